@@ -1,0 +1,31 @@
+"""Error distributions, each with mean 0 and variance 1."""
+
+import numpy as np
+from arch.univariate import Distribution
+
+from volcore.distributions.classic import Ged, Normal, SkewT, StudentT
+from volcore.distributions.family import Errors, Family
+from volcore.errors import InputError
+
+__all__ = ["FAMILIES", "Errors", "Family", "distribution", "family"]
+
+FAMILIES: dict[str, Family] = {
+    member.key: member
+    for member in (
+        Normal(),
+        StudentT(),
+        Ged(),
+        SkewT(),
+    )
+}
+
+
+def family(name: str) -> Family:
+    if not isinstance(name, str) or name not in FAMILIES:
+        raise InputError(f"Unknown distribution {name!r}. Choose from: {', '.join(FAMILIES)}.")
+    return FAMILIES[name]
+
+
+def distribution(name: str, seed: int | np.random.Generator | None = None) -> Distribution:
+    """The named distribution as an `arch` `Distribution`, usable in `arch` itself."""
+    return family(name).arch_class(seed=seed)

@@ -1,0 +1,82 @@
+"""Checks on the numbers that callers hand to the library."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from volcore.errors import InputError
+
+Array = NDArray[np.float64]
+
+MIN_OBSERVATIONS = 30
+FEW_OBSERVATIONS = 250
+
+
+def whole_number(name: str, value: Any, low: int, high: int) -> int:
+    """`value` as an int, or an error that names the allowed range."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        allowed = f"{low}" if low == high else f"a whole number from {low:,} to {high:,}"
+        raise InputError(f"{name} must be {allowed}, not {value!r}.")
+    return int(value)
+
+
+def place(label: Any) -> str:
+    """An index label as a message should show it."""
+    if isinstance(label, pd.Timestamp):
+        return str(label).removesuffix(" 00:00:00")
+    return f"row {label}"
+
+
+def as_returns(returns: Any, minimum: int = MIN_OBSERVATIONS) -> pd.Series:
+    """A private float copy of one series, oldest first, finite and not constant."""
+    if isinstance(returns, pd.DataFrame):
+        if returns.shape[1] != 1:
+            raise InputError(f"Expected one series of returns, but got {returns.shape[1]} columns. Pick one.")
+        returns = returns.iloc[:, 0]
+    try:
+        series = pd.Series(returns, dtype=float, copy=True)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"Returns must be one series of numbers ({error}).") from error
+    values = series.to_numpy()
+    for what, bad in (("missing (NaN)", np.isnan(values)), ("infinite", np.isinf(values))):
+        if bad.any():
+            raise InputError(
+                f"{bad.sum()} of the returns are {what}, the first at {place(series.index[bad.argmax()])}. "
+                "Drop or correct them."
+            )
+    if len(values) < minimum:
+        raise InputError(
+            f"Too few observations: there are {len(values)} returns, and at least {minimum} are needed. "
+            "Choose a longer period or a higher frequency."
+        )
+    if np.ptp(values) <= 1e-10 * np.abs(values).max():
+        raise InputError("The returns are constant, so there is no volatility to model.")
+    if not 1e-30 < np.abs(values).max() < 1e30:
+        raise InputError("The returns are too large or too small to square. Give them in percent.")
+    if isinstance(series.index, pd.DatetimeIndex) and not series.index.is_monotonic_increasing:
+        raise InputError("The returns are not in date order. Sort them oldest first, with sort_index().")
+    return series
+
+
+def sample_warnings(values: Array) -> list[str]:
+    """Reasons to distrust any model of these returns."""
+    found = []
+    if len(values) < FEW_OBSERVATIONS:
+        found.append(
+            f"There are only {len(values)} observations. Under {FEW_OBSERVATIONS}, estimates are unreliable: "
+            "use a longer period if you can."
+        )
+    if np.var(np.diff(values)) < 0.4 * np.var(values):
+        found.append(
+            "These numbers look like price levels, not returns: each is close to the one before. "
+            "Convert prices to returns first."
+        )
+    if (zeros := np.mean(values == 0)) > 0.1:
+        found.append(
+            f"{zeros:.0%} of the returns are exactly zero (stale prices?), which distorts the estimates, "
+            "above all the tails. Try weekly returns."
+        )
+    return found
