@@ -1,0 +1,1 @@
+"""Statistical tests: of returns before a fit, and of residuals after one."""
