@@ -1,0 +1,248 @@
+"""A table of cells to a Dataset."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from volcore.errors import InputError
+from volcore.reading import meaning
+from volcore.reading.columns import Pick, choose, series_column
+from volcore.reading.dataset import Dataset
+from volcore.reading.dates import Stamps
+from volcore.reading.frequency import infer
+from volcore.reading.grid import Column, Grid, Ints
+from volcore.reading.layout import Table
+from volcore.reading.numbers import Numbers
+from volcore.reading.options import Log, Options, check_size, listed
+from volcore.reading.series import Series, bars_of, once_a_date, positive, read_values
+from volcore.reading.shapes import DATE, NUMBER
+from volcore.reading.storage import dropped_rows
+from volcore.reading.timeline import Timeline, find_timeline, read_dates
+from volcore.reading.words import CLOSES, label
+
+
+def assemble(grid: Grid, table: Table, name: str, file: str, options: Options, log: Log) -> Dataset:
+    timeline = find_timeline(table, options, log)
+    used = timeline.columns if timeline else []
+    ids = series_column(table, timeline.stamps if timeline else None, used, options)
+    log.guesses["series_column"] = ids.name if ids else False
+    taken = {column.name for column in [*used, ids] if column}
+    candidates = [column for column in table.of_type(NUMBER) if column.name not in taken]
+    # Unquoted numbers between commas have a decimal point, unless the dates hint at another habit.
+    usual = "." if grid.delimiter == "," and not grid.quoted and not log.guesses.get("dayfirst") else ""
+    numbers = Numbers(candidates, table.lines, options.decimal, usual, log)
+
+    groups = _groups(ids, len(table.lines))
+    labels = _labels(timeline.stamps if timeline else None, groups, log)
+    order = np.concatenate([_in_time_order(rows, labels) for rows in groups.values()] or [np.arange(0)])
+    picks = choose(table, candidates, numbers, order, options)
+    if ids and len(picks) > 1 and not options.value_column:
+        picks = [_one_field(picks)]
+    calendars = _calendars(table, picks, timeline, labels, groups, options, log)
+    check_size(0, len(picks) * len(groups), "series")
+
+    found = []
+    for pick in picks:
+        values, own = read_values(pick, numbers, table.lines, log), calendars[pick.column.name]
+        for owner, rows in groups.items():
+            rows = _in_time_order(rows[np.isfinite(values[rows])], own)
+            title = pick.name if not ids else owner if len(picks) == 1 else f"{owner} {pick.name}"
+            if len(rows):
+                found.append(Series(title, pick, rows, own[rows], values[rows]))
+    if ids:  # a long table whose "series" are the fields of one instrument
+        found.sort(key=lambda s: label(s.name).role not in CLOSES or bool(label(s.name).stem))
+    kind, found = _of_one_kind(found, numbers, options, bool(ids or options.value_column))
+    _report_unused(found, table, labels, log)
+    if kind == "prices":
+        found = [positive(series, table.lines, options, log) for series in found]
+    found = _varying([once_a_date(series, table.lines, options, log) for series in found], kind)
+    _describe(found, candidates, ids, kind, log)
+
+    frame = joined({series.name: pd.Series(series.values, series.index()) for series in found})
+    frequency, periods = infer(found[0].index())
+    periods = log.guesses["periods_per_year"] = _plain(options.periods_per_year or periods)
+    log.notes.append(f"The data are {frequency}, with {periods:,} periods a year.")
+    unit = compounding = None
+    if kind == "returns":
+        main = found[0].pick.column
+        percent = numbers.parsed(main).percent
+        unit, compounding = meaning.scale_of(frame, main.name, percent, periods, options, log)
+    ohlc = {}
+    parts = {pick.name: {p: numbers.values(c) for p, c in pick.bars.items()} for pick in picks}
+    for series in found:
+        if (
+            kind == "prices"
+            and series.pick.bars
+            and (bars := bars_of(series, parts[series.pick.name], log)) is not None
+        ):
+            ohlc[series.name] = bars
+    dropped = dropped_rows([(file, *entry) for entry in sorted(set(log.dropped))])
+    if len(dropped):
+        rows_hit = dropped["row"].unique()
+        log.notes.append(f"Dropped in whole or in part: row{'s' * (len(rows_hit) > 1)} {listed(rows_hit)}.")
+    notes = tuple(dict.fromkeys(log.notes))
+    return Dataset(
+        frame, kind, name, unit, compounding, frequency, periods, ohlc, notes, dropped, log.guesses
+    )
+
+
+def joined(series: dict[str, pd.Series]) -> pd.DataFrame:
+    """Side by side on the union of their calendars."""
+    index = next(iter(series.values())).index
+    if not all(values.index.equals(index) for values in series.values()):
+        labels = np.unique(np.concatenate([values.index.to_numpy() for values in series.values()]))
+        index = pd.Index(labels, name=index.name)
+    check_size(len(index), len(series), "series")
+    table = np.full((len(series), len(index)), np.nan)
+    for row, values in zip(table, series.values(), strict=True):
+        row[slice(None) if len(values) == len(index) else index.searchsorted(values.index)] = (
+            values.to_numpy()
+        )
+    return pd.DataFrame(table.T, index=index, columns=list(series), copy=False)
+
+
+def _plain(number: float) -> float:
+    return int(number) if number == int(number) else float(number)
+
+
+def _groups(ids: Column | None, length: int) -> dict[str, Ints]:
+    """The rows of each series of a long table, in order of appearance."""
+    if ids is None:
+        return {"": np.arange(length)}
+    encoded = ids.text.dictionary_encode()
+    check_size(0, len(encoded.dictionary), "series")
+    codes = encoded.indices.to_numpy()
+    rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    return {name or "(no name)": own for name, own in zip(encoded.dictionary.to_pylist(), rows, strict=True)}
+
+
+def _labels(stamps: Stamps | None, groups: dict[str, Ints], log: Log) -> np.ndarray:
+    """Each row's place on the index. A time of day is kept only where days hold several rows."""
+    if stamps is None:
+        labels = np.zeros(sum(map(len, groups.values())), dtype=np.int64)
+        for rows in groups.values():
+            labels[rows] = np.arange(1, len(rows) + 1)
+        return labels
+    days = stamps.astype("datetime64[D]").astype(stamps.dtype)
+    if not (stamps > days).any():
+        return stamps
+    longest = max(groups.values(), key=len)
+    if len(pd.unique(stamps[longest])) > 1.3 * len(pd.unique(days[longest])):
+        return stamps
+    log.notes.append("There is one row a day, so its time was left out and its local date kept.")
+    return days
+
+
+def _in_time_order(rows: Ints, labels: np.ndarray) -> Ints:
+    rows = rows[~pd.isna(labels[rows])]
+    return rows[np.argsort(labels[rows], kind="stable")]
+
+
+def _one_field(picks: list[Pick]) -> Pick:
+    """A long table is read for one field."""
+    for roles in (CLOSES, ("return",)):
+        if named := [pick for pick in picks if label(pick.column.header).role in roles]:
+            return named[0]
+    if named := [pick for pick in picks if "value" in pick.name.lower()]:
+        return named[0]
+    names = listed([pick.column.name for pick in picks], 10)
+    raise InputError(f"Which of {names} holds the prices or returns? Choose the column.", "value_column")
+
+
+def _calendars(
+    table: Table,
+    picks: list[Pick],
+    timeline: Timeline | None,
+    labels: np.ndarray,
+    groups: dict[str, Ints],
+    options: Options,
+    log: Log,
+) -> dict[str, np.ndarray]:
+    """Tables set side by side each have their own dates, to the left of their values."""
+    calendars = {pick.column.name: labels for pick in picks}
+    if timeline is None or len(table.of_type(DATE)) < 2:
+        return calendars
+    left, beside = timeline.columns[0], {}
+    for column in table.columns:
+        left = column if table.types[column.name] == DATE else left
+        beside[column.name] = left
+    dates = {beside[name].name: beside[name] for name in calendars}
+    twins = all(column.header == timeline.columns[0].header for column in dates.values())
+    if len(dates) > 1 or twins:
+        stamps = {name: read_dates(column, table, options, log) for name, column in dates.items()}
+        own = {name: _labels(days, groups, log) for name, days in stamps.items() if days is not None}
+        calendars = {name: own.get(beside[name].name, labels) for name in calendars}
+    return calendars
+
+
+def _of_one_kind(
+    found: list[Series], numbers: Numbers, options: Options, alike: bool
+) -> tuple[str, list[Series]]:
+    """The kind of the main series, and the series that share it."""
+    if not found or max(len(series.rows) for series in found) < 2:
+        raise InputError("There are too few rows of data: fewer than two have a value.", "value_column")
+    kinds = [
+        meaning.kind_of(s.values, s.pick.column.header, numbers.parsed(s.pick.column).percent) for s in found
+    ]
+    main = next((i for i, series in enumerate(found) if np.ptp(series.values) > 0), 0)
+    # A risk-free rate may come first, and one series of a long table may be short.
+    if kinds.count("returns") > len(kinds) / 2 and (alike or np.median(found[main].values) < 0.5):
+        main = kinds.index("returns")
+    kind = options.kind or kinds[main]
+    if kind is None:
+        raise InputError(
+            f"The values of {found[main].name} scatter around 1, like gross returns. If they are, subtract 1 "
+            "from them. If they are prices, say so.",
+            "kind",
+        )
+    if alike or kind not in kinds:
+        return kind, found
+    like = found[main if kinds[main] == kind else kinds.index(kind)].values
+    return kind, [
+        s for s, own in zip(found, kinds, strict=True) if meaning.belongs(s.values, own, kind, like)
+    ]
+
+
+def _report_unused(found: list[Series], table: Table, labels: np.ndarray, log: Log) -> None:
+    unused = np.ones(len(labels), dtype=bool)
+    for series in found:
+        unused[series.rows] = False
+    unused &= ~np.isin(table.lines, [line for line, _ in log.dropped])
+    for line, undated in zip(table.lines[unused].tolist(), pd.isna(labels[unused]), strict=True):
+        log.dropped.append(
+            (line, "The date is missing or does not exist" if undated else "There is no value")
+        )
+
+
+def _varying(found: list[Series], kind: str) -> list[Series]:
+    """With the first series that moves in front, and names that differ."""
+    found = [series for series in found if len(series.values)]
+    main = next((series for series in found if np.ptp(series.values) > 0), None)
+    if main is None and (not found or len(found[0].values) < 2):
+        raise InputError("There are too few rows of data: fewer than two have a value.", "value_column")
+    if main is None:
+        raise InputError(
+            f"The {kind} are constant: {found[0].name} is {found[0].values[0]:g} in every row, so there is no "
+            "volatility to model.",
+            "value_column",
+        )
+    named: dict[str, Series] = {}
+    for series in sorted(found, key=lambda series: series is not main):
+        while series.name in named:
+            series = replace(series, name=f"{series.name}'")
+        named[series.name] = series
+    return list(named.values())
+
+
+def _describe(found: list[Series], candidates: list[Column], ids: Column | None, kind: str, log: Log) -> None:
+    read = list(dict.fromkeys(series.pick.column.name for series in found))
+    log.guesses.update(value_column=read[0] if len(read) == 1 else read, kind=kind)
+    split = f", one series for each '{ids.name}'" if ids else ""
+    quoted = [f"'{name}'" for name in read]
+    log.notes.append(f"The {kind} are those in {listed(quoted)}{split}.")
+    kept = {*read, *(column.name for series in found for column in series.pick.bars.values())}
+    if others := [f"'{column.name}'" for column in candidates if column.name not in kept]:
+        log.notes.append(f"Not used: {listed(others)}.")
+    if (np.diff(found[0].rows) < 0).any():
+        log.notes.append("The rows were sorted, oldest first.")

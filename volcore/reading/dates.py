@@ -1,0 +1,188 @@
+"""Cells to dates, with one order of day, month and year for the whole column."""
+
+import datetime as dt
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from volcore.errors import InputError
+from volcore.reading.grid import Column, Ints
+from volcore.reading.options import Log, Options
+from volcore.reading.shapes import LONGEST, moment
+
+Stamps = NDArray[np.datetime64]
+Parts = dict[str, Any]
+
+NOT_A_TIME = np.datetime64("NaT", "us")
+_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+
+
+def parts_of(column: Column) -> Parts:
+    """The number under each letter of `Moment.digits`, for every cell; 0 where a cell has none."""
+    shapes, codes = column.shapes
+    parts: Parts = defaultdict(lambda: np.zeros(len(codes), dtype=np.int64))
+    by_shape = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    for shape, rows in zip(shapes, by_shape, strict=True):
+        form = moment(shape) if "0" in shape and len(shape) <= LONGEST else None
+        if form is None:
+            continue
+        # Cells of one shape have their digits in the same places.
+        template = np.frombuffer(shape.encode(), np.uint8)
+        cells = np.frombuffer(column.text.take(rows).buffers()[2], np.uint8, len(rows) * len(template))
+        digits = cells.reshape(len(rows), -1)
+        places, letters = np.flatnonzero(template == ord("0")), np.array(list(form.digits))
+        for letter in set(form.digits) - {"_"}:
+            value = np.zeros(len(rows), dtype=np.int64)
+            for place in places[letters == letter]:
+                value = 10 * value + digits[:, place] - ord("0")
+            parts[letter][rows] = value * 10 ** (6 - form.digits.count("f")) if letter == "f" else value
+        if form.half:
+            parts["H"][rows] = parts["H"][rows] % 12 + 12 * (form.half == "p")
+        if form.west:
+            parts["O"][rows] *= -1
+            parts["P"][rows] *= -1
+        if "q" in form.digits:
+            parts["m"][rows] = 3 * parts["q"][rows] - 2
+        if form.month:
+            parts["b" if "a" in form.digits else "m"][rows] = form.month
+            parts["named"][rows] = 1
+        if "y" in form.digits and "d" not in form.digits:
+            parts["d"][rows] = 1
+        if form.digits.count("y") == 3:
+            parts["y"][rows] += 1911
+        if "a" in form.digits or form.digits.count("y") == 2:
+            parts["loose" if "a" in form.digits else "short"][rows] = 1
+    return parts
+
+
+def clock(parts: Parts) -> NDArray[np.timedelta64]:
+    seconds = 3600 * parts["H"] + 60 * parts["M"] + parts["S"]
+    valid = (seconds <= 86400) & (parts["M"] < 60) & (parts["S"] < 61)
+    return np.where(valid, (seconds * 10**6 + parts["f"]).astype("timedelta64[us]"), np.timedelta64("NaT"))
+
+
+def calendar(year: Any, month: Any, day: Any) -> Stamps:
+    """NaT where there is no such day."""
+    known = year[year > 0]
+    if len(known) and known.min() > 2500 and known.max() < 2650:  # Thailand's Buddhist era
+        year = year - 543
+    months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + (day - 1)
+    valid = (year >= 1000) & (year < 9000) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
+    if (late := valid & (day > 28)).any():
+        valid[late] = days[late].astype("datetime64[M]") == months[late]
+    return np.where(valid, days.astype("datetime64[us]"), NOT_A_TIME)
+
+
+def full_years(years: Ints, short: Any) -> Ints:
+    """Two-digit years are the latest that are not in the future, and run on unbroken across a century."""
+    short = short & (years < 100)
+    if not short.any():
+        return years
+    latest = dt.date.today().year + 1
+    full = latest - (latest - years[short]) % 100
+    steps = np.diff(full, prepend=full[0])
+    full -= 100 * np.cumsum(np.sign(steps) * (np.abs(steps) == 99))
+    years = years.copy()
+    years[short] = full - 100 * (full.max() > latest + 10)
+    return years
+
+
+def resolve(parts: Parts, column: Column, lines: Ints, options: Options, log: Log) -> Stamps:
+    """The days, without times. Asks when the cells allow two calendars."""
+    loose = parts["loose"] > 0
+    fixed = calendar(full_years(parts["y"], parts["short"] > 0), parts["m"], parts["d"])
+    if parts["short"].any() and _turns(fixed) > 0.2 * len(fixed):
+        raise InputError(
+            f"Dates such as '{column.cell(0)}' have no year. Export them in full.", "date_column"
+        )
+    if not loose.any():
+        return fixed
+    a, b, c = parts["a"], parts["b"], parts["c"]
+    named, two_digits = parts["named"] > 0, bool((c[loose] < 100).all())
+    readings = {}
+    if not (options.yearfirst and two_digits):
+        year = full_years(c, loose)
+        if options.dayfirst is not False or named[loose].all():
+            readings["dmy"] = calendar(year, b, a)
+        if not options.dayfirst and not named[loose].all():
+            readings["mdy"] = calendar(year, np.where(named, b, a), np.where(named, a, b))
+    if two_digits and (options.yearfirst or (options.yearfirst is None and options.dayfirst is None)):
+        readings["ymd"] = calendar(full_years(a, loose), b, c)
+    readings = {order: np.where(loose, days, fixed) for order, days in readings.items()}
+    order = _choose(readings, loose, column, lines)
+    if two_digits:
+        log.guesses["yearfirst"] = order == "ymd"
+    if order != "ymd":
+        log.guesses["dayfirst"] = order == "dmy"
+    first = int(loose.argmax())
+    day = readings[order][first].astype("datetime64[D]")
+    log.notes.append(f"Dates are written {_ORDERS[order]}: '{column.cell(first)}' is {day}.")
+    return readings[order]
+
+
+def _choose(readings: dict[str, Stamps], loose: Any, column: Column, lines: Ints) -> str:
+    failed = {order: np.isnat(days) & loose for order, days in readings.items()}
+    hopeless = np.logical_and.reduce(list(failed.values()))
+    if len(readings) == 1:
+        if hopeless.sum() > max(2, 0.1 * loose.sum()):
+            row, order = int(hopeless.argmax()), next(iter(readings))
+            raise InputError(
+                f"'{column.cell(row)}' in row {lines[row]} and {hopeless.sum() - 1:,} more are not dates when "
+                f"read {_ORDERS[order]}. Choose another order of day and month.",
+                "yearfirst" if order == "ymd" else "dayfirst",
+            )
+        return next(iter(readings))
+    possible = [order for order in readings if not (failed[order] & ~hopeless).any()]
+    if possible == ["ymd"] and _turns(readings["ymd"]) > min(_turns(days) for days in readings.values()):
+        possible = []
+    if not possible:
+        one, other = (int((failed[order] & ~hopeless).argmax()) for order in list(readings)[:2])
+        raise InputError(
+            f"The dates mix two orders of day and month: '{column.cell(one)}' in row {lines[one]}, but "
+            f"'{column.cell(other)}' in row {lines[other]}. Correct them, or choose the order and lose the rest.",
+            "dayfirst",
+        )
+    # Year first is the rare order: it has to put the rows in better order than the others do.
+    rivals = [_turns(readings[order]) for order in possible if order != "ymd"]
+    if "ymd" in possible and rivals:
+        turns = _turns(readings["ymd"])
+        if turns < min(rivals) and _span(readings["ymd"]) < min(_span(readings[o]) for o in possible[:-1]):
+            return "ymd"
+        if turns > min(rivals) or _span(readings["ymd"]) > max(_span(readings[o]) for o in possible[:-1]):
+            possible.remove("ymd")
+    first = readings[possible[0]]
+    if all(np.array_equal(first, readings[order], equal_nan=True) for order in possible):
+        return possible[0]
+    # Only one reading may be in order, or evenly spaced (the first of each month).
+    for test in (lambda days: _turns(days) == 0, _even):
+        passed = [order for order in possible if test(readings[order])]
+        if len(passed) == 1:
+            return passed[0]
+    row = int((loose & (first != readings[possible[-1]])).argmax())
+    one_day, other_day = (
+        readings[order][row].astype("datetime64[D]") for order in (possible[0], possible[-1])
+    )
+    raise InputError(
+        f"The order of day and month cannot be told: '{column.cell(row)}' in row {lines[row]} may be "
+        f"{one_day} or {other_day}, and no other date settles it. Choose which comes first.",
+        "yearfirst" if "ymd" in possible else "dayfirst",
+    )
+
+
+def _turns(days: Stamps) -> int:
+    """How many steps go against the general direction."""
+    steps = np.diff(days[~np.isnat(days)].astype(np.int64))
+    return int(min((steps > 0).sum(), (steps < 0).sum()))
+
+
+def _span(days: Stamps) -> int:
+    known = days[~np.isnat(days)].astype(np.int64)
+    return int(np.ptp(known)) if len(known) else 0
+
+
+def _even(days: Stamps) -> bool:
+    gaps = np.diff(np.unique(days[~np.isnat(days)])) / np.timedelta64(1, "D")
+    return len(gaps) > 1 and bool(gaps.max() <= max(5, 1.25 * gaps.min()))

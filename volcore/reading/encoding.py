@@ -1,0 +1,76 @@
+"""Bytes to text."""
+
+import codecs
+import re
+from contextlib import suppress
+
+from volcore.errors import InputError
+from volcore.reading.options import CHOICES, Log
+from volcore.reading.words import known_words
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+_CODE_PAGES = [name for name in CHOICES["encoding"] if not name.startswith("utf")]
+_ASCII = bytes(range(128))
+
+
+def decode(data: bytes, encoding: str | None, log: Log) -> str:
+    chosen = encoding or _detect(data)
+    try:
+        text = data.decode(chosen)
+        text.encode()  # a few codecs let halves of surrogate pairs through
+    except UnicodeError as error:
+        row = data[: getattr(error, "start", 0)].count(b"\n") + 1
+        raise InputError(f"Row {row} is not valid {chosen} text. Choose the encoding.", "encoding") from error
+    text = text.lstrip("\ufeff").rstrip("\0")
+    if "\0" in text:
+        raise InputError(
+            "This is neither text nor a workbook. Save it as CSV or xlsx, or choose the encoding.", "encoding"
+        )
+    log.guesses["encoding"] = chosen
+    if chosen != "utf-8":
+        log.notes.append(f"The text was read as {chosen}.")
+    return text
+
+
+def _detect(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Digits in UTF-16 have a zero in every other byte.
+    head = data[:4096]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 5:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    with suppress(UnicodeError):
+        data.decode()
+        return "utf-8"
+    return _code_page(data)
+
+
+def _code_page(data: bytes) -> str:
+    """A price file has too few words for a detector alone, so known words count first."""
+    from charset_normalizer import from_bytes  # slow to import, and seldom needed
+
+    first = re.search(rb"[\x80-\xff]", data)
+    start = max(0, first.start() - 100) if first else 0
+    pieces = re.split(rb"[\r\n]", data[start : start + 50_000])
+    sample = b"\n".join(piece for piece in pieces[:-1] or pieces if not piece.isascii()) or data[start:][:200]
+    # Numbers would drown the few letters that the detector judges by.
+    words = b" ".join(dict.fromkeys(w for w in re.split(rb'[\n,;\t"]', sample) if w.translate(None, _ASCII)))
+    matches = from_bytes(words, cp_isolation=_CODE_PAGES, threshold=1.0, preemptive_behaviour=False)
+    scores = {}
+    for encoding in _CODE_PAGES:
+        with suppress(UnicodeError):
+            text = sample.decode(encoding)
+            match = next((m for m in matches if encoding in m.could_be_from_charset), None)
+            signs = bool(re.search(r"[€£¥] ?\d|\d ?[€£円元원]|\d\xa0\d", text))
+            # The language's share means little in a few letters: there the commoner code page wins.
+            fit = round(match.coherence, 1) if match and len(words) > 60 else 0
+            scores[encoding] = (known_words(text) + signs, -round(match.chaos, 1) if match else -9, fit)
+    return max(scores, key=scores.__getitem__)

@@ -1,0 +1,36 @@
+"""The real series that come with the package. `data/README.md` gives their sources and terms."""
+
+from dataclasses import replace
+
+from volcore.errors import InputError
+from volcore.home import HOME
+from volcore.reading.dataset import Dataset
+from volcore.reading.reader import read
+
+EXAMPLES = {
+    "sp500": "S&P 500, daily, 1999–2018",
+    "nasdaq": "NASDAQ Composite, daily, 1999–2018",
+    "european_indices": "DAX, SMI, CAC and FTSE, daily, 1991–1998",
+    "dax": "DAX, daily, 1991–1998",
+    "dem2gbp": "DEM/GBP returns, daily, 1984–1991",
+    "us_stocks_monthly": "S&P 500 and 20 US stocks, monthly, 1990–2022",
+}
+# key -> file, the dataset's name, the main series' name, keywords of `read`
+_RECIPES: dict[str, tuple[str, str, str, dict[str, str]]] = {
+    "sp500": ("sp500", "S&P 500", "S&P 500", {}),
+    "nasdaq": ("nasdaq", "NASDAQ", "NASDAQ", {}),
+    "european_indices": ("european_indices", "European indices", "DAX", {}),
+    "dax": ("european_indices", "DAX", "DAX", {"value_column": "DAX"}),
+    "dem2gbp": ("dem2gbp", "DEM/GBP", "DEM/GBP", {"unit": "percent", "compounding": "log"}),
+    "us_stocks_monthly": ("us_stocks_monthly", "US stocks", "S&P 500", {}),
+}
+
+
+def example(key: str = "sp500") -> Dataset:
+    """One of EXAMPLES."""
+    if not isinstance(key, str) or key not in _RECIPES:
+        raise InputError(f"There is no example {key!r}. The examples are {', '.join(EXAMPLES)}.")
+    file, name, main, keywords = _RECIPES[key]
+    data = read(HOME / "data" / f"{file}.csv", name=name, **keywords)
+    table = data.table.rename(columns={data.table.columns[0]: main})
+    return replace(data, table=table, ohlc={main: bars for bars in data.ohlc.values()})

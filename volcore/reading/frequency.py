@@ -1,0 +1,55 @@
+"""How often a series is observed, and how to thin it."""
+
+import numpy as np
+import pandas as pd
+
+# frequency -> the noun for one period
+PERIODS = {
+    "intraday": "bar",
+    "daily": "day",
+    "weekly": "week",
+    "monthly": "month",
+    "quarterly": "quarter",
+    "yearly": "year",
+    "irregular": "period",
+    "undated": "period",
+}
+# frequency -> shortest and longest typical gap in days, periods a year
+_SLOW = {"weekly": (5, 9, 52), "monthly": (26, 35, 12), "quarterly": (85, 97, 4), "yearly": (355, 375, 1)}
+RESAMPLED = ("daily", "weekly", "monthly")
+
+
+def infer(index: pd.Index) -> tuple[str, float]:
+    """The frequency of a sorted calendar, and its periods a year."""
+    if not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
+        return "undated", 252
+    gaps = np.diff(index.to_numpy()) / np.timedelta64(1, "D")
+    gap = float(np.quantile(gaps, 0.5, method="lower"))
+    if gap < 0.8:
+        days, bars = np.unique(index.to_numpy().astype("datetime64[D]"), return_counts=True)
+        # The first and last days are often cut short.
+        typical = bars[1:-1].mean() if len(bars) > 2 else bars.max()
+        usual = np.median(bars)
+        return "intraday", round(
+            (usual if abs(usual / typical - 1) < 0.05 else typical) * days_a_year(pd.DatetimeIndex(days))
+        )
+    if gap < 4.5:
+        return "daily", days_a_year(index)
+    for frequency, (shortest, longest, periods) in _SLOW.items():
+        if shortest <= gap <= longest:
+            return frequency, periods
+    return "irregular", float(f"{365.25 / gaps.mean():.3g}")
+
+
+def days_a_year(days: pd.DatetimeIndex) -> int:
+    counts = np.bincount(days.day_of_week, minlength=7)
+    return {7: 365, 6: 312}.get(int((counts > 0.4 * counts.max()).sum()), 252)
+
+
+def buckets(index: pd.DatetimeIndex, frequency: str) -> pd.DatetimeIndex:
+    """For each row, the last date of `index` in the same day, week or month."""
+    # Where Sunday trades and Saturday does not, Sunday opens the week.
+    sundays, saturdays = (index.day_of_week == 6).sum(), (index.day_of_week == 5).sum()
+    week = "W-SAT" if sundays > 2 * saturdays else "W-SUN"
+    periods = index.to_period({"daily": "D", "weekly": week, "monthly": "M"}[frequency])
+    return pd.DatetimeIndex(pd.Series(index.normalize()).groupby(periods).transform("last"), name=index.name)

@@ -1,0 +1,111 @@
+"""Whether numbers are prices or returns, and in what unit."""
+
+import numpy as np
+import pandas as pd
+
+from volcore.errors import InputError
+from volcore.inputs import Array, place
+from volcore.reading.options import Log, Options
+from volcore.reading.words import CLOSES, fold, label, says
+
+# Codes for a missing value, from Ken French's library and others.
+SENTINELS = (-99.99, -999.0, -999.9, -999.99, -9999.0, -9999.99, -99999.0, -99.0)
+CRSP_CODES = (-44.0, -55.0, -66.0, -77.0, -88.0)
+
+
+def missing_codes(values: Array) -> np.ndarray:
+    coded = np.isin(values, SENTINELS + CRSP_CODES) if (values <= -44).any() else np.zeros(len(values), bool)
+    if coded.any() and (values[~coded] < -5).any():  # -55 could be real here
+        return np.isin(values, SENTINELS)
+    return coded
+
+
+def _wanders(values: Array) -> bool:
+    """Whether each value stays near the one before, as a level does."""
+    return len(values) > 2 and bool(np.var(np.diff(values)) < 0.6 * np.var(values))
+
+
+def kind_of(values: Array, header: str, percent: bool) -> str | None:
+    """None for numbers that scatter around 1, which may be gross returns. `values` are in time order."""
+    values = values[np.isfinite(values)]
+    if len(values) < 2:
+        return "prices"
+    role, negative = label(header).role, (values < 0).mean()
+    if role == "return" or percent:
+        if (
+            negative
+            or (np.median(values) < 0.5 and not _wanders(values))
+            or (percent and not _wanders(values))
+        ):
+            return "returns"
+    elif negative > (0.2 if role in CLOSES else 0.05) and not (len(values) > 20 and _wanders(values)):
+        # A few negative prices, or ones that only carry a sign, stay far from zero.
+        sizes = np.abs(values)
+        if np.median(sizes) < 3 * sizes.std() or len(values) < 10:
+            return "returns"
+    around_one = len(values) >= 30 and abs(np.median(values) - 1) < 0.03 and np.ptp(values) > 0
+    return (
+        None
+        if around_one and role not in CLOSES and np.var(np.diff(values)) > 1.4 * np.var(values)
+        else "prices"
+    )
+
+
+def belongs(values: Array, own_kind: str | None, kind: str, main: Array) -> bool:
+    """Whether a further column is of the table's kind. A risk-free return is positive, yet small."""
+    if kind == "prices":
+        return own_kind != "returns"
+    return own_kind == "returns" or not np.nanmedian(values) > 10 * np.nanstd(main)
+
+
+def scale_of(
+    table: pd.DataFrame, words: str, percent: bool, periods: float, options: Options, log: Log
+) -> tuple[str, str]:
+    """The unit and compounding of a table of returns. `words` are its headers."""
+    unit, why = options.unit, ""
+    if (
+        not unit
+        and (percent or "%" in words or says(words, "percent", "pct", "prozent"))
+        and "pct_change" not in words
+    ):
+        unit, why = "percent", ", as the file says"
+    elif not unit:
+        unit, why = _unit_by_size(table, periods), ", judging by their size"
+    logs = (
+        says(words, "log", "ln", "logarithmic", "continuously") or "logret" in fold(words) or "对数" in words
+    )
+    compounding = options.compounding or ("log" if logs else "simple")
+    log.notes.append(f"The returns are in {'percent' if unit == 'percent' else 'decimals'}{why}.")
+    if not options.compounding:
+        log.notes.append(
+            "They are log returns, as the file says."
+            if logs
+            else "They were taken as simple returns, since the numbers cannot show whether they are log returns."
+        )
+    ruined = table <= (-100 if unit == "percent" else -1)
+    if compounding == "simple" and ruined.any(axis=None):
+        name = ruined.any().idxmax()
+        at = ruined[name].idxmax()
+        raise InputError(
+            f"{name} is {table.at[at, name]:g} at {place(at)}: as a simple return in {unit} that is a loss of "
+            "everything. Choose another unit, or log returns, or remove the row.",
+            "unit" if unit == "decimal" else "compounding",
+        )
+    log.guesses.update(unit=unit, compounding=compounding)
+    return unit, compounding
+
+
+def _unit_by_size(table: pd.DataFrame, periods: float) -> str:
+    spread = table.std()
+    size = float(spread[spread > 0.1 * spread.iloc[0]].median())
+    # As decimals, few assets move more than 160% a year; in percent, few move less than 2.5%.
+    yearly = size * np.sqrt(periods)
+    if yearly > (2.5 if isinstance(table.index, pd.DatetimeIndex) else 3.5) or (table < -1).sum().sum() > 2:
+        return "percent"
+    if not yearly > (1.6 if isinstance(table.index, pd.DatetimeIndex) else 2):
+        return "decimal"
+    raise InputError(
+        f"The returns have a standard deviation of {size:.3g}, which may be {size:.3g}% or {100 * size:.3g}%. "
+        "Choose the unit: percent or decimal.",
+        "unit",
+    )

@@ -1,0 +1,107 @@
+"""Cells to numbers, with the decimal mark taken from the evidence of the whole table."""
+
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from volcore.errors import InputError
+from volcore.inputs import Array
+from volcore.reading.grid import Column, Flags, Ints
+from volcore.reading.options import Log
+from volcore.reading.shapes import LONGEST, Number, number
+
+_OTHER = {".": ",", ",": "."}
+
+
+class Parsed:
+    """One column, with each doubtful cell (1.234) read for now as if its mark were the decimal one."""
+
+    def __init__(self, column: Column) -> None:
+        shapes, self._codes = column.shapes
+        found = [number(shape) if len(shape) <= LONGEST else None for shape in shapes]
+        self._forms = [form or Number("", False, False, rounded=True) for form in found]
+        plain, usable = self._flag("plain"), ~self._flag("rounded")
+        self.values = np.full(len(plain), np.nan)
+        text = column.text if plain.all() else column.text.filter(plain)
+        if any(form.plain and form.mark == "," for form in self._forms):
+            text = pc.replace_substring(text, ",", ".")
+        self.values[plain] = text.cast(pa.float64()).to_numpy()
+        if (rest := usable & ~plain).any():
+            # Digits and a power of ten, so that rounding is that of the same number written plainly.
+            digits = pc.replace_substring_regex(column.text.filter(rest), "[^0-9]+", "")
+            powers = pa.array([f"e-{form.decimals}" for form in self._forms]).take(self._codes[rest])
+            sizes = pc.binary_join_element_wise(digits, powers, "").cast(pa.float64()).to_numpy()
+            self.values[rest] = np.where(self._flag("negative")[rest], -sizes, sizes)
+        self.values[np.abs(self.values) > 1e100] = np.nan
+        self.percent = any(form.percent for form in self._forms)
+        self.doubtful = self._flag("doubtful") & ~(np.abs(self.values) < 1)
+
+    def _flag(self, name: str) -> Flags:
+        return np.array([getattr(form, name) for form in self._forms], dtype=bool)[self._codes]
+
+    def marked(self, mark: str) -> Flags:
+        return np.array([form.mark == mark for form in self._forms], dtype=bool)[self._codes]
+
+    @cached_property
+    def evidence(self) -> set[str]:
+        """The decimal marks that some cell proves."""
+        return {mark for mark in ".," if (self.marked(mark) & ~self.doubtful).any()}
+
+    def by_size(self) -> set[str]:
+        """Beside 998, 1.002 is a thousand and two; beside 101, 101.234 is not."""
+        marks = [mark for mark in ".," if (self.marked(mark) & self.doubtful).any()]
+        whole = np.abs(self.values[self.marked("") & (np.abs(self.values) > 0)])
+        if len(marks) != 1 or not len(whole):
+            return set()
+        ratio = whole.max() / np.abs(self.values[self.doubtful]).min()
+        return {_OTHER[marks[0]]} if 500 < ratio < 2000 else set(marks) if ratio < 20 else set()
+
+
+class Numbers:
+    """Reads the columns of one table."""
+
+    def __init__(self, columns: list[Column], lines: Ints, decimal: str | None, usual: str, log: Log) -> None:
+        """`usual` is the mark that the file's format implies when no cell settles it, or ""."""
+        self._columns, self._lines, self._decimal, self._usual, self._log = (
+            columns,
+            lines,
+            decimal,
+            usual,
+            log,
+        )
+        self._parsed: dict[str, Parsed] = {}
+
+    def parsed(self, column: Column) -> Parsed:
+        if column.name not in self._parsed:
+            self._parsed[column.name] = Parsed(column)
+        return self._parsed[column.name]
+
+    @cached_property
+    def _evidence(self) -> set[str]:
+        return set().union(*(self.parsed(column).evidence for column in self._columns))
+
+    def values(self, column: Column) -> Array:
+        parsed = self.parsed(column)
+        values = parsed.values.copy()
+        marks = {self._decimal} if self._decimal else parsed.evidence
+        if parsed.doubtful.any():
+            first = int(parsed.doubtful.argmax())
+            marks = marks or parsed.by_size() or self._evidence
+            if not marks and self._usual and parsed.marked(self._usual)[first]:
+                marks = {self._usual}
+            if len(marks) != 1:
+                raise InputError(
+                    f"'{column.cell(first)}' in row {self._lines[first]} may be {values[first]:.3f} or "
+                    f"{values[first] * 1000:.0f}, and the rest of the file does not settle it. Choose the "
+                    "decimal mark: point or comma.",
+                    "decimal",
+                )
+            thousands = parsed.doubtful & parsed.marked(_OTHER[min(marks)])
+            values[thousands] = np.rint(1000 * values[thousands])
+        if len(marks) == 1 and "decimal" not in self._log.guesses:
+            self._log.guesses["decimal"] = min(marks)
+            if marks == {","}:
+                self._log.notes.append("The decimal mark is a comma.")
+        return values

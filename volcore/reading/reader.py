@@ -1,0 +1,137 @@
+"""`read` and `inspect`: from whatever the caller has to a Dataset, or to a look at its cells."""
+
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path, PurePath
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volcore.errors import InputError
+from volcore.reading.assemble import assemble
+from volcore.reading.dataset import Dataset
+from volcore.reading.encoding import decode
+from volcore.reading.grid import Grid
+from volcore.reading.layout import find_table
+from volcore.reading.options import MAX_BYTES, Log, Options, checked
+from volcore.reading.panel import combine
+from volcore.reading.shapes import NUMBER
+from volcore.reading.text import split
+from volcore.reading.workbook import Workbook, is_workbook
+
+
+def read(source: Any, *, name: str | None = None, **overrides: Any) -> Dataset:
+    """Prices or returns from a text file or workbook.
+
+    `source` is a path, bytes or a binary file; or several, as a list or a mapping from file names, which
+    form one panel. What the file cannot settle raises an InputError whose `option` is the keyword to give:
+
+    encoding, delimiter   see CHOICES; `encoding` takes any of Python's names
+    sheet                 a name, or a position from 0
+    header_row            the row's number in the file, from 1; 0 for no header
+    date_column           a name; a list for year, month and day; False for no dates
+    dayfirst, yearfirst   the order within dates such as 01/02/03
+    decimal               "." or ","
+    value_column          a name, or a list of them
+    series_column         the column that names the series of a long table; False for none
+    kind                  "prices" or "returns"
+    unit, compounding     of returns: "percent" or "decimal"; "simple" or "log"
+    periods_per_year      for annualising
+    duplicates            "first" or "last": the row to keep of a repeated date
+    drop_nonpositive      True to drop prices of zero or less
+    """
+    options = checked(overrides)
+    if isinstance(source, Mapping):
+        files = [(str(file), item) for file, item in source.items()]
+    else:
+        files = [
+            (_file_name(item), item) for item in (source if isinstance(source, list | tuple) else [source])
+        ]
+    if len(files) == 1:
+        return _read_one(*files[0], name, options)
+    datasets = []
+    for number, (file, item) in enumerate(files, 1):
+        file = file or f"File {number}"
+        try:
+            datasets.append(_read_one(file, item, None, options))
+        except InputError as error:
+            raise InputError(f"{file}: {error}", error.option) from error
+    return combine(datasets, name)
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """What a form needs to offer the keywords of `read`. Parts that cannot be found are empty."""
+
+    sheets: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
+    preview: pd.DataFrame = field(default_factory=pd.DataFrame)  # text, indexed by row number in the file
+    guesses: Mapping[str, Any] = field(default_factory=dict)  # encoding, sheet, delimiter and header_row
+
+
+def inspect(source: Any, *, rows: int = 20, **overrides: Any) -> Inspection:
+    """The first rows of one file and the names in it, even if `read` refuses the file."""
+    options, log = checked(overrides), Log()
+    sheets: list[str] = []
+    columns: list[str] = []
+    preview = pd.DataFrame()
+    with suppress(InputError):
+        grid = _cells(_content(source), options, log, sheets)
+        first = range(min(rows, len(grid)))
+        preview = pd.DataFrame([grid.row(row) for row in first], pd.Index(grid.lines[first], name="Row"))
+        preview = preview.fillna("").rename(columns=lambda position: str(position + 1))
+        columns = [column.name for column in find_table(grid, options.header_row, log).columns]
+    return Inspection(tuple(sheets), tuple(columns), preview, log.guesses)
+
+
+def _read_one(file: str, source: Any, name: str | None, options: Options) -> Dataset:
+    log = Log()
+    grid = _cells(_content(source), options, log, [])
+    table = find_table(grid, options.header_row, log)
+    with np.errstate(all="ignore"):  # absurd numbers are judged by their results
+        return assemble(grid, table, name or PurePath(file).stem or "Data", file, options, log)
+
+
+def _cells(data: bytes, options: Options, log: Log, sheets: list[str]) -> Grid:
+    """Fills `sheets` on the way, so that they are known even when the chosen one fails."""
+    if not is_workbook(data):
+        return split(decode(data, options.encoding, log), options.delimiter, log)
+    book = Workbook(data)
+    sheets += book.sheets
+    grid = book.grid(options.sheet, log)
+    if len(grid) and grid.lengths.max() == 1 and not grid.count(NUMBER).any():  # a CSV opened into one column
+        return split("\n".join(grid.cells.to_pylist()), options.delimiter, log)
+    return grid
+
+
+def _file_name(source: Any) -> str:
+    name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", "")
+    return PurePath(name).name if isinstance(name, str | os.PathLike) else ""
+
+
+def _content(source: Any) -> bytes:
+    if isinstance(source, str) and "\n" in source:
+        raise InputError("A string is taken as a path. To read the text itself, pass text.encode().")
+    try:
+        if isinstance(source, str | os.PathLike):
+            with Path(source).expanduser().open("rb") as file:
+                data = file.read(MAX_BYTES + 1)
+        elif hasattr(source, "read"):
+            if getattr(source, "seekable", bool)():  # an upload is read again on every change of option
+                source.seek(0)
+            data = source.read(MAX_BYTES + 1)
+        else:
+            data = source
+    except (OSError, ValueError) as error:
+        why = getattr(error, "strerror", None) or error
+        raise InputError(f"{_file_name(source) or 'The file'} cannot be opened: {why}.") from error
+    if not isinstance(data, bytes | bytearray | memoryview):
+        raise InputError(f"Expected a path, bytes or a binary file, not {type(source).__name__}.")
+    if len(data) > MAX_BYTES:
+        raise InputError(
+            f"The file is over {MAX_BYTES >> 20} MB, which is the limit. Keep fewer rows or columns."
+        )
+    return bytes(data)

@@ -1,0 +1,120 @@
+"""Columns of values to series on their own calendars: what is dropped, and what is refused."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from volcore.errors import InputError
+from volcore.inputs import Array, place
+from volcore.reading.columns import Pick
+from volcore.reading.grid import Ints
+from volcore.reading.meaning import missing_codes
+from volcore.reading.numbers import Numbers
+from volcore.reading.options import Log, Options, listed
+from volcore.reading.shapes import MISSING
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    pick: Pick
+    rows: Ints  # rows of the table, in time order
+    labels: np.ndarray
+    values: Array
+
+    def only(self, keep: np.ndarray) -> "Series":
+        return replace(self, rows=self.rows[keep], labels=self.labels[keep], values=self.values[keep])
+
+    def index(self) -> pd.Index:
+        return pd.Index(self.labels, name="Date" if self.labels.dtype.kind == "M" else "Row")
+
+
+def read_values(pick: Pick, numbers: Numbers, lines: Ints, log: Log) -> Array:
+    """NaN where there is no value. Anything but an ordinary marker of that is reported."""
+    column = pick.column
+    values = numbers.values(column)
+    values[missing_codes(values)] = np.nan
+    odd = np.flatnonzero(np.isnan(values) & (column.kinds > MISSING))
+    garbled = odd[pc.match_substring_regex(column.text.take(odd), r"^[^-]?\d").to_numpy(zero_copy_only=False)]
+    if len(garbled) > max(3, 0.2 * len(values)):
+        raise InputError(
+            f"{len(garbled):,} cells of '{column.name}' are not numbers, such as '{column.cell(garbled[0])}' "
+            f"in row {lines[garbled[0]]}. Correct them, or choose another column.",
+            "value_column",
+        )
+    log.dropped += [(int(lines[row]), f"'{column.cell(row)}' is not a value of {column.name}") for row in odd]
+    return values
+
+
+def positive(series: Series, lines: Ints, options: Options, log: Log) -> Series:
+    bad = series.values <= 0
+    if not bad.any():
+        return series
+    if not options.drop_nonpositive:
+        where = [
+            f"{value:g} {_where(series, at, lines)}"
+            for at, value in zip(np.flatnonzero(bad)[:5], series.values[bad], strict=False)
+        ]
+        raise InputError(
+            f"Prices must be positive, but {series.name} has {bad.sum():,} that {'is' if bad.sum() == 1 else 'are'} "
+            f"zero or negative: {', '.join(where)}. Drop them, or say that the numbers are returns.",
+            "drop_nonpositive",
+        )
+    log.guesses["drop_nonpositive"] = True
+    log.dropped += [
+        (int(line), f"The price of {series.name} is not positive") for line in lines[series.rows[bad]]
+    ]
+    return series.only(~bad)
+
+
+def once_a_date(series: Series, lines: Ints, options: Options, log: Log) -> Series:
+    """First and last mean the order of the file."""
+    again = series.labels[1:] == series.labels[:-1]
+    if not again.any():
+        return series
+    clash = np.flatnonzero(again & (series.values[1:] != series.values[:-1]))
+    if len(clash) and not options.duplicates:
+        where = [
+            f"{place(pd.Timestamp(series.labels[at]))} (rows {lines[series.rows[at]]} and {lines[series.rows[at + 1]]})"
+            for at in clash[:5]
+        ]
+        more = f", and {len(clash) - 5:,} more" if len(clash) > 5 else ""
+        raise InputError(
+            f"Dates are repeated with different values of {series.name}: {listed(where)}{more}. Keep the first "
+            "or the last of each, or choose the column that tells series apart.",
+            "duplicates",
+        )
+    if options.duplicates:
+        log.guesses["duplicates"] = options.duplicates
+    extra = np.r_[again, False] if options.duplicates == "last" else np.r_[False, again]
+    log.dropped += [(int(line), "The date is repeated") for line in lines[series.rows[extra]]]
+    return series.only(~extra)
+
+
+def bars_of(series: Series, parts: dict[str, Array], log: Log) -> pd.DataFrame | None:
+    """Open, high, low and close on the basis of the series itself; NaN where a bar makes no sense."""
+    own = {
+        part: np.where(values[series.rows] > 0, values[series.rows], np.nan) for part, values in parts.items()
+    }
+    # Rounding, and settlement prices, leave a close a little outside the range now and then.
+    broken = (
+        (own["high"] < own["low"]) | (own["close"] > 1.05 * own["high"]) | (own["close"] < 0.95 * own["low"])
+    )
+    usable = np.isfinite(own["high"] + own["low"] + own["close"]) & ~broken
+    if not usable.any() or broken.mean() > 0.2:
+        log.notes.append(f"The highs and lows of {series.name} do not fit its prices, and were left out.")
+        return None
+    factor = np.where(broken, np.nan, series.values / own["close"])
+    bars = {part: values * factor for part, values in own.items() if np.isfinite(values).any()}
+    return pd.DataFrame(bars | {"close": series.values}, index=series.index())
+
+
+def _where(series: Series, at: int, lines: Ints) -> str:
+    row = f"row {lines[series.rows[at]]}"
+    return (
+        f"on {place(pd.Timestamp(series.labels[at]))} ({row})"
+        if series.labels.dtype.kind == "M"
+        else f"in {row}"
+    )

@@ -1,0 +1,144 @@
+"""Text to cells: which delimiter, and the split."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from volcore.errors import InputError
+from volcore.reading.grid import Grid, packed
+from volcore.reading.options import Log, check_size
+from volcore.reading.shapes import DATE, NUMBER, TIME, kind_of
+from volcore.reading.words import MONTHS, fold, label
+
+_DELIMITERS = ("none", "\t", ";", "|", ",")  # a tie goes to the earlier
+_PLAIN_CHARACTERS = {0x2212: "-", 0x2013: "-", 0x2011: "-", 0x66B: ".", 0x66C: ","} | {
+    zero + digit: str(digit) for zero in (0x660, 0x6F0, 0x966, 0xFF10) for digit in range(10)
+}
+_UNUSUAL = re.compile(f"[{''.join(map(chr, _PLAIN_CHARACTERS))}]")
+# Between spaces, a cell is a quotation, or a word with those that plainly belong to it.
+_WORD = re.compile(r""""([^"]*)"|((?:(?i:adj\.?) )?[^ \t]+(?: \d\d?:\d\d\S*)?(?: [AP]M\b| %)?)""")
+_NAMED_DATE = re.compile(r"(?<!\S)(?:\d\d?\.? ([^\W\d]{3,12})\.?|([^\W\d]{3,12})\.? \d\d?,?) \d{4}(?!\S)")
+
+
+def plain(text: str) -> str:
+    """With ASCII digits and minus signs."""
+    return text if text.isascii() or not _UNUSUAL.search(text) else text.translate(_PLAIN_CHARACTERS)
+
+
+def split(text: str, delimiter: str | None, log: Log) -> Grid:
+    if "\r" in text:
+        text = (
+            re.sub("\r\r?\n?", "\n", text)
+            if "\r\r\n" in text
+            else text.replace("\r\n", "\n").replace("\r", "\n")
+        )
+    text = plain(text).rstrip()
+    if not text:
+        raise InputError("The file is empty.")
+    if re.match(r"\s*(<[!?]|<html|<table|%PDF|\{\s*\"|\[\s*[{\[])", text[:200], re.IGNORECASE):
+        raise InputError("This is a web page, XML, JSON or PDF, not a table. Save it as CSV or xlsx.")
+    check_size(text.count("\n"), 0)
+    lines = pc.split_pattern(pa.array([text]), "\n").flatten()
+    picks = np.unique(np.r_[: min(10, len(lines)), np.linspace(0, len(lines) - 1, 60).astype(int)])
+    sample = [line[:400] for line in lines.take(picks).to_pylist()]
+    if (
+        sum(bool(re.fullmatch(r'"([^"]|"")*([;\t]|,.*,|[-/]\d+,)([^"]|"")*"', s)) for s in sample)
+        > len(sample) / 2
+    ):
+        whole = [line[1:-1].replace('""', '"') for line in sample]
+        if (delimiter or _sniff(whole)) != "none":  # a spreadsheet has quoted each whole line
+            lines = pc.replace_substring(pc.replace_substring_regex(lines, '^"(.*)"$', r"\1"), '""', '"')
+            sample = whole
+    delimiter = log.guesses["delimiter"] = delimiter or _sniff(sample)
+    return _grid(lines, delimiter, '"' in text)
+
+
+def _grid(lines: pa.Array, delimiter: str, quotes: bool) -> Grid:
+    if delimiter != "none":  # count before splitting: one endless line must not fill the memory
+        long = lines.filter(pc.greater(pc.binary_length(lines), 2000))
+        gap = r"[ \t]+" if delimiter == "whitespace" else re.escape(delimiter)
+        bare = pc.replace_substring_regex(long, '"[^"]*"', "") if quotes else long
+        check_size(0, pc.max(pc.count_substring_regex(bare, gap)).as_py() or 0)
+    if delimiter in ("none", "whitespace"):
+        return Grid(packed(_cells(line, delimiter) for line in _each(lines)), None, delimiter)
+    if not quotes:
+        return Grid(pc.split_pattern(lines, delimiter), None, delimiter)
+    ends = [0]
+
+    def records() -> Iterator[list[str]]:
+        reader = csv.reader(
+            (f"{line}\n" for line in _each(lines)), delimiter=delimiter, skipinitialspace=True
+        )
+        for record in reader:
+            # A header may hold a line break, but a quotation that swallows rows of data is a stray mark.
+            if reader.line_num - ends[-1] > 1 and any(re.search(r"\n.*\d.*[,;\t|].*\d", c) for c in record):
+                raise csv.Error
+            ends.append(reader.line_num)
+            yield record
+
+    try:
+        grid = Grid(packed(records()), np.array(ends[:-1]) + 1, delimiter)
+    except csv.Error:
+        grid = Grid(packed(_cells(line, delimiter) for line in _each(lines)), None, delimiter)
+    grid.quoted = pc.any(pc.match_substring_regex(lines[:1000], r'"\d+\.\d{3}"')).as_py()
+    return grid
+
+
+def _each(lines: pa.Array) -> Iterator[str]:
+    for start in range(0, len(lines), 5000):
+        yield from lines[start : start + 5000].to_pylist()
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if delimiter == "none":
+        return [line.strip().strip('"')]
+    if delimiter == "whitespace":
+        line = _NAMED_DATE.sub(lambda m: f'"{m[0]}"' if fold(m[1] or m[2]) in MONTHS else m[0], line)
+        return [quoted or word for quoted, word in _WORD.findall(line.lstrip("# "))]
+    if '"' not in line or line.count('"') % 2 or len(line) > csv.field_size_limit():
+        return [cell.strip('"') for cell in line.split(delimiter)]
+    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+
+
+def _understood(cell: str) -> bool:
+    return kind_of(cell) in (NUMBER, DATE, TIME)
+
+
+def _digits(line: str, delimiter: str) -> int:
+    """How many of the line's digits end up in cells that are numbers or dates."""
+    return sum(sum(map(str.isdigit, cell)) for cell in _cells(line, delimiter) if _understood(cell))
+
+
+def _sniff(sample: list[str]) -> str:
+    """The delimiter that makes sense of most digits, line by line."""
+    scores = np.array([[_digits(line, d) for d in (*_DELIMITERS, "whitespace")] for line in sample])
+    marked, spaced = scores[:, :-1], scores[:, -1]
+    votes = ((marked == marked.max(axis=1, keepdims=True)) & (marked > 0)).sum(axis=0)
+    best = int(np.argmax(votes >= 0.8 * votes.max()))
+    chosen, rows = _DELIMITERS[best], (scores > 0).any(axis=1)
+    if not rows.any():
+        return max(_DELIMITERS[1:], key="".join(sample).count)
+    data = [line for line, used in zip(sample, rows, strict=True) if used]
+    if (spaced > marked[:, best])[rows].mean() > (0.5 if chosen == "none" else 0):
+        # Spaces win if they free whole numbers and dates, and not just the 500 of "S&P 500".
+        joined = [c for line in data for c in _cells(line, chosen) if c.strip() and not _understood(c)]
+        freed = sum(all(map(_understood, _cells(cell, "whitespace"))) for cell in joined)
+        if chosen == "none" or (chosen == "\t" and freed) or votes.max() < len(data) / 2:
+            return "whitespace"
+    if chosen == "none":
+        # "7,125" and "7 125.5" are one number, unless a header or a counter shows two columns.
+        header = sample[max(int(rows.argmax()) - 1, 0)]
+        for delimiter in (",", "whitespace"):
+            pairs = [cells for line in data if len(cells := _cells(line, delimiter)) == 2]
+            if len(pairs) > 0.8 * len(data):
+                names = _cells(header, delimiter)
+                named = len(names) == 2 and not rows[0] and (delimiter == "," and ", " not in header)
+                firsts = [pair[0] for pair in pairs]
+                counted = firsts[:5] in (list("01234"), list("12345")) or label(header).role == "date"
+                if named or counted or all(re.fullmatch(r"(19|20)\d\d[01]\d(\d\d)?", f) for f in firsts):
+                    return delimiter
+    return chosen

@@ -1,0 +1,148 @@
+"""What headers and dates are called in the major markets' languages."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+_LETTERS = str.maketrans({"ł": "l", "ı": "i", "ø": "o", "đ": "d", "æ": "ae"})
+
+
+def fold(text: str) -> str:
+    """Lower case without accents, since exports often lose them."""
+    if text.isascii():
+        return text.lower()
+    parts = unicodedata.normalize("NFKD", text.casefold().translate(_LETTERS))
+    return unicodedata.normalize("NFC", "".join(c for c in parts if not "\u0300" <= c <= "\u036f"))
+
+
+# A header takes the first role that any of its words has: "Prev Close" is an aside, "Adj Open" an open.
+_ROLES = {
+    "aside": """volume vol volumen volym volum volumes wolumen obrot obroty objem hacim объем объём оборот όγκος
+        turnover umsatz omsattning omsetning omzet vaihto forgalom traded trades shares qty quantity quantita
+        stuck stucke count amount cap marketcap capitalization openint oi interest dividend dividends dividende
+        div split splits gains factor cfacpr shrout prev previous preclose prior vortag anterior veille
+        precedente vorige onceki average avg vwap wap medio moyen bid ask change chg variation variacion
+        variacao variazione var veranderung zmiana zmena fark изм изменение 52w 52 成交 出来高 売買 取引 거래 총액 대비
+        등락 涨跌 漲跌 前收 昨收 前日 换手 振幅 市值 변동 変化""",
+    "open": """open opening first eroffnung eroffn eroffnungskurs erster ouverture ouv premier apertura abertura
+        openingskoers otwarcie otevreni oteviraci acilis открытие откр открытия oppning oppningskurs abning
+        apning avaus nyito άνοιγμα pembukaan 开盘 開盤 始値 시가""",
+    "high": """high highest hoch hochst hochstkurs tageshoch haut maximo maxima massimo max maximum maks hoog
+        hoogste najwyzszy maksimum nejvyssi yuksek максимум макс hogsta hogst hoj hojeste hoy hoyeste ylin
+        υψηλό tertinggi 最高 高値 고가""",
+    "low": """low lowest tief tiefst tiefstkurs tagestief bas minimo minima min minimum laag laagste najnizszy
+        nejnizsi dusuk минимум мин lagsta lagst lav laveste alin χαμηλό terendah 最低 安値 저가""",
+    "return": """return returns ret rets rtn retx logret logreturn logreturns rendite renditen rendement
+        rendements rendimento rendimiento rentabilidad rentabilidade retorno zwrot zwrotu vynos getiri
+        доходность avkastning afkast tuotto 收益率 報酬率 収益率 リターン 수익률""",
+    "adjusted": """adj adjusted adjclose bereinigt bereinigter angepasst ajuste ajustee ajustado ajustada ajust
+        aggiustata aggiustato rettificata rettificato aangepast aangepaste skorygowane skorygowany upravena
+        duzeltilmis скорр скорректированная justerad justeret justert 调整 調整 复权 還原 수정""",
+    "close": """close closing schluss schlusskurs cloture fermeture cierre fechamento fecho chiusura slot
+        slotkoers zamkniecie zamkniecia zavreni zaver zaverecny zaverecna zaviraci uzavreni kapanis закрытие
+        закрытия закр stangning stangningskurs slutkurs lukke lukkekurs sluttkurs paatos paatoskurssi zaro
+        inchidere κλείσιμο penutupan 收盘 收盤 收市 終値 引け 종가""",
+    "last": """last settle settlement zuletzt letzter dernier ultimo ultima ultim laatste ostatnio ostatni
+        posledni naposledy simdi последняя послед senaste senast seneste sidste siste sist viimeisin utolso
+        τελευταία terakhir 最新 현재가""",
+    "price": """price prices px nav kurs preis cours prix precio cotizacion preco cotacao prezzo quotazione koers
+        prijs cena kurz fiyat цена курс pris hinta kurssi arfolyam τιμή harga 价格 價格 価格 価額 净值 股價 가격""",
+    "date": """date dates datetime timestamp caldt datum data fecha dato tarih дата paivamaara paiva pvm
+        ημερομηνία tanggal ngay period periode periodo seance 日期 日付 年月 日時 交易日 일자 날짜""",
+    "time": "time unix epoch zeit uhrzeit heure hora ora tijd czas godzina cas saat время tid 时间 時間 時刻 시간",
+    "year": "year yr yyyy jahr annee an ano anno jaar rok yil год ar vuosi 年 년 연도",
+    "month": "month mon mo mm monat mois mes mese maand miesiac mesic ay месяц manad maned kuukausi 月 월",
+    "day": "day dd tag jour dia giorno dag dzien den gun день 日 일",
+    "hour": "hour hr stunde",
+    "minute": "minute",
+    "id": """ticker symbol tic permno permco gvkey cusip isin sedol ric secid id code name symbole simbolo codigo
+        codice wkn nazwa sembol kod тикер код 代码 代號 コード 銘柄 종목 名称""",
+}
+_RANK = {role: rank for rank, role in enumerate(_ROLES)}
+_WORDS = {fold(word): role for role, words in reversed(_ROLES.items()) for word in words.split()}
+# Chinese, Japanese and Korean headers have no spaces, so their words are looked for inside.
+_UNSPACED = re.compile("|".join(word for word in _WORDS if word >= "\u2e80" and len(word) > 1))
+_FILLERS = fold("de di del du of the plus en log ln daily simple pct percent value val cena ed").split()
+_TOKEN = re.compile(r"[^\W_]+")
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
+CLOSES = ("adjusted", "close", "last", "price")
+
+
+class Label(NamedTuple):
+    role: str  # "" when no word is known
+    stem: str  # what is left without the known words: the "AAPL" of "AAPL.Close"
+    adjusted: bool
+
+
+@lru_cache(maxsize=8192)
+def label(header: str) -> Label:
+    roles: list[str] = []
+
+    def take(match: re.Match[str]) -> str:
+        for words in ([fold(match[0])], [fold(part) for part in _CAMEL.split(match[0])]):
+            found = [_WORDS[w] for word in words for w in (word, *_UNSPACED.findall(word)) if w in _WORDS]
+            if found:
+                roles.extend(found)
+                return (
+                    ""
+                    if len(words) == 1
+                    else "".join(p for p in _CAMEL.split(match[0]) if fold(p) not in _WORDS)
+                )
+        return "" if fold(match[0]) in _FILLERS else match[0]
+
+    stem = " ".join(_TOKEN.sub(take, header[:200]).split()).strip(" ._-/:;,<>()[]*'\"%+")
+    if not roles:
+        return Label("", header, False)
+    return Label(min(roles, key=_RANK.__getitem__), stem, "adjusted" in roles)
+
+
+def says(header: str, *words: str) -> bool:
+    return any(word in words for word in _TOKEN.findall(fold(_CAMEL.sub(" ", header))))
+
+
+_MONTH_NAMES = """january february march april may june july august september october november december
+januar februar märz april mai juni juli august september oktober november dezember
+jänner feber maerz april mai juni juli august september oktober november desember
+janvier février mars avril mai juin juillet août septembre octobre novembre décembre
+enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre
+janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro
+gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre
+januari februari maart april mei juni juli augustus september oktober november december
+januari februari marts april maj juni juli augusti september oktober november december
+styczeń luty marzec kwiecień maj czerwiec lipiec sierpień wrzesień październik listopad grudzień
+stycznia lutego marca kwietnia maja czerwca lipca sierpnia września października listopada grudnia
+leden únor březen duben květen červen červenec srpen září říjen listopad prosinec
+ledna února března dubna května června července srpna září října listopadu prosince
+ocak şubat mart nisan mayıs haziran temmuz ağustos eylül ekim kasım aralık
+январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь
+января февраля марта апреля мая июня июля августа сентября октября ноября декабря
+tammikuuta helmikuuta maaliskuuta huhtikuuta toukokuuta kesäkuuta heinäkuuta elokuuta syyskuuta lokakuuta \
+marraskuuta joulukuuta
+január február március április május június július augusztus szeptember október november december
+ianuarie februarie martie aprilie mai iunie iulie august septembrie octombrie noiembrie decembrie"""
+# Any start of three letters or more; where two languages share one, the earlier line has it.
+MONTHS = {
+    name[:length]: month
+    for line in reversed(fold(_MONTH_NAMES).splitlines())
+    for month, name in reversed(list(enumerate(line.split(), 1)))
+    for length in range(3, len(name) + 1)
+} | {"mrz": 3, "mrt": 3, "cvn": 6, "cvc": 7}
+_WEEKDAYS = """monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag
+    freitag samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes miércoles jueves
+    viernes sábado domingo segunda terça quarta quinta sexta feira lunedì martedì mercoledì giovedì venerdì
+    sabato domenica maandag dinsdag woensdag donderdag vrijdag zaterdag zondag måndag tisdag tirsdag onsdag
+    torsdag fredag lördag söndag poniedziałek wtorek środa czwartek piątek пн вт ср чт пт сб вс"""
+# Words that a date may carry besides its month.
+DATE_FILLERS = {
+    name[:length] for name in fold(_WEEKDAYS).split() for length in range(2, len(name) + 1)
+} | set("de del of st nd rd th er o t m r г года 年 月 日 火 水 木 金 土 년 월 일 화 수 목 금 토".split())
+
+
+def known_words(text: str) -> int:
+    """How many distinct accented or non-Latin words of the text are known: a sign of the right encoding."""
+    words = {fold(word) for word in re.findall(r"[^\W\d_]+", text) if not word.isascii()}
+    return sum(
+        word in _WORDS or word in MONTHS or word in "年月日년월일" or bool(_UNSPACED.search(word))
+        for word in words
+    )
