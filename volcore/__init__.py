@@ -16,6 +16,14 @@ _HOMES = {
     "Spec": "models",
     "Fit": "estimation",
     "fit": "estimation",
+    "grid": "evaluation.grid",
+    "compare": "evaluation.comparison",
+    "compare_panel": "evaluation.panel",
+    "backtest": "evaluation.backtesting",
+    "realized_volatility": "studies.realized",
+    "covariance": "studies.covariance",
+    "simulate": "studies.simulation",
+    "monte_carlo": "studies.monte_carlo",
 }
 
 __all__ = list(_HOMES)

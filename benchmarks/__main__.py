@@ -1,0 +1,18 @@
+"""Run every benchmark, or the ones named, on one core."""
+
+import os
+import sys
+from importlib import import_module
+
+NAMES = ("estimation", "reading", "portfolio")
+# These start a server, and the first needs Chromium, so they run only when named.
+SERVED = ("pages", "classroom")
+
+if __name__ == "__main__":
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[variable] = "1"
+    for name in sys.argv[1:] or NAMES:
+        if name not in NAMES + SERVED:
+            sys.exit(f"Unknown benchmark {name!r}. Choose from: {', '.join(NAMES + SERVED)}.")
+        print(f"\n== {name}")
+        import_module(f"benchmarks.{name}").main()

@@ -1,0 +1,58 @@
+"""From a user's returns to a `Fit`."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volcore.errors import InputError
+from volcore.estimation.result import Fit
+from volcore.estimation.search import Search
+from volcore.inputs import as_returns
+from volcore.models import Equations, Process, Spec
+from volcore.models.regressors import as_table, check_independent, design, with_regressors
+from volcore.models.spec import as_spec
+
+OBSERVATIONS_A_PARAMETER = 3
+
+
+def check_size(spec: Spec, n: int) -> None:
+    count = Equations(spec).estimated
+    if n < OBSERVATIONS_A_PARAMETER * count:
+        raise InputError(
+            f"Too few observations for {spec}: its {count} parameters need at least "
+            f"{OBSERVATIONS_A_PARAMETER * count}, and there are {n}. Choose lower orders or a longer period."
+        )
+
+
+class Estimator:
+    """Fits any number of specs to one series, sharing the special cases that they have in common."""
+
+    def __init__(self, returns: Any, regressors: pd.DataFrame | pd.Series | None = None) -> None:
+        self.returns, self.table = as_returns(returns), as_table(regressors)
+        self._search = Search(self.returns.to_numpy(), {})
+
+    def fit(self, spec: Spec, previous: Process | None = None) -> Fit:
+        """`previous` is the same spec's estimate on a neighbouring sample, to start from."""
+        search = self._search
+        check_size(spec, len(self.returns))
+        if spec.regressors:
+            rows = design(spec.regressors, self.returns.index, self.table)
+            check_independent(spec, rows, search.returns)
+            search.regressors.update(zip(spec.regressors, rows, strict=True))
+        summit = search.refit(previous) if previous else search.best(spec)
+        loglik = summit.loglik - len(self.returns) * np.log(search.scale)
+        return Fit(
+            spec, float(loglik), self.returns, self.table, summit, search.likelihood(spec), search.scale
+        )
+
+
+def fit(
+    returns: Any, spec: Spec | str = "garch", *, regressors: pd.DataFrame | pd.Series | None = None
+) -> Fit:
+    """Fit `spec` by maximum likelihood. Returns may be in any unit; results come in that unit.
+
+    `regressors` holds the columns that `spec.regressors` names; if it names none, all are used.
+    """
+    estimator = Estimator(returns, regressors)
+    return estimator.fit(with_regressors([as_spec(spec)], estimator.table)[0])

@@ -1,0 +1,131 @@
+"""The log-likelihood of one sample, with its gradient and its scores."""
+
+from functools import cached_property
+
+import numpy as np
+
+from volcore.distributions.family import differences
+from volcore.inputs import Array
+from volcore.models import Equations, Process
+from volcore.models.mean import Sample
+from volcore.models.process import MAX_PASSES
+from volcore.models.slopes import Slopes
+
+
+class Likelihood:
+    def __init__(self, equations: Equations, sample: Sample) -> None:
+        self.equations, self.sample = equations, sample
+        self.backcast = fixed_backcast(equations, sample)
+
+    def at(self, params: Array) -> "Point":
+        return Point(self, params)
+
+
+def fixed_backcast(equations: Equations, sample: Sample) -> float | None:
+    """`arch`'s start-up, which it sets once from least-squares residuals. None for the sample's own."""
+    if equations.spec.startup == "sample":
+        return None
+    mean = equations.mean
+    return equations.model.arch_backcast(mean.residuals(mean.split(mean.starts(sample)[0]), sample))
+
+
+class Point:
+    """The likelihood at one set of parameters. Derivatives are worked out only when asked for."""
+
+    def __init__(self, likelihood: Likelihood, params: Array) -> None:
+        self.likelihood, self.params = likelihood, params
+        self.process = process = Process(likelihood.equations, params)
+        self.history = history = process.filter(likelihood.sample, likelihood.backcast, tolerance=1e-12)
+        self.sigma = np.sqrt(history.variance)
+        self.z = history.resids / self.sigma
+        family, shape = process.errors.family, process.errors.shape
+        loglik = float(family.log_density(self.z, shape).sum() - np.log(self.sigma).sum())
+        self.loglik = loglik if np.isfinite(loglik) else -np.inf
+
+    @cached_property
+    def _density_slopes(self) -> tuple[Array, Array, Array]:
+        """Each observation's log-likelihood differentiated by ε, by ln σ², and by the shape."""
+        errors = self.process.errors
+        _, by_z, by_shape = errors.family.derivatives(self.z, errors.shape)
+        return by_z / self.sigma, -0.5 * (1 + self.z * by_z), by_shape
+
+    @cached_property
+    def _slopes(self) -> Slopes | None:
+        return self.process.model.slopes(self.process.variance_params, self.history, self.process.errors)
+
+    @cached_property
+    def _plain_moves(self) -> tuple[Array, Array]:
+        """By parameter: the residuals' change before any risk premium, and the backcast's."""
+        process, sample = self.process, self.likelihood.sample
+        mean, equations = process.mean, process.equations
+        resids = mean.residuals(process.known, sample) if mean.premium_power else self.history.resids
+        by_mean = mean.residual_slopes(process.known, sample, resids, None)
+        backcast = np.zeros(len(self.params))
+        if self.likelihood.backcast is None:
+            by_resids, by_params = process.model.backcast_slopes(
+                process.variance_params, resids, self.history.backcast
+            )
+            backcast[: equations.model_at] = np.einsum("it,t->i", by_mean, by_resids)
+            if by_params is not None:
+                backcast[equations.model_at : equations.shape_at] = by_params
+        return by_mean, backcast
+
+    @cached_property
+    def gradient(self) -> Array:
+        slopes, equations = self._slopes, self.process.equations
+        if slopes is None or equations.mean.premium_power or "scores" in self.__dict__:
+            return self.scores.sum(axis=1)
+        by_resid, by_log_variance, by_shape = self._density_slopes
+        by_params, through_variance, by_backcast = slopes.pull_back(by_log_variance)
+        by_mean, backcast_moves = self._plain_moves
+        gradient = by_backcast * backcast_moves
+        gradient[: equations.model_at] += np.einsum("it,t->i", by_mean, by_resid + through_variance)
+        gradient[equations.model_at : equations.model_at + len(by_params)] += by_params
+        gradient[equations.shape_at :] += by_shape.sum(axis=1)
+        return gradient
+
+    @cached_property
+    def scores(self) -> Array:
+        """Each observation's gradient: a row for each parameter."""
+        by_resid, by_log_variance, by_shape = self._density_slopes
+        resid_moves, variance_moves = self._analytic(self._slopes) if self._slopes else self._numerical()
+        scores = np.zeros((len(self.params), len(self.z)))
+        np.multiply(variance_moves, by_log_variance, out=scores[: len(variance_moves)])
+        scores[: len(resid_moves)] += resid_moves * by_resid
+        scores[self.process.equations.shape_at :] += by_shape
+        return scores
+
+    def _analytic(self, slopes: Slopes) -> tuple[Array, Array]:
+        """The changes in ε and in ln σ² by parameter; rows that would be zero are left off the end."""
+        process, model_at = self.process, self.process.equations.model_at
+        resid_moves, backcast_moves = self._plain_moves
+        direct = np.concatenate([np.zeros_like(resid_moves), slopes.through_params()])
+        for row in model_at + np.flatnonzero(backcast_moves[model_at:]):
+            direct[row] += slopes.through_shocks(np.zeros((1, len(self.z))), backcast_moves[row : row + 1])[0]
+        risk = process.risk(self.history.variance)
+        if risk is None:
+            direct[:model_at] = slopes.through_shocks(resid_moves, backcast_moves[:model_at])
+            return resid_moves, direct
+        # A risk premium feeds every parameter's effect on the variance back into the residuals.
+        mean, known, held = process.mean, process.known, np.zeros_like(direct)
+        held[:model_at] = mean.residual_slopes(known, self.likelihood.sample, self.history.resids, risk)
+        backcast_moves = np.append(backcast_moves[:model_at], np.zeros(len(direct) - model_at))
+        resid_moves, premium_slope = held, known.premium * mean.premium_power * risk
+        for _ in range(MAX_PASSES):
+            variance_moves = direct + slopes.through_shocks(resid_moves, backcast_moves)
+            previous, resid_moves = resid_moves, held - mean.through_ma(known, premium_slope * variance_moves)
+            if not np.abs(resid_moves - previous).max() > 1e-9:
+                break
+        return resid_moves, variance_moves
+
+    def _numerical(self) -> tuple[Array, Array]:
+        equations, likelihood = self.process.equations, self.likelihood
+        count = len(self.params) if equations.model.reads_shape else equations.shape_at
+
+        def filtered(leading: Array) -> Array:
+            process = Process(equations, np.append(leading, self.params[count:]))
+            history = process.filter(likelihood.sample, likelihood.backcast, tolerance=1e-13)
+            return np.array([history.resids, np.log(history.variance)])
+
+        moves = differences(filtered, self.params[:count])
+        return moves[:, 0], moves[:, 1]

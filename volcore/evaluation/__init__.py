@@ -1,0 +1,1 @@
+"""Which model is best: comparison in sample, and backtests out of it."""

@@ -1,0 +1,168 @@
+"""Out-of-sample forecasts from several models, and what they show."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volcore.errors import InputError
+from volcore.estimation.estimator import check_size
+from volcore.evaluation.grid import as_specs
+from volcore.evaluation.rolling import Walk, Window
+from volcore.evaluation.scorecard import Backtest, level_suffix
+from volcore.forecasting.fans import check_level
+from volcore.inputs import MIN_OBSERVATIONS, Array, as_returns, place, whole_number
+from volcore.models import Equations, Spec
+from volcore.models.regressors import as_table, design, with_regressors
+from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work
+
+RISKMETRICS = Spec("ewma", mean="zero")
+MAX_STEPS_AHEAD = 66
+# Fixed sizes, so that the work is cut the same way for any number of workers.
+REFITS_A_TASK, STEPS_A_TASK = 20, 500
+
+
+def _first_target(index: pd.Index, test: Any) -> int:
+    if isinstance(test, Integral) or not isinstance(index, pd.DatetimeIndex):
+        return len(index) - whole_number("The number of periods held out", test, 2, len(index))
+    try:
+        if isinstance(test, float):
+            raise TypeError(test)
+        start = pd.Timestamp(test)
+        first = int(index.searchsorted(start if start.tz else start.tz_localize(index.tz)))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"test must be a number of periods or a date, not {test!r}.") from error
+    if first > len(index) - 2:
+        raise InputError(
+            f"Too little is left to test from {place(start)}: the data ends on {place(index[-1])}."
+        )
+    return first
+
+
+def plan(index: pd.Index, test: Any, refit: int | None, window: str | int, horizon: int) -> list[Window]:
+    n, first = len(index), _first_target(index, test)
+    known = first - whole_number("The horizon", horizon, 1, MAX_STEPS_AHEAD) + 1
+    if known < MIN_OBSERVATIONS:
+        raise InputError(
+            f"Holding out {n - first:,} of {n:,} periods leaves {max(known, 0)} to fit on, and at least "
+            f"{MIN_OBSERVATIONS} are needed. Hold out fewer, or use a longer series."
+        )
+    if isinstance(window, str) and window not in ("expanding", "rolling"):
+        raise InputError(f'Unknown window {window!r}. Choose "expanding", "rolling" or a number of periods.')
+    lengths: dict[Any, int] = {"expanding": n, "rolling": known}
+    length = lengths.get(window) or whole_number("The window", window, MIN_OBSERVATIONS, known)
+    step = n if refit is None else whole_number("The refit interval", refit, 1, 10**9)
+    return [
+        Window(
+            max(target - horizon + 1 - length, 0), target - horizon + 1, range(target, min(target + step, n))
+        )
+        for target in range(first, n, step)
+    ]
+
+
+def _proxy(returns: pd.Series, first: Window, high_low: pd.DataFrame | None) -> pd.Series:
+    """One yardstick for every model, so its mean is the first training sample's, not a model's own."""
+    training = slice(first.start, first.stop)
+    squares = ((returns - returns.iloc[training].mean()) ** 2).where(returns != 0, 0.0)
+    if high_low is not None:
+        if not isinstance(high_low, pd.DataFrame) or not {"high", "low"} <= set(high_low.columns):
+            raise InputError('high_low must be a DataFrame with the columns "high" and "low".')
+        bars = high_low.reindex(returns.index)
+        ranges = (
+            np.log((bars["high"] / bars["low"]).where((bars["low"] > 0) & (bars["high"] >= bars["low"]))) ** 2
+        )
+        missing = ranges.iloc[first.targets.start :].isna()
+        if missing.any():
+            raise InputError(
+                f"There is no usable high and low for {place(missing.idxmax())}. Use squared residuals."
+            )
+        if not ranges.iloc[training].sum() > 0:
+            raise InputError("There are no highs and lows before the hold-out period. Use squared residuals.")
+        # A range misses the overnight move, so it is scaled to the level of the returns.
+        squares = ranges * squares.where(ranges.notna()).iloc[training].sum() / ranges.iloc[training].sum()
+    return squares.iloc[first.targets.start :].rename("proxy")
+
+
+def _pieces(window: Window, horizon: int) -> list[Window]:
+    size = len(window.targets) if horizon == 1 else STEPS_A_TASK // horizon
+    return [
+        replace(window, targets=window.targets[i : i + size]) for i in range(0, len(window.targets), size)
+    ]
+
+
+def backtest(
+    returns: Any,
+    specs: Iterable[Spec | str],
+    test: Any = 500,
+    refit: int | None = 25,
+    workers: Workers = 1,
+    *,
+    window: str | int = "expanding",
+    horizon: int = 1,
+    levels: Sequence[float] = (0.01, 0.05),
+    high_low: pd.DataFrame | None = None,
+    regressors: pd.DataFrame | pd.Series | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+    max_fits: int = MAX_FITS,
+) -> Backtest:
+    """Forecast each held-out period from `horizon` periods before it. Two baselines are always added.
+
+    test      hold out this many periods, or everything from this date
+    refit     refit after this many periods, or None to fit once
+    window    "expanding", "rolling" (as long as the first), or a number of periods
+    levels    VaR and ES levels, besides 1% and 5%
+    high_low  columns "high" and "low", to score against the range instead of squared residuals
+    """
+    series, table = as_returns(returns), as_table(regressors)
+    chosen = with_regressors(as_specs(specs), table)
+    windows = plan(series.index, test, refit, window, horizon)
+    check_count(len(chosen) * len(windows), max_fits, "backtest")
+    for spec in chosen:
+        check_size(spec, windows[0].stop - windows[0].start)
+        design(spec.regressors, series.index, table)
+    proxy = _proxy(series, windows[0], high_low)
+    chosen = list(dict.fromkeys([*chosen, RISKMETRICS]))
+    levels = tuple(sorted({0.01, 0.05, *map(check_level, np.atleast_1d(levels))}))
+    walk = Walk(series, table, horizon, levels, whole_number("The seed", seed, 0, 2**63 - 1))
+
+    chains = [
+        (spec, windows[i : i + REFITS_A_TASK])
+        for spec in chosen
+        for i in range(0, len(windows), REFITS_A_TASK)
+    ]
+    simulated = len(chosen) * sum(len(_pieces(each, horizon)) for each in windows) if horizon > 1 else 0
+
+    def stage(before: int) -> Progress | None:
+        return progress and (lambda done, _: progress(before + done, len(chains) + simulated))
+
+    estimates = (params for chain in map_work(walk.estimate, chains, workers, stage(0)) for params in chain)
+    tasks, refits = [], {}
+    for spec in chosen:
+        names, last_good, rows = Equations(spec).names, None, []
+        for each, params in zip(windows, estimates, strict=False):
+            last_good = last_good if params is None else params
+            rows.append([*(np.full(len(names), np.nan) if last_good is None else last_good), params is None])
+            tasks += [(spec, last_good, piece) for piece in _pieces(each, horizon)]
+        starts = series.index[[each.targets.start for each in windows]]
+        refits[spec.label] = pd.DataFrame(rows, index=starts, columns=[*names, "failed"])
+    done = map_work(walk.forecast, tasks, *((workers, stage(len(chains))) if simulated else (1, None)))
+
+    first = windows[0].targets.start
+    blocks: dict[str, Array] = dict(zip(refits, np.split(np.vstack(done), len(chosen)), strict=True))
+    rolling, blocks[rolling] = walk.rolling_baseline(first)
+    columns = [
+        "realized",
+        "mean",
+        "volatility",
+        *(f"{kind}_{level_suffix(x)}" for kind in ("var", "es") for x in levels),
+    ]
+    frames = {
+        label: pd.DataFrame(np.column_stack([series.iloc[first:], block]), index=proxy.index, columns=columns)
+        for label, block in blocks.items()
+    }
+    baselines = {"ewma": RISKMETRICS.label, "rolling": rolling}
+    return Backtest(tuple(chosen), proxy, horizon, levels, seed, baselines, frames, refits)

@@ -1,0 +1,131 @@
+"""A league table of models fitted to the same observations."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volcore.distributions import FAMILIES
+from volcore.errors import InputError
+from volcore.estimation import Estimator, Fit
+from volcore.estimation.inference import information_criteria
+from volcore.evaluation.grid import as_specs
+from volcore.evaluation.nesting import likelihood_ratios
+from volcore.models import MODELS, Spec
+from volcore.models.regressors import with_regressors
+from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work
+
+CRITERIA = {"aic": "AIC", "bic": "BIC", "shibata": "Shibata", "hannan_quinn": "Hannan–Quinn"}
+_COLUMNS = [
+    *("model", "order", "dist", "mean", "status", "k", "loglik", *CRITERIA),
+    *("adj_r2", "persistence", "diagnostics_pass", "note"),
+]
+
+
+def check_criterion(criterion: str) -> None:
+    if criterion not in tuple(CRITERIA):
+        raise InputError(f"Unknown criterion {criterion!r}. Choose from: {', '.join(CRITERIA)}.")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """`fits` holds the usable fits. A failed one is only a row of `table`, with no numbers."""
+
+    specs: tuple[Spec, ...]
+    fits: dict[Spec, Fit]
+    criterion: str
+    _rows: pd.DataFrame
+
+    def by(self, criterion: str) -> "Comparison":
+        """The same fits, ranked by another criterion."""
+        check_criterion(criterion)
+        return replace(self, criterion=criterion)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row a spec, in the order given. `distance` is from the best value of the criterion."""
+        score = self._rows[self.criterion]
+        return self._rows.assign(distance=score - score.min(), rank=score.rank(method="first"))
+
+    @property
+    def best(self) -> Fit:
+        if not self.fits:
+            raise InputError(f"Every fit failed. {self._rows['note'].iloc[0]}")
+        return self.fits[self.specs[self._rows[self.criterion].argmin()]]
+
+    @cached_property
+    def likelihood_ratios(self) -> pd.DataFrame:
+        """A row for each nested pair. Where `on_boundary`, the χ² p-value is only a guide."""
+        return likelihood_ratios(self.fits.values())
+
+    def __repr__(self) -> str:
+        shown = ["status", "loglik", self.criterion, "distance", "persistence", "diagnostics_pass"]
+        return self.table.sort_values("rank")[shown].to_string(float_format="{:.3f}".format, na_rep="")
+
+
+def _describe(fit: Fit) -> dict[str, Any]:
+    totals = information_criteria(fit.loglik, fit.nobs, fit.num_params)
+    returns, terms = fit.returns.to_numpy(), fit.process.equations.model_at
+    unexplained = np.sum(fit.residuals.to_numpy() ** 2) / (fit.nobs - terms)
+    failed_checks = [check.name for check in fit.diagnostics.card if not check.passed]
+    return {key: totals[name] for key, name in CRITERIA.items()} | {
+        "status": fit.status,
+        "k": fit.num_params,
+        "loglik": fit.loglik,
+        "adj_r2": 1 - unexplained / returns.var(ddof=1),
+        "persistence": fit.persistence,
+        "diagnostics_pass": not failed_checks,
+        "note": "Fails: " + ", ".join(failed_checks).lower() if failed_checks else "",
+    }
+
+
+def _attempt(estimator: Estimator, spec: Spec) -> tuple[Fit | None, dict[str, Any]]:
+    row = {
+        "model": MODELS[spec.model].label,
+        "order": f"({spec.p},{spec.q})",
+        "dist": FAMILIES[spec.dist].label,
+        "mean": spec.mean_label,
+        "status": "failed",
+        "diagnostics_pass": False,
+    }
+    try:
+        fit = estimator.fit(spec)
+        return (
+            (None, row | {"note": fit.warnings[0]}) if fit.status == "failed" else (fit, row | _describe(fit))
+        )
+    except (ValueError, ArithmeticError) as error:
+        return None, row | {"note": str(error)}
+
+
+def _attempt_all(estimator: Estimator, specs: list[Spec]) -> dict[Spec, tuple[Fit | None, dict[str, Any]]]:
+    return {spec: _attempt(estimator, spec) for spec in specs}
+
+
+def compare(
+    returns: Any,
+    specs: Iterable[Spec | str],
+    workers: Workers = 1,
+    *,
+    criterion: str = "bic",
+    regressors: pd.DataFrame | pd.Series | None = None,
+    progress: Progress | None = None,
+    max_fits: int = MAX_FITS,
+) -> Comparison:
+    """Fit every spec to the same returns. Each row is exactly what `fit` gives for that spec."""
+    check_criterion(criterion)
+    estimator = Estimator(returns, regressors)
+    chosen = with_regressors(as_specs(specs), estimator.table)
+    check_count(len(chosen), max_fits, "comparison")
+    # Specs that differ only in their errors start from each other, so they travel together.
+    groups: dict[Spec, list[Spec]] = {}
+    for spec in chosen:
+        groups.setdefault(replace(spec, dist="t"), []).append(spec)
+    done = map_work(partial(_attempt_all, estimator), list(groups.values()), workers, progress)
+    outcomes = {spec: outcome for group in done for spec, outcome in group.items()}
+    labels = pd.Index([spec.label for spec in chosen], name="spec")
+    rows = pd.DataFrame([outcomes[spec][1] for spec in chosen], index=labels, columns=_COLUMNS)
+    fits = {spec: fit for spec in chosen if (fit := outcomes[spec][0])}
+    return Comparison(tuple(chosen), fits, criterion, rows)

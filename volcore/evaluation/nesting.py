@@ -1,0 +1,53 @@
+"""Likelihood-ratio tests between models of which one is a special case of the other."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from itertools import permutations
+
+import pandas as pd
+from scipy.special import chdtrc
+
+from volcore.estimation import Fit
+from volcore.models import Spec
+
+# Nesting is decided part by part, since the combinations of all three are too many to list.
+_PARTS = (
+    ("model", "p", "q", "threshold", "decay"),
+    ("dist",),
+    ("ar", "ma", "in_mean", "mean", "regressors"),
+)
+
+
+@lru_cache(maxsize=4096)
+def _parts(spec: Spec) -> list[Spec]:
+    return [Spec(**{"dist": "t"} | {name: getattr(spec, name) for name in part}) for part in _PARTS]
+
+
+@lru_cache(maxsize=4096)
+def _special_cases(spec: Spec, part: tuple[str, ...]) -> dict[Spec, bool]:
+    """Every spec reached by restricting one part, and whether it lies on a boundary."""
+    found = {spec: False}
+    for case, restriction in spec.special_cases():
+        if set(restriction.changes) <= set(part):
+            for deeper, on_boundary in _special_cases(case, part).items():
+                found[deeper] = found.get(deeper, True) and (on_boundary or restriction.on_boundary)
+    return found
+
+
+def null_on_boundary(larger: Spec, smaller: Spec) -> bool | None:
+    """None if `larger` does not nest `smaller`."""
+    if larger.startup != smaller.startup or larger.stationary != smaller.stationary:
+        return None
+    pairs = zip(_parts(larger), _parts(smaller), _PARTS, strict=True)
+    found = [_special_cases(big, part).get(small) for big, small, part in pairs]
+    return None if None in found else any(found)
+
+
+def likelihood_ratios(fits: Iterable[Fit]) -> pd.DataFrame:
+    rows = []
+    for (larger, k), (smaller, fewer) in permutations([(fit, fit.num_params) for fit in fits], 2):
+        if k > fewer and (on_boundary := null_on_boundary(larger.spec, smaller.spec)) is not None:
+            statistic = max(2 * (larger.loglik - smaller.loglik), 0.0)
+            p = chdtrc(k - fewer, statistic)
+            rows.append((smaller.spec.label, larger.spec.label, statistic, k - fewer, p, on_boundary))
+    return pd.DataFrame(rows, columns=["smaller", "larger", "statistic", "df", "p", "on_boundary"])

@@ -1,0 +1,96 @@
+"""One grid of models over many series."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from volcore.errors import InputError
+from volcore.evaluation.comparison import check_criterion, compare
+from volcore.evaluation.grid import as_specs
+from volcore.models import Spec
+from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PanelComparison:
+    pretests: pd.DataFrame  # a row a series
+    tables: dict[str, pd.DataFrame]  # each series' league table
+    skipped: dict[str, str]  # series with no usable fit, and why
+    criterion: str
+
+    def by(self, criterion: str) -> "PanelComparison":
+        check_criterion(criterion)
+        return replace(self, criterion=criterion)
+
+    @property
+    def winners(self) -> pd.DataFrame:
+        """Each series' best row, its `lead` over the next, and how many of its fits `failed`."""
+        rows = {}
+        for name, table in self.tables.items():
+            ranked = table.sort_values(self.criterion, kind="stable").reset_index()
+            rows[name] = ranked.iloc[0].to_dict() | {
+                "lead": ranked[self.criterion].diff().shift(-1).iloc[0],
+                "failed": int((table["status"] == "failed").sum()),
+            }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("series")
+
+    def tally(self, by: str = "model") -> pd.Series:
+        """Wins by "model", "order", "dist" or "mean"."""
+        if by not in ("model", "order", "dist", "mean"):
+            raise InputError(f"Cannot tally by {by!r}. Choose model, order, dist or mean.")
+        entrants = next(iter(self.tables.values()))[by].unique()
+        wins = self.winners[by].value_counts().reindex(entrants, fill_value=0)
+        return wins.sort_values(ascending=False, kind="stable").rename("wins")
+
+    def __repr__(self) -> str:
+        return self.winners[["spec", self.criterion, "lead", "failed"]].to_string(
+            float_format="{:.2f}".format
+        )
+
+
+def _one_series(specs: list[Spec], returns: pd.Series) -> tuple[dict[str, Any], pd.DataFrame] | str:
+    from volcore.stats.pretests import pretests
+
+    try:
+        comparison = compare(returns, specs, max_fits=len(specs))
+        comparison.best  # noqa: B018  Raises, with the reason, if every fit failed.
+        found = pretests(returns)
+    except InputError as error:
+        return str(error)
+    row = {
+        "n": len(returns),
+        "sd": returns.std(),
+        "skewness": returns.skew(),
+        "excess_kurtosis": returns.kurt(),
+    }
+    row |= {f"{key}_p": found.results[key].p_value for key in ("adf_returns", "jarque_bera", "arch_lm")}
+    row |= {fact.name: fact.found for fact in found.facts}
+    return row, comparison.table.drop(columns=["distance", "rank"])
+
+
+def compare_panel(
+    returns: pd.DataFrame | Mapping[str, pd.Series],
+    specs: Iterable[Spec | str],
+    workers: Workers = 1,
+    *,
+    criterion: str = "bic",
+    progress: Progress | None = None,
+    max_fits: int = MAX_FITS,
+) -> PanelComparison:
+    """Pre-test each series and find its best spec. Each keeps its own dates: missing values are left out."""
+    check_criterion(criterion)
+    chosen = as_specs(specs)
+    series = {str(name): pd.Series(values).dropna() for name, values in returns.items()}
+    check_count(len(chosen) * len(series), max_fits, "comparison")
+    done = map_work(partial(_one_series, chosen), list(series.values()), workers, progress)
+    outcomes = dict(zip(series, done, strict=True))
+    skipped = {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, str)}
+    usable = {name: outcome for name, outcome in outcomes.items() if not isinstance(outcome, str)}
+    if not usable:
+        raise InputError(f"No series could be fitted. {next(iter(skipped.values()), 'None was given.')}")
+    tests = pd.DataFrame.from_dict({name: row for name, (row, _) in usable.items()}, orient="index")
+    tables = {name: table for name, (_, table) in usable.items()}
+    return PanelComparison(tests.rename_axis("series"), tables, skipped, criterion)

@@ -1,0 +1,120 @@
+"""Refitting and forecasting through a hold-out period. A forecast is filed under the period it is for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from volcore.distributions import FAMILIES, Errors
+from volcore.estimation import Estimator
+from volcore.estimation.likelihood import fixed_backcast
+from volcore.forecasting import Origin
+from volcore.forecasting.paths import tail_risk
+from volcore.inputs import Array
+from volcore.models import Equations, Process, Spec
+from volcore.models.base import History
+from volcore.models.mean import Sample
+from volcore.models.regressors import design, is_weekday
+
+PATHS = 10_000
+ROLLING_PERIODS = 60
+
+
+@dataclass(frozen=True)
+class Window:
+    """Positions in the returns: estimate on [start, stop), and forecast for `targets`."""
+
+    start: int
+    stop: int
+    targets: range
+
+
+@dataclass(frozen=True)
+class Walk:
+    returns: pd.Series
+    regressors: pd.DataFrame | None
+    horizon: int
+    levels: tuple[float, ...]
+    seed: int
+
+    def estimate(self, task: tuple[Spec, list[Window]]) -> list[Array | None]:
+        """Parameters for each window in turn, each started from the last. None where a fit fails."""
+        spec, windows = task
+        equations = Equations(spec)
+        if not equations.estimated:
+            return [equations.model.starts()[0]] * len(windows)
+        found: list[Array | None] = []
+        previous = None
+        for window in windows:
+            try:
+                fit = Estimator(self.returns.iloc[window.start : window.stop], self.regressors).fit(
+                    spec, previous
+                )
+                usable = fit.status != "failed"
+            except (ValueError, ArithmeticError):
+                usable = False
+            previous = fit.process if usable else previous
+            found.append(fit.process.params if usable else None)
+        return found
+
+    def forecast(self, task: tuple[Spec, Array | None, Window]) -> Array:
+        """A row for each target: mean, volatility, then VaR at each level, then ES at each."""
+        spec, params, window = task
+        if params is None:
+            return np.full((len(window.targets), 2 + 2 * len(self.levels)), np.nan)
+        process = Process(Equations(spec), params)
+        rows = design(spec.regressors, self.returns.index, self.regressors) if spec.regressors else None
+        whole = Sample(self.returns.to_numpy(), np.empty((0, len(self.returns))) if rows is None else rows)
+        training, seen = (
+            whole.window(window.start, window.stop),
+            whole.window(window.start, window.targets.stop),
+        )
+        # Only the calendar is known ahead; any other regressor is forecast by its past mean.
+        foreseen = seen.regressors.copy()
+        for row, name, past in zip(foreseen, spec.regressors, training.regressors, strict=True):
+            if not is_weekday(name, self.regressors):
+                row[:] = past.mean()
+        targets = np.array(window.targets) - window.start
+        with np.errstate(all="ignore"):
+            backcast = fixed_backcast(process.equations, training)
+            if backcast is None:
+                resids = process.mean.residuals(process.known, training)
+                backcast = process.model.backcast(process.variance_params, resids)
+            origin = Origin(process, seen, process.filter(seen, backcast))
+            if self.horizon > 1:
+                return self._far_ahead(origin, foreseen, targets)
+            variance = origin.history.variance
+            mean = process.mean.one_step(
+                process.known, seen, origin.history.resids, process.risk(variance), foreseen
+            )
+            return self._with_tails(mean[targets], np.sqrt(variance[targets]), process.errors)
+
+    def _with_tails(self, mean: Array, volatility: Array, errors: Errors) -> Array:
+        tails = np.array([errors.tail_risk(level) for level in self.levels]).T.ravel()
+        return np.column_stack([mean, volatility, mean[:, None] + volatility[:, None] * tails])
+
+    def _far_ahead(self, full: Origin, foreseen: Array, targets: Array) -> Array:
+        process, history = full.process, full.history
+        z = process.errors.draw(np.random.default_rng(self.seed), (self.horizon, PATHS)).T
+        left_share, rows = process.errors.half_moments(2)[0], []
+        for target in targets:
+            known = int(target) - self.horizon + 1
+            past = History(history.resids[:known], history.variance[:known], history.backcast)
+            origin, future = (
+                Origin(process, full.sample.window(0, known), past),
+                foreseen[:, known : target + 1],
+            )
+            variances, returns = origin.paths(z, future)
+            variance, mean, _ = origin.centre(variances, future, left_share)
+            outcomes = returns[:, -1]
+            tails = [tail_risk(outcomes, level) for level in self.levels]
+            rows.append(np.r_[mean[-1], np.sqrt(variance[-1]), np.transpose(tails).ravel()])
+        return np.array(rows)
+
+    def rolling_baseline(self, first: int) -> tuple[str, Array]:
+        """The standard deviation of the latest returns, with a zero mean and normal tails."""
+        periods = min(ROLLING_PERIODS, first - self.horizon + 1)
+        values = self.returns.to_numpy()[first - self.horizon + 1 - periods : -self.horizon]
+        volatility = np.lib.stride_tricks.sliding_window_view(values, periods).std(axis=1, ddof=1)
+        normal = Errors(FAMILIES["normal"], np.empty(0))
+        return f"Rolling sd({periods})", self._with_tails(np.zeros(len(volatility)), volatility, normal)

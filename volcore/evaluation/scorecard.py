@@ -1,0 +1,102 @@
+"""The result of a backtest."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from volcore.errors import InputError
+from volcore.evaluation.coverage import coverage
+from volcore.evaluation.losses import CONFIDENCE, confidence_set, diebold_mariano, mean_losses, period_losses
+from volcore.models import Spec
+
+
+def level_suffix(level: float) -> str:
+    return f"{100 * level:g}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest:
+    """Tables have a row a model. Name a model by its `Spec`, its label, or "ewma" or "rolling"."""
+
+    specs: tuple[Spec, ...]
+    proxy: pd.Series  # the variance that forecasts are scored against
+    horizon: int
+    levels: tuple[float, ...]
+    seed: int
+    baselines: dict[str, str]
+    _forecasts: dict[str, pd.DataFrame]
+    _refits: dict[str, pd.DataFrame]
+
+    def _find(self, frames: dict[str, pd.DataFrame], spec: Spec | str) -> pd.DataFrame:
+        for label in (str(spec), self.baselines.get(str(spec))):
+            if label in frames:
+                return frames[label].copy()
+        raise InputError(f"This backtest has nothing for {spec}. It has: {'; '.join(frames)}.")
+
+    def forecasts(self, spec: Spec | str) -> pd.DataFrame:
+        """A row for each period forecast: realized, mean, volatility, var_1, var_5, es_1, es_5."""
+        return self._find(self._forecasts, spec)
+
+    def parameters(self, spec: Spec | str) -> pd.DataFrame:
+        """The parameters in use from each refit on. Where it `failed`, they are the last good ones."""
+        return self._find(self._refits, spec)
+
+    @property
+    def failed_refits(self) -> pd.Series:
+        return pd.Series({label: int(frame["failed"].sum()) for label, frame in self._refits.items()})
+
+    @cached_property
+    def variances(self) -> pd.DataFrame:
+        """A column for each model that has a forecast for every period. Only those are scored."""
+        variances = pd.DataFrame(
+            {label: frame["volatility"] ** 2 for label, frame in self._forecasts.items()}
+        )
+        return variances.loc[:, (np.isfinite(variances) & (variances > 0)).all()]
+
+    @property
+    def unscored(self) -> list[str]:
+        return [label for label in self._forecasts if label not in self.variances]
+
+    @property
+    def losses(self) -> pd.DataFrame:
+        proxy = self.proxy.to_numpy()
+        rows = {label: mean_losses(variance.to_numpy(), proxy) for label, variance in self.variances.items()}
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("spec")
+
+    @property
+    def ranks(self) -> pd.DataFrame:
+        return self.losses.rank(method="min")
+
+    @property
+    def left_out_of_mape(self) -> int:
+        return int((self.proxy == 0).sum())
+
+    def period_losses(self, loss: str = "QLIKE") -> pd.DataFrame:
+        values = period_losses(self.variances.to_numpy(), self.proxy.to_numpy()[:, None], loss)
+        return pd.DataFrame(values, index=self.proxy.index, columns=self.variances.columns).dropna()
+
+    def significance(self, loss: str = "QLIKE") -> pd.DataFrame:
+        """Best first: Diebold–Mariano against the best, and the 90% model confidence set."""
+        each = self.period_losses(loss)
+        table = self.losses[loss].sort_values(kind="stable").to_frame("loss")
+        gaps = each[table.index].sub(each[table.index[0]], axis=0)
+        table[["dm", "dm_p"]] = [diebold_mariano(gap.to_numpy(), self.horizon) for _, gap in gaps.items()]
+        table["mcs_p"] = confidence_set(each, self.seed)
+        return table.assign(in_set=~(table["mcs_p"] < 1 - CONFIDENCE))
+
+    def coverage(self, level: float = 0.01) -> pd.DataFrame:
+        """VaR breaches, Kupiec, Christoffersen, the Basel traffic light and a test of ES."""
+        if level not in self.levels:
+            raise InputError(f"This backtest has no VaR at {level!r}. Pass it in `levels` when running it.")
+        columns = ["realized", f"var_{level_suffix(level)}", f"es_{level_suffix(level)}"]
+        rows = {}
+        for label in self.variances:
+            realized, var, es = self._forecasts[label][columns].to_numpy().T
+            rows[label] = coverage(realized, var, es, level)
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("spec")
+
+    def __repr__(self) -> str:
+        table = self.losses.sort_values("QLIKE").to_string(float_format="{:.4g}".format)
+        return f"{len(self.proxy)} forecasts, {self.horizon} ahead\n{table}"

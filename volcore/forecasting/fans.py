@@ -1,0 +1,135 @@
+"""A forecast: its centre, its fans and its tail risk."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from volcore.distributions import Errors
+from volcore.errors import InputError
+from volcore.forecasting.paths import MAX_PATH_STEPS, Origin, tail_risk
+from volcore.inputs import Array, whole_number
+
+DEFAULT_PATHS = 10_000
+DRAWS = ("distribution", "residuals")
+# The median, and the edges of the 50%, 80% and 95% bands.
+QUANTILES = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
+
+
+def check_level(level: float) -> float:
+    if not isinstance(level, Real) or not 0.001 <= float(level) <= 0.25:
+        raise InputError(f"A VaR level must be from 0.001 to 0.25 (0.01 is 1%), not {level!r}.")
+    return float(level)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast:
+    """Indexed by step, from 1, in the unit of the returns. A fan has a column for each quantile."""
+
+    volatility: pd.Series
+    mean: pd.Series
+    method: str  # "exact", "simulated", or "median" where the expected variance is infinite
+    notes: tuple[str, ...]
+    _variances: Array
+    _totals: Array
+    _first_errors: Errors | None  # the first step's distribution, where it is known exactly
+
+    def _fan(self, paths: Array) -> pd.DataFrame:
+        ordered = np.sort(np.ascontiguousarray(paths.T))  # Several times faster than np.quantile.
+        positions = np.array(QUANTILES) * (len(paths) - 1)
+        below, share = positions.astype(int), positions % 1
+        values = ordered[:, below] * (1 - share) + ordered[:, below + 1] * share
+        return pd.DataFrame(values, index=self.volatility.index, columns=QUANTILES)
+
+    @cached_property
+    def volatility_fan(self) -> pd.DataFrame:
+        return np.sqrt(self._fan(self._variances))
+
+    @cached_property
+    def return_fan(self) -> pd.DataFrame:
+        """Of the cumulative return."""
+        return self._fan(self._totals)
+
+    def price_fan(self, last_price: float, per_unit: float = 100) -> pd.DataFrame:
+        """For log returns: `per_unit` is 100 if they are in percent, and 1 if they are decimals."""
+        return last_price * np.exp(self.return_fan / per_unit)
+
+    def risk(self, level: float = 0.01, step: int | None = None) -> pd.Series:
+        """`var` and `es` of the cumulative return to `step` (the horizon by default), as returns."""
+        level, horizon = check_level(level), len(self.volatility)
+        step = horizon if step is None else whole_number("The step", step, 1, horizon)
+        if step == 1 and self._first_errors:
+            values = self.mean.iloc[0] + self.volatility.iloc[0] * np.array(
+                self._first_errors.tail_risk(level)
+            )
+        else:
+            values = np.array(tail_risk(self._totals[:, step - 1], level))
+        return pd.Series(values, index=["var", "es"])
+
+    def __repr__(self) -> str:
+        return "\n".join([str(pd.concat([self.mean, self.volatility], axis=1)), *self.notes])
+
+
+def _shocks(origin: Origin, draws: str, seed: int, paths: int, horizon: int) -> tuple[Array, float]:
+    """Standardised shocks, and the share of their variance that is below zero."""
+    if draws not in DRAWS:
+        raise InputError(f"Unknown draws {draws!r}. Choose {' or '.join(DRAWS)}.")
+    rng = np.random.default_rng(whole_number("The seed", seed, 0, 2**63 - 1))
+    errors, history = origin.process.errors, origin.history
+    if draws == "distribution":
+        return errors.draw(rng, (horizon, paths)).T, errors.half_moments(2)[0]
+    z = history.resids / np.sqrt(history.variance)
+    z = (z - z.mean()) / z.std()
+    return rng.choice(z, (horizon, paths)).T, float(np.mean(np.minimum(z, 0) ** 2))
+
+
+def forecast(
+    origin: Origin,
+    horizon: int,
+    future: Array,
+    paths: int | None,
+    draws: str,
+    seed: int,
+    next_return: float | None,
+    notes: list[str],
+) -> Forecast:
+    paths = min(DEFAULT_PATHS, MAX_PATH_STEPS // horizon) if paths is None else paths
+    if whole_number("The number of paths", paths, 100, MAX_PATH_STEPS) * horizon > MAX_PATH_STEPS:
+        raise InputError(
+            f"{paths:,} paths × {horizon:,} steps is over the limit of {MAX_PATH_STEPS:,}. Lower either one."
+        )
+    if next_return is not None and not (isinstance(next_return, Real) and np.isfinite(next_return)):
+        raise InputError(f"next_return must be a finite number, not {next_return!r}.")
+    z, left_share = _shocks(origin, draws, seed, paths, horizon)
+    first_shock = None
+    with np.errstate(all="ignore"):
+        if next_return is not None:
+            first = np.array([[origin.next_variance()]])
+            expected = origin.returns(np.zeros((1, 1)), origin.process.risk(first), future[:, :1])
+            first_shock = float(next_return - expected[0, 0])
+            z[:, 0] = first_shock / np.sqrt(first[0, 0])
+        variances, returns = origin.paths(z, future)
+        variance, mean, method = origin.centre(variances, future, left_share, first_shock)
+        totals = np.cumsum(returns, axis=1)
+    if not np.isfinite(variance).all():
+        raise InputError("This model's variance overflows within the horizon. Choose a shorter one.")
+    if method == "median" and horizon > 1:
+        notes.append(
+            "With this model and tails this heavy, expected variance is infinite beyond one step, so the "
+            "forecast is the median of the simulated paths."
+        )
+    if variance.max() > 100 * np.mean(origin.history.resids**2):
+        notes.append("The forecast passes ten times the sample's volatility: treat it with great caution.")
+    steps = pd.RangeIndex(1, horizon + 1, name="step")
+    exact_first = draws == "distribution" and next_return is None
+    return Forecast(
+        pd.Series(np.sqrt(variance), index=steps, name="volatility"),
+        pd.Series(mean, index=steps, name="mean"),
+        method,
+        tuple(notes),
+        variances,
+        totals,
+        origin.process.errors if exact_first else None,
+    )

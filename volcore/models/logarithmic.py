@@ -1,0 +1,59 @@
+"""Guards for models of the logarithm of variance, whose best fit on a short sample is often unusable."""
+
+from abc import abstractmethod
+
+import numpy as np
+from scipy.signal import lfilter
+
+from volcore.distributions import Errors
+from volcore.inputs import Array
+from volcore.models.base import History, VarianceModel
+from volcore.models.slopes import Slopes
+
+# At exactly zero the likelihood is still chaotic, and the optimiser cannot settle on the limit.
+SLOWEST_FORGETTING = 0.002
+A_YEAR = 250
+EXPLOSION = 50
+
+
+class LogarithmicModel(VarianceModel):
+    asymmetric = True
+    may_not_invert = True
+    smooth = False
+    long_run_of = "log variance"
+
+    @abstractmethod
+    def slopes(self, params: Array, history: History, errors: Errors) -> Slopes: ...
+
+    @abstractmethod
+    def autoregression(self, params: Array, errors: Errors) -> tuple[float, Array, Array]:
+        """Future ln σ² as a linear process: its constant, its lag weights, and the sd of news by lag."""
+
+    def memory_limit(self) -> float:
+        return max(self.q, 1) if self.spec.stationary else max(self.q, 1.2)
+
+    def invertibility(self, params: Array, history: History, errors: Errors) -> float:
+        stretch = np.abs(self.slopes(params, history, errors).feedback.sum(axis=0))
+        return float(-np.mean(np.log(stretch + 1e-12))) - SLOWEST_FORGETTING
+
+    def long_run_variance(self, params: Array, errors: Errors) -> float:
+        constant, memory, _ = self.autoregression(params, errors)
+        return float(np.exp(constant / (1 - memory.sum())))
+
+    def expected(self, params: Array, history: History, horizon: int, left_share: float) -> None:
+        return None
+
+    def defect(self, params: Array, history: History, errors: Errors) -> str | None:
+        constant, memory, news = self.autoregression(params, errors)
+        following = self.variance(params, np.append(history.resids, 0.0), history.backcast, errors)[-1]
+        denominator, impulse, now = np.append(1.0, -memory), np.eye(1, A_YEAR)[0], np.log(following)
+        centre = now + lfilter([1.0], denominator, np.full(A_YEAR, constant - (1 - memory.sum()) * now))
+        spread = np.cumsum(lfilter(news, denominator, impulse) ** 2)
+        squares = history.resids**2
+        ceiling = max(EXPLOSION * squares.mean(), min(2 * following, squares.max()))
+        if max(now, np.max(centre + spread / 2)) <= np.log(ceiling):
+            return None
+        return (
+            f"These estimates forecast a variance over {EXPLOSION} times the sample's within {A_YEAR} periods, "
+            "so the fit is unusable. Try a longer sample, or GJR."
+        )

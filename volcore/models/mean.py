@@ -1,0 +1,184 @@
+"""The mean equation: r = μ + b·x + d, with d_t = Σ φ d_{t−i} + Σ θ ε_{t−j} + λ g(σ_t) + ε_t.
+
+Deviations and shocks before the sample are zero, so every model keeps all its observations.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.signal import lfilter, lfiltic
+
+from volcore.inputs import Array
+from volcore.models import notation
+from volcore.models.base import numbered
+from volcore.models.slopes import fill_lags
+from volcore.models.spec import Spec
+
+LARGEST_ROOT = 0.999
+
+
+@dataclass(frozen=True)
+class Sample:
+    returns: Array
+    regressors: Array  # a row each
+
+    def window(self, start: int, stop: int) -> "Sample":
+        return Sample(self.returns[start:stop], self.regressors[:, start:stop])
+
+
+class Coefficients(NamedTuple):
+    mu: float
+    slopes: Array
+    ar: Array  # the polynomial 1, −φ₁, ...
+    ma: Array  # the polynomial 1, θ₁, ...
+    premium: float
+
+
+def _filter(numerator: Array, denominator: Array, series: Array) -> Array:
+    if len(numerator) == len(denominator) == 1:
+        return series
+    return lfilter(numerator, denominator, series)
+
+
+_ONE = np.ones(1)
+
+
+class Mean:
+    def __init__(self, spec: Spec) -> None:
+        self.spec = spec
+        self.constant = int(spec.mean == "constant")
+        self.premium_power = {None: 0.0, "volatility": 0.5, "variance": 1.0}[spec.in_mean]  # of the variance
+        self.ar_at = self.constant + len(spec.regressors)
+        self.ma_at = self.ar_at + spec.ar
+        self.names = [
+            *["mu"] * self.constant,
+            *(f"x[{name}]" for name in spec.regressors),
+            *notation.lagged("ar", spec.ar),
+            *notation.lagged("ma", spec.ma),
+            *["risk_premium"] * bool(spec.in_mean),
+        ]
+
+    def split(self, params: Array) -> Coefficients:
+        spec = self.spec
+        return Coefficients(
+            params[0] if self.constant else 0.0,
+            params[self.constant : self.ar_at],
+            np.append(1.0, -params[self.ar_at : self.ma_at]) if spec.ar else _ONE,
+            np.append(1.0, params[self.ma_at : self.ma_at + spec.ma]) if spec.ma else _ONE,
+            params[-1] if spec.in_mean else 0.0,
+        )
+
+    def bounds(self) -> list[tuple[float, float]]:
+        def arma(order: int) -> list[tuple[float, float]]:
+            limit = LARGEST_ROOT if order == 1 else 2.0**order
+            return [(-limit, limit)] * order
+
+        free = [(-np.inf, np.inf)]
+        return free * self.ar_at + arma(self.spec.ar) + arma(self.spec.ma) + free * bool(self.spec.in_mean)
+
+    def root_margins(self, params: Array) -> list[float]:
+        """Positive where the AR part is stationary and the MA part invertible."""
+        _, _, ar, ma, _ = self.split(params)
+        return [LARGEST_ROOT - np.abs(np.roots(poly)).max(initial=0) for poly in (ar, ma) if len(poly) > 2]
+
+    def starts(self, sample: Sample) -> list[Array]:
+        usual = np.zeros(len(self.names))
+        if self.spec.regressors:
+            columns = np.vstack([np.ones((self.constant, len(sample.returns))), sample.regressors])
+            usual[: self.ar_at] = np.linalg.lstsq(columns.T, sample.returns)[0]
+        elif self.constant:
+            usual[0] = sample.returns.mean()
+        if not (self.spec.ar and self.spec.ma):
+            return [usual]
+        # ARMA has a ridge where its roots cancel, with an optimum near each end.
+        ridge = np.eye(len(usual))[self.ar_at] - np.eye(len(usual))[self.ma_at]
+        return [usual + root * ridge for root in (0.0, 0.9, -0.9, 0.5, -0.5)]
+
+    def rescale(self, params: Array, scale: float) -> Array:
+        rescaled = params.copy()
+        rescaled[: self.ar_at] *= scale
+        if self.spec.in_mean:
+            rescaled[-1] *= scale ** (1 - 2 * self.premium_power)
+        return rescaled
+
+    def deviations(self, known: Coefficients, sample: Sample) -> Array:
+        deviations = sample.returns - known.mu
+        return (
+            deviations - np.einsum("i,it->t", known.slopes, sample.regressors)
+            if len(known.slopes)
+            else deviations
+        )
+
+    def residuals(self, known: Coefficients, sample: Sample) -> Array:
+        """Before any risk premium is taken off."""
+        return _filter(known.ar, known.ma, self.deviations(known, sample))
+
+    def through_ma(self, known: Coefficients, series: Array) -> Array:
+        """What a term added to the mean takes off the residuals."""
+        return _filter(_ONE, known.ma, series)
+
+    def residual_slopes(
+        self, known: Coefficients, sample: Sample, resids: Array, risk: Array | None
+    ) -> Array:
+        """∂ε/∂parameter, a row each, with the variance held. `risk` is g(σ), or None to leave it out."""
+        rows = np.zeros((len(self.names), len(resids)))
+        rows[: self.constant] = -1
+        if len(rows) == self.constant:
+            return rows
+        rows[self.constant : self.ar_at] = -sample.regressors
+        if self.ar_at:
+            rows[: self.ar_at] = _filter(known.ar, _ONE, rows[: self.ar_at])
+        fill_lags(rows[self.ar_at : self.ma_at], -self.deviations(known, sample))
+        fill_lags(rows[self.ma_at : self.ma_at + self.spec.ma], -resids)
+        if risk is not None:
+            rows[-1] = -risk
+        return self.through_ma(known, rows)
+
+    def one_step(
+        self, known: Coefficients, sample: Sample, resids: Array, risk: Array | None, regressors: Array
+    ) -> Array:
+        """Each period's mean, from earlier returns alone and the given values of the regressors."""
+        mean = known.mu + np.einsum("i,it->t", known.slopes, regressors)
+        for weights, series in ((-known.ar[1:], self.deviations(known, sample)), (known.ma[1:], resids)):
+            for lag, weight in enumerate(weights, start=1):
+                mean[lag:] += weight * series[:-lag]
+        return mean if risk is None else mean + known.premium * risk
+
+    def continued(
+        self,
+        known: Coefficients,
+        sample: Sample,
+        resids: Array,
+        shocks: Array,
+        risk: Array | None,
+        future: Array,
+    ) -> Array:
+        """Returns after the sample, for rows of future shocks and g(σ), and future regressors."""
+        deviations = shocks
+        if self.spec.ar or self.spec.ma:
+            recent = self.deviations(known, sample)[::-1][: self.spec.ar]
+            memory = lfiltic(known.ma, known.ar, recent, resids[::-1][: self.spec.ma])
+            deviations = lfilter(known.ma, known.ar, shocks, zi=np.tile(memory, (len(shocks), 1)))[0]
+        if risk is not None:
+            deviations = deviations + known.premium * _filter(_ONE, known.ar, risk)
+        return deviations + (known.mu + known.slopes @ future)
+
+    def equation(self, params: Array) -> str:
+        known = self.split(params)
+        level = [(known.mu, "")] * self.constant
+        level += [(slope, f"x_{{{i},t}}") for i, slope in enumerate(known.slopes, start=1)]
+        moving = notation.by_lag(known.ma[1:], r"\varepsilon_{#}")
+        if self.spec.in_mean:
+            moving.append((known.premium, r"\sigma_t^2" if self.premium_power == 1 else r"\sigma_t"))
+        if not self.spec.ar:
+            return notation.equation("r_t", level + moving, r"\varepsilon_t")
+        deviation = notation.equation(
+            "d_t", notation.by_lag(-known.ar[1:], "d_{#}") + moving, r"\varepsilon_t"
+        )
+        return notation.equation("r_t", level, "d_t") + r" \\ " + deviation
+
+    def rugarch(self, params: Array) -> dict[str, float]:
+        known = self.split(params)
+        named = ({"mu": known.mu} if self.constant else {}) | numbered(ar=-known.ar[1:], ma=known.ma[1:])
+        return named | ({"archm": known.premium} if self.spec.in_mean else {}) | numbered(mxreg=known.slopes)

@@ -1,0 +1,1 @@
+"""Realised volatility, portfolios and Monte Carlo experiments."""

@@ -1,0 +1,111 @@
+"""How the estimator behaves over many simulated samples."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from volcore.errors import InputError
+from volcore.estimation import fit
+from volcore.estimation.estimator import check_size
+from volcore.inputs import MIN_OBSERVATIONS, Array, whole_number
+from volcore.models import Equations, Process, Spec
+from volcore.models.process import BURN_IN
+from volcore.models.spec import as_spec
+from volcore.work import Progress, Workers, check_count, map_work
+
+MAX_REPLICATED_FITS = 20_000
+MAX_SIZE = 20_000
+REPLICATIONS_A_TASK = 50
+KINDS = ("robust", "classic")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MonteCarlo:
+    """`estimates` and each table of `std_errors` have a row for each (n, replication) that did not fail."""
+
+    truth: pd.Series  # NaN for a shape that the simulated distribution does not have
+    estimates: pd.DataFrame
+    std_errors: dict[str, pd.DataFrame]
+    counts: pd.DataFrame  # by n: converged, boundary, failed
+    spec: Spec  # as fitted
+    seed: int
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """By parameter and n. Coverage is of 95% intervals, among the fits that have one."""
+        errors = self.estimates - self.truth
+        columns = {"mean": self.estimates, "bias": errors, "mse": errors**2, "mae": errors.abs()}
+        for kind, spread in self.std_errors.items():
+            covered = errors.abs() <= ndtri(0.975) * spread
+            columns[f"coverage_{kind}"] = covered.astype(float).where(spread.notna() & errors.notna())
+        table = pd.DataFrame({name: each.groupby("n").mean().T.stack() for name, each in columns.items()})
+        table.insert(0, "true", self.truth[table.index.get_level_values(0)].to_numpy())
+        return table.rename_axis(["parameter", "n"])
+
+    def __repr__(self) -> str:
+        return f"{self.summary.to_string(float_format='{:.4f}'.format, na_rep='')}\n{self.counts}"
+
+
+def _replicate(
+    process: Process, spec: Spec, seed: int, task: tuple[int, range]
+) -> list[tuple[str, Array | None]]:
+    n, numbers = task
+    z = [process.errors.draw(np.random.default_rng([seed, n, number]), (BURN_IN + n,)) for number in numbers]
+    outcomes: list[tuple[str, Array | None]] = []
+    for returns in process.simulate(np.array(z))[0]:
+        try:
+            found = fit(returns, spec)
+            values = [found.process.params, *(found.std_errors(kind).to_numpy() for kind in KINDS)]
+            outcomes.append((found.status, None if found.status == "failed" else np.array(values)))
+        except (ValueError, ArithmeticError):
+            outcomes.append(("failed", None))
+    return outcomes
+
+
+def monte_carlo(
+    spec: Spec | str,
+    params: Mapping[str, float],
+    sizes: Sequence[int] = (500, 1000),
+    replications: int = 1000,
+    workers: Workers = 1,
+    *,
+    fitted_dist: str | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+    max_fits: int = MAX_REPLICATED_FITS,
+) -> MonteCarlo:
+    """Simulate from `spec` at `params` and refit it, with `fitted_dist` errors if that is given."""
+    spec = as_spec(spec)
+    process = Equations(spec).process(dict(params))
+    fitted = Equations(replace(spec, dist=fitted_dist or spec.dist))
+    sizes = sorted({whole_number("A sample size", n, MIN_OBSERVATIONS, MAX_SIZE) for n in sizes})
+    if not sizes or spec.regressors:
+        raise InputError("A Monte Carlo run needs at least one sample size, and a mean without regressors.")
+    check_size(fitted.spec, sizes[0])
+    numbers = range(whole_number("replications", replications, 2, 10**9))
+    check_count(len(sizes) * len(numbers), max_fits, "Monte Carlo run")
+    tasks = [(n, numbers[i : i + REPLICATIONS_A_TASK]) for n in sizes for i in numbers[::REPLICATIONS_A_TASK]]
+    replicate = partial(_replicate, process, fitted.spec, whole_number("The seed", seed, 0, 2**63 - 1))
+    outcomes = [outcome for block in map_work(replicate, tasks, workers, progress) for outcome in block]
+
+    index = pd.MultiIndex.from_product([sizes, numbers], names=["n", "replication"])
+    status = pd.Series([status for status, _ in outcomes], index)
+    if (status == "failed").all():
+        raise InputError(
+            f"Every fit failed. Is the simulated process explosive? Its persistence is {process.persistence:.3f}."
+        )
+    counts = pd.DataFrame(
+        {name: (status == name).groupby("n").sum() for name in ("converged", "boundary", "failed")}
+    )
+    values = np.array([values for _, values in outcomes if values is not None])
+    estimates, *spreads = (
+        pd.DataFrame(layer, index=index[status != "failed"], columns=fitted.names)
+        for layer in values.swapaxes(0, 1)
+    )
+    known = len(process.params) if fitted.spec == spec else fitted.shape_at
+    truth = pd.Series(process.params[:known], index=fitted.names[:known]).reindex(fitted.names)
+    return MonteCarlo(truth, estimates, dict(zip(KINDS, spreads, strict=True)), counts, fitted.spec, seed)

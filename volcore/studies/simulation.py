@@ -1,0 +1,50 @@
+"""Returns simulated from chosen parameters."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from volcore.errors import InputError
+from volcore.inputs import whole_number
+from volcore.models import Equations, Process, Spec
+from volcore.models.process import BURN_IN
+from volcore.models.spec import as_spec
+
+MAX_LENGTH = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    returns: pd.Series
+    volatility: pd.Series
+    white_noise: pd.Series  # normal, of the same variance, from the same draws
+    process: Process
+
+
+def simulate(spec: Spec | str, params: Mapping[str, float], n: int = 1000, seed: int = 0) -> Simulation:
+    """One path. Parameters left out take usual values.
+
+    Shocks are quantiles of the same uniform draws whatever the model, so that between two calls with
+    one seed only the parameters' effect shows.
+    """
+    from scipy.special import ndtri
+
+    process = Equations(as_spec(spec)).process(dict(params))
+    rng = np.random.default_rng(whole_number("The seed", seed, 0, 2**63 - 1))
+    uniform = rng.uniform(1e-12, 1 - 1e-12, BURN_IN + whole_number("n", n, 2, MAX_LENGTH))
+    (returns,), (variance,) = process.simulate(process.errors.quantile(uniform)[None])
+    if not 1e-40 < variance.min() <= variance.max() < 1e40:
+        raise InputError(
+            f"With these parameters (persistence {process.persistence:.3f}) the variance explodes or "
+            "vanishes. Lower the persistence."
+        )
+    noise = ndtri(uniform[BURN_IN:])
+    index = pd.RangeIndex(1, n + 1, name="period")
+    return Simulation(
+        pd.Series(returns, index, name="return"),
+        pd.Series(np.sqrt(variance), index, name="volatility"),
+        pd.Series(noise * returns.std() / noise.std(), index, name="white noise"),
+        process,
+    )
