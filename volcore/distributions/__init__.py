@@ -5,6 +5,11 @@ from arch.univariate import Distribution
 
 from volcore.distributions.classic import Ged, Normal, SkewT, StudentT
 from volcore.distributions.family import Errors, Family
+from volcore.distributions.gbst import Gbst
+from volcore.distributions.glbst import Glbst
+from volcore.distributions.jsu import JohnsonSU
+from volcore.distributions.logistic import Logistic
+from volcore.distributions.skewged import SkewGed
 from volcore.errors import InputError
 
 __all__ = ["FAMILIES", "Errors", "Family", "distribution", "family"]
@@ -16,6 +21,11 @@ FAMILIES: dict[str, Family] = {
         StudentT(),
         Ged(),
         SkewT(),
+        SkewGed(),
+        Logistic(),
+        JohnsonSU(),
+        Gbst(),
+        Glbst(),
     )
 }
 

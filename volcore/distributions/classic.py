@@ -12,6 +12,7 @@ from volcore.distributions.family import Family
 from volcore.inputs import Array
 
 MAX_DEGREES = 500.0
+_LOG_HUGE = 230.0  # caps the GED's kernel, which at a high ν would overflow a few deviations out
 
 
 class Normal(Family):
@@ -49,6 +50,7 @@ class StudentT(Family):
     starts = ((8.0,), (3.5,), (30.0,))
     search_bounds = ((1 / MAX_DEGREES, 1 / 2.05),)
     sliders = ((2.5, 30.0),)
+    limit = "normal"
     symmetric = power_tails = True
 
     def log_density(self, z: Array, shape: Array) -> Array:
@@ -90,7 +92,8 @@ class Ged(Family):
     names = ("nu",)
     symbols = ("ν",)
     starts = ((1.4,), (1.1,), (2.0,))
-    search_bounds = ((1 / MAX_DEGREES, 1 / 1.01),)
+    # At ν = 50 it is all but uniform. Higher, `arch`'s cdf and draws underflow around the centre.
+    search_bounds = ((1 / 50, 1 / 1.01),)
     sliders = ((1.05, 4.0),)
     nests = "normal"
     symmetric = True
@@ -99,7 +102,8 @@ class Ged(Family):
     def log_density(self, z: Array, shape: Array) -> Array:
         nu = shape[0]
         log_width = (lgamma(1 / nu) - lgamma(3 / nu)) / 2
-        return log(nu / 2) - log_width - lgamma(1 / nu) - np.abs(z / exp(log_width)) ** nu
+        size = np.minimum(np.abs(z / exp(log_width)), exp(_LOG_HUGE / nu))
+        return log(nu / 2) - log_width - lgamma(1 / nu) - size**nu
 
     def derivatives(self, z: Array, shape: Array) -> tuple[Array, Array, Array]:
         nu = float(shape[0])
@@ -107,7 +111,7 @@ class Ged(Family):
         by_log_width = (3 * digamma(3 / nu) - digamma(1 / nu)) / (2 * nu**2)
         nonzero = z + 1e-150
         log_size = np.log(np.abs(nonzero)) - log_width
-        kernel = np.exp(nu * log_size)
+        kernel = np.exp(np.minimum(nu * log_size, _LOG_HUGE))
         by_nu = 1 / nu - by_log_width + digamma(1 / nu) / nu**2 - kernel * (log_size - nu * by_log_width)
         return log(nu / 2) - log_width - lgamma(1 / nu) - kernel, -nu * kernel / nonzero, by_nu[None]
 
@@ -131,6 +135,9 @@ class SkewStudent(univariate.SkewStudent):
 
     def bounds(self, resids: Any) -> list[tuple[float, float]]:
         return [(2.05, MAX_DEGREES), (-1.0, 1.0)]
+
+    def constraints(self) -> tuple[Array, Array]:
+        return super().constraints()[0], np.array([2.05, -MAX_DEGREES, -1.0, -1.0])
 
     def moment(self, n: int, parameters: Sequence[float] | Any = None) -> float:
         # `arch`'s formula overflows above its own limit.
@@ -190,8 +197,9 @@ class SkewT(Family):
     def embed(self, nested_shape: Array) -> Array:
         return np.array([nested_shape[0], 0.0])
 
-    def half_moments(self, power: float, shape: Array) -> tuple[float, float]:
-        return (np.inf, np.inf) if power >= shape[0] else super().half_moments(power, shape)
+    def knots(self, shape: Array) -> list[float]:
+        mean, sd = _hansen_constants(*shape)
+        return [-mean / sd]
 
     def draw(self, rng: np.random.Generator, size: tuple[int, ...], shape: Array) -> Array:
         # Picking a side of the mode is ten times faster than `arch`'s inversion.

@@ -3,18 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import ClassVar
 
 import numpy as np
 from arch.univariate import Distribution
 
+from volcore.distributions.quadrature import absolute_moment
 from volcore.inputs import Array
-
-# A double-exponential rule on (0, ∞): its nodes reach far enough for tails that barely have a variance.
-_GRID = np.arange(-3.6, 5.3, 1 / 48)
-_LOG_NODES = np.pi / 2 * np.sinh(_GRID)
-_LOG_WEIGHTS = _LOG_NODES + np.log(np.pi / 2 * np.cosh(_GRID) / 48)
-_BOTH_SIDES = np.r_[-np.exp(_LOG_NODES), np.exp(_LOG_NODES)]
 
 
 def differences(function: Callable[[Array], Array | float], point: Array, step: float = 1e-6) -> Array:
@@ -39,6 +35,7 @@ class Family(ABC):
     sliders: ClassVar[tuple[tuple[float, float], ...]] = ()  # ranges worth exploring, by name
     nests: ClassVar[str | None] = None  # the family that `embed` starts from
     nests_on_boundary: ClassVar[bool] = False  # a likelihood-ratio test against it is not chi-squared
+    limit: ClassVar[str | None] = None  # a family that it only approaches, as the t does the normal
     symmetric: ClassVar[bool] = False
     power_tails: ClassVar[bool] = False  # E[exp(a|z|)] is infinite for every a > 0
     smooth: ClassVar[bool] = True  # the log-density has no cusp
@@ -60,15 +57,35 @@ class Family(ABC):
     def from_search(self, point: Array) -> Array:
         return point
 
+    def search_slopes(self, point: Array) -> Array:
+        """[i, j]: the slope of shape j in search coordinate i."""
+        return differences(self.from_search, point)
+
     def embed(self, nested_shape: Array) -> Array:
         """The shape at which this family equals the one that it nests."""
         return np.array(self.starts[0])
 
+    def fault(self, shape: Array) -> str | None:
+        """Why a shape within the `arch` class's bounds is still impossible, if it is."""
+        return None
+
+    def knots(self, shape: Array) -> list[float]:
+        """Values of z where quadrature should break: cusps, edges and narrow peaks."""
+        return []
+
+    def side_moment(self, power: float, shape: Array, side: int, low: float, high: float) -> float:
+        """E[|z|^power; low < side·z < high], for a side of ±1 and low ≥ 0. Infinite if it diverges."""
+        if low >= high:
+            return 0.0
+        knots = [side * knot for knot in self.knots(shape)]
+        if high < np.inf:  # One long piece would have all its mass in a corner.
+            knots += [100.0**k for k in range(1, 30)]
+        edges = [low, *sorted(knot for knot in knots if low < knot < high), high]
+        return absolute_moment(lambda size: self.log_density(side * size, shape), power, edges)
+
     def half_moments(self, power: float, shape: Array) -> tuple[float, float]:
         """E[|z|^power; z < 0] and E[z^power; z > 0]."""
-        log_density = self.log_density(_BOTH_SIDES, shape).reshape(2, -1)
-        left, right = np.exp(log_density + power * _LOG_NODES + _LOG_WEIGHTS).sum(axis=1)
-        return float(left), float(right)
+        return _half_moments(self, power, tuple(shape))
 
     def draw(self, rng: np.random.Generator, size: tuple[int, ...], shape: Array) -> Array:
         return np.asarray(self.arch_class(seed=rng).simulate(shape)(size))
@@ -82,6 +99,12 @@ class Family(ABC):
         return None
 
 
+@lru_cache(maxsize=256)  # an optimiser asks again each time that it moves any other parameter
+def _half_moments(family: Family, power: float, shape: tuple[float, ...]) -> tuple[float, float]:
+    left, right = (family.side_moment(power, np.array(shape), side, 0.0, np.inf) for side in (-1, 1))
+    return left, right
+
+
 @dataclass(frozen=True, eq=False)
 class Errors:
     """One member of a family: the distribution of z."""
@@ -93,7 +116,7 @@ class Errors:
         if power == 2 and self.family.symmetric:
             return 0.5, 0.5
         left, right = self.family.half_moments(power, self.shape)
-        if power == 2:  # The halves sum to 1, and the lighter tail is the more exact one.
+        if power == 2:  # Make the halves sum to exactly 1, keeping the smaller one's precision.
             return (left, 1 - left) if left < right else (1 - right, right)
         return left, right
 
