@@ -9,7 +9,7 @@ from volcore.errors import InputError
 from volcore.reading import meaning
 from volcore.reading.columns import Pick, choose, series_column
 from volcore.reading.dataset import Dataset
-from volcore.reading.dates import Stamps
+from volcore.reading.dates import Stamps, has_times
 from volcore.reading.frequency import infer
 from volcore.reading.grid import Column, Grid, Ints
 from volcore.reading.layout import Table
@@ -19,7 +19,7 @@ from volcore.reading.series import Series, bars_of, once_a_date, positive, read_
 from volcore.reading.shapes import DATE, NUMBER
 from volcore.reading.storage import dropped_rows
 from volcore.reading.timeline import Timeline, find_timeline, read_dates
-from volcore.reading.words import CLOSES, label
+from volcore.reading.words import CLOSES, fold, label
 
 
 def assemble(grid: Grid, table: Table, name: str, file: str, options: Options, log: Log) -> Dataset:
@@ -48,7 +48,9 @@ def assemble(grid: Grid, table: Table, name: str, file: str, options: Options, l
         for owner, rows in groups.items():
             rows = _in_time_order(rows[np.isfinite(values[rows])], own)
             title = pick.name if not ids else owner if len(picks) == 1 else f"{owner} {pick.name}"
-            if len(rows):
+            if len(rows) == 1:
+                log.dropped.append((int(table.lines[rows[0]]), f"It is the only value of {title}"))
+            elif len(rows):
                 found.append(Series(title, pick, rows, own[rows], values[rows]))
     if ids:  # a long table whose "series" are the fields of one instrument
         found.sort(key=lambda s: label(s.name).role not in CLOSES or bool(label(s.name).stem))
@@ -112,9 +114,15 @@ def _groups(ids: Column | None, length: int) -> dict[str, Ints]:
         return {"": np.arange(length)}
     encoded = ids.text.dictionary_encode()
     check_size(0, len(encoded.dictionary), "series")
-    codes = encoded.indices.to_numpy()
+    names, codes = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+    counts, usual = np.bincount(codes), dict[str, int]()
+    meant = np.arange(len(names))
+    for code in np.argsort(-counts, kind="stable"):  # a rare "alfa" among many "ALFA" is a slip of the pen
+        common = usual.setdefault(fold(names[code]).rstrip("."), code)
+        meant[code] = common if counts[code] < 0.05 * counts[common] else code
+    codes, firsts = pd.factorize(meant[codes])
     rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
-    return {name or "(no name)": own for name, own in zip(encoded.dictionary.to_pylist(), rows, strict=True)}
+    return {names[code] or "(no name)": own for code, own in zip(firsts, rows, strict=True)}
 
 
 def _labels(stamps: Stamps | None, groups: dict[str, Ints], log: Log) -> np.ndarray:
@@ -124,9 +132,9 @@ def _labels(stamps: Stamps | None, groups: dict[str, Ints], log: Log) -> np.ndar
         for rows in groups.values():
             labels[rows] = np.arange(1, len(rows) + 1)
         return labels
-    days = stamps.astype("datetime64[D]").astype(stamps.dtype)
-    if not (stamps > days).any():
+    if not has_times(stamps):
         return stamps
+    days = stamps.astype("datetime64[D]").astype(stamps.dtype)
     longest = max(groups.values(), key=len)
     if len(pd.unique(stamps[longest])) > 1.3 * len(pd.unique(days[longest])):
         return stamps
@@ -135,8 +143,11 @@ def _labels(stamps: Stamps | None, groups: dict[str, Ints], log: Log) -> np.ndar
 
 
 def _in_time_order(rows: Ints, labels: np.ndarray) -> Ints:
-    rows = rows[~pd.isna(labels[rows])]
-    return rows[np.argsort(labels[rows], kind="stable")]
+    own = labels[rows]
+    if (own[1:] > own[:-1]).all() and len(own) > 1:
+        return rows
+    known = ~pd.isna(own)
+    return rows[known][np.argsort(own[known].view(np.int64), kind="stable")]
 
 
 def _one_field(picks: list[Pick]) -> Pick:
@@ -180,7 +191,7 @@ def _of_one_kind(
     found: list[Series], numbers: Numbers, options: Options, alike: bool
 ) -> tuple[str, list[Series]]:
     """The kind of the main series, and the series that share it."""
-    if not found or max(len(series.rows) for series in found) < 2:
+    if not found:
         raise InputError("There are too few rows of data: fewer than two have a value.", "value_column")
     kinds = [
         meaning.kind_of(s.values, s.pick.column.header, numbers.parsed(s.pick.column).percent) for s in found
@@ -199,9 +210,8 @@ def _of_one_kind(
     if alike or kind not in kinds:
         return kind, found
     like = found[main if kinds[main] == kind else kinds.index(kind)].values
-    return kind, [
-        s for s, own in zip(found, kinds, strict=True) if meaning.belongs(s.values, own, kind, like)
-    ]
+    pairs = zip(found, kinds, strict=True)
+    return kind, [s for s, own in pairs if s.values is like or meaning.belongs(s.values, own, kind, like)]
 
 
 def _report_unused(found: list[Series], table: Table, labels: np.ndarray, log: Log) -> None:

@@ -15,8 +15,7 @@ from volcore.reading.layout import Table
 from volcore.reading.numbers import Numbers
 from volcore.reading.options import Options, listed
 from volcore.reading.shapes import NUMBER, TEXT
-from volcore.reading.timeline import CALENDAR_ROLES
-from volcore.reading.words import CLOSES, label, says
+from volcore.reading.words import CALENDAR_ROLES, CLOSES, label, says
 
 _BAR = ("open", "high", "low")
 
@@ -54,6 +53,8 @@ def series_column(table: Table, stamps: Stamps | None, used: list[Column], optio
             if left > repeats / 2 or (not named and repeats < 0.1 * len(days)):
                 continue
             rank = (left > 0.01 * repeats, not named, count)
+        elif np.bincount(codes).max() > 0.95 * len(codes):
+            continue  # one series, misspelt here and there
         else:
             rank = (False, False, count)
         if best is None or rank < best[0]:
@@ -97,7 +98,13 @@ def choose(
         top = [column for column in group if roles[column.name].role == best]
         picks += [_with_bars(column, columns) for column in top if column.header == top[0].header]
     bare = [pick for pick in picks if not roles[pick.column.name].stem]
-    if bare or any(pick.bars for pick in picks):
+    barred = any(pick.bars for pick in picks)
+    known = [found.role for found in roles.values() if found.role and not found.stem]
+    if len(columns) > max(12, 5 * len(known)) and not barred and not {"close", "adjusted"} & set(known):
+        return [
+            Pick(column.name, column) for column in columns
+        ]  # among many tickers, NAV and DIV are tickers
+    if bare or barred:
         sure = bare or [pick for pick in picks if pick.bars]
         # "Close" beats "Price in USD", but "Closing price in USD" beats "Price".
         rank = min(CLOSES.index(roles[pick.column.name].role) for pick in sure)
@@ -105,12 +112,12 @@ def choose(
         return _distinct(sure if not better or len(sure) > 1 else better)
     if found := _by_structure(columns, numbers, order):
         return [found]
-    if sum(found.role in _BAR and not found.stem for found in roles.values()) > 1 and len(columns) < 15:
+    if {"high", "low"} <= set(known):
         names = listed([column.name for column in columns], 10)
         raise InputError(f"Which of {names} is the closing price? Choose the column.", "value_column")
     # A wide table. Names such as LOW or "High Yield" are series here.
     beaten = {c.name for group in groups.values() for c in group} - {pick.column.name for pick in picks}
-    series = [c for c in columns if c.name not in beaten and not _is_aside(c, bool(picks))]
+    series = [c for c in columns if c.name not in beaten and not _is_aside(c, set(groups))]
     if not series and any(says(column.header, "volume") for column in columns):
         raise InputError("There is no column of prices or returns. Choose one.", "value_column")
     return [Pick(column.name, column) for column in series or columns]
@@ -120,9 +127,9 @@ def _stem(column: Column) -> str:
     return column.owner or label(column.header).stem
 
 
-def _is_aside(column: Column, beside_closes: bool) -> bool:
+def _is_aside(column: Column, stems: set[str]) -> bool:
     found = label(column.header)
-    return found.role == "aside" and (beside_closes or not found.stem or says(column.header, "volume"))
+    return found.role == "aside" and (not found.stem or found.stem in stems or says(column.header, "volume"))
 
 
 def _is_label(column: Column, numbers: Numbers, among: int) -> bool:
@@ -130,15 +137,18 @@ def _is_label(column: Column, numbers: Numbers, among: int) -> bool:
     found = label(column.header)
     if among == 1 or found.role in CLOSES:
         return False
+    if found.role not in ("", *CALENDAR_ROLES, "id"):
+        return False
     values = numbers.parsed(column).values
-    steps = np.diff(values[np.isfinite(values)])
-    whole = not (values % 1 > 0).any()
-    if found.role in (*CALENDAR_ROLES, "id") and not found.stem and (whole or (steps >= 0).all()):
+    values = values[np.isfinite(values)]
+    steps, whole = np.diff(values), bool((values == np.floor(values)).all())
+    if found.role and not found.stem and (whole or (steps >= 0).all()):
         return True
+    if not whole or len(steps) < 2:
+        return False
     # The index of a filtered or re-sorted data frame has holes or runs backwards.
-    return bool(whole and len(steps) > 1 and max((steps == 1).mean(), (steps == -1).mean()) > 0.7) or bool(
-        whole and not column.header and len(steps) > 9 and (steps > 0).all()
-    )
+    counts = max((steps == 1).mean(), (steps == -1).mean()) > 0.7
+    return bool(counts or (not column.header and len(steps) > 9 and (steps > 0).all()))
 
 
 def _with_bars(column: Column, columns: list[Column]) -> Pick:

@@ -16,6 +16,7 @@ Stamps = NDArray[np.datetime64]
 Parts = dict[str, Any]
 
 NOT_A_TIME = np.datetime64("NaT", "us")
+_DAY = 86_400 * 10**6
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -24,19 +25,20 @@ def parts_of(column: Column) -> Parts:
     shapes, codes = column.shapes
     parts: Parts = defaultdict(lambda: np.zeros(len(codes), dtype=np.int64))
     by_shape = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
-    for shape, rows in zip(shapes, by_shape, strict=True):
+    for shape, group in zip(shapes, by_shape, strict=True):
         form = moment(shape) if "0" in shape and len(shape) <= LONGEST else None
         if form is None:
             continue
         # Cells of one shape have their digits in the same places.
         template = np.frombuffer(shape.encode(), np.uint8)
-        cells = np.frombuffer(column.text.take(rows).buffers()[2], np.uint8, len(rows) * len(template))
-        digits = cells.reshape(len(rows), -1)
+        text = column.text.take(group) if len(shapes) > 1 else column.text
+        digits = np.frombuffer(text.buffers()[2], np.uint8, len(text) * len(template)).reshape(len(text), -1)
+        rows = group if len(shapes) > 1 else slice(None)
         places, letters = np.flatnonzero(template == ord("0")), np.array(list(form.digits))
         for letter in set(form.digits) - {"_"}:
-            value = np.zeros(len(rows), dtype=np.int64)
+            value = np.zeros(len(text), dtype=np.int32)
             for place in places[letters == letter]:
-                value = 10 * value + digits[:, place] - ord("0")
+                value = 10 * value + (digits[:, place] - ord("0"))
             parts[letter][rows] = value * 10 ** (6 - form.digits.count("f")) if letter == "f" else value
         if form.half:
             parts["H"][rows] = parts["H"][rows] % 12 + 12 * (form.half == "p")
@@ -63,17 +65,25 @@ def clock(parts: Parts) -> NDArray[np.timedelta64]:
     return np.where(valid, (seconds * 10**6 + parts["f"]).astype("timedelta64[us]"), np.timedelta64("NaT"))
 
 
+def has_times(stamps: Stamps) -> bool:
+    ticks = stamps.view(np.int64)
+    return bool(((ticks // _DAY * _DAY != ticks) & ~np.isnat(stamps)).any())
+
+
 def calendar(year: Any, month: Any, day: Any) -> Stamps:
     """NaT where there is no such day."""
-    known = year[year > 0]
-    if len(known) and known.min() > 2500 and known.max() < 2650:  # Thailand's Buddhist era
+    if 2500 < year.max(initial=0) < 2650 and year[year > 0].min() > 2500:  # Thailand's Buddhist era
         year = year - 543
-    months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
-    days = months.astype("datetime64[D]") + (day - 1)
-    valid = (year >= 1000) & (year < 9000) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
-    if (late := valid & (day > 28)).any():
-        valid[late] = days[late].astype("datetime64[M]") == months[late]
-    return np.where(valid, days.astype("datetime64[us]"), NOT_A_TIME)
+    valid = (year >= 1000) & (year < 9000) & (month >= 1) & (month <= 12) & (day >= 1)
+    if not valid.any():
+        return np.full(len(valid), NOT_A_TIME)
+    # NumPy's conversion of months is slow, so it is done once for each month and looked up.
+    months = 12 * (year - 1970) + month - 1
+    first, last = months[valid].min(), months[valid].max()
+    starts = np.arange(first, last + 2).astype("datetime64[M]").astype("datetime64[D]").view(np.int64)
+    at = np.where(valid, months - first, 0)
+    days = starts[at] + (day - 1)
+    return np.where(valid & (days < starts[1:][at]), (days * _DAY).view("datetime64[us]"), NOT_A_TIME)
 
 
 def full_years(years: Ints, short: Any) -> Ints:
@@ -120,6 +130,12 @@ def resolve(parts: Parts, column: Column, lines: Ints, options: Options, log: Lo
     first = int(loose.argmax())
     day = readings[order][first].astype("datetime64[D]")
     log.notes.append(f"Dates are written {_ORDERS[order]}: '{column.cell(first)}' is {day}.")
+    # A spreadsheet set to the other order converts the dates that it can, wrongly, and leaves the rest as text.
+    if not loose.all() and parts["d"].max() <= 12 and _turns(readings[order]):
+        mended = np.where(loose, readings[order], calendar(parts["y"], parts["d"], parts["m"]))
+        if _turns(mended) < _turns(readings[order]) / 3:
+            log.notes.append("A spreadsheet had swapped day and month in some dates. They were swapped back.")
+            return mended
     return readings[order]
 
 

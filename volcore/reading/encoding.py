@@ -23,19 +23,21 @@ def decode(data: bytes, encoding: str | None, log: Log) -> str:
     chosen = encoding or _detect(data)
     try:
         text = data.decode(chosen)
-        text.encode()  # a few codecs let halves of surrogate pairs through
+        if not text.isascii():
+            text.encode()  # a few codecs let halves of surrogate pairs through
     except UnicodeError as error:
         row = data[: getattr(error, "start", 0)].count(b"\n") + 1
         raise InputError(f"Row {row} is not valid {chosen} text. Choose the encoding.", "encoding") from error
     text = text.lstrip("\ufeff").rstrip("\0")
-    if "\0" in text:
+    # Fixed-width exports pad with a few NULs; binary files are full of control characters.
+    if len(re.findall("[\0-\x08\x0e-\x19]", text[:2000])) > 0.05 * len(text[:2000]):
         raise InputError(
             "This is neither text nor a workbook. Save it as CSV or xlsx, or choose the encoding.", "encoding"
         )
     log.guesses["encoding"] = chosen
     if chosen != "utf-8":
         log.notes.append(f"The text was read as {chosen}.")
-    return text
+    return text.replace("\0", "") if "\0" in text else text
 
 
 def _detect(data: bytes) -> str:
@@ -48,9 +50,12 @@ def _detect(data: bytes) -> str:
     if abs(even - odd) > len(head) / 5:
         return "utf-16-be" if even > odd else "utf-16-le"
     with suppress(UnicodeError):
-        data.decode()
+        if not data.isascii():
+            data.decode()
         return "utf-8"
-    return _code_page(data)
+    text = data[:100_000].decode(errors="replace")
+    damaged = 0 < 5 * text.count("\ufffd") < len(re.findall("[^\0-\x7f]", text))
+    return "utf-8" if damaged else _code_page(data)  # a stray byte is better named than guessed around
 
 
 def _code_page(data: bytes) -> str:

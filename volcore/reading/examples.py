@@ -33,4 +33,4 @@ def example(key: str = "sp500") -> Dataset:
     file, name, main, keywords = _RECIPES[key]
     data = read(HOME / "data" / f"{file}.csv", name=name, **keywords)
     table = data.table.rename(columns={data.table.columns[0]: main})
-    return replace(data, table=table, ohlc={main: bars for bars in data.ohlc.values()})
+    return replace(data, table=table, ohlc=dict(zip([main], data.ohlc.values(), strict=False)))

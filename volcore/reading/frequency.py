@@ -42,7 +42,7 @@ def infer(index: pd.Index) -> tuple[str, float]:
 
 
 def days_a_year(days: pd.DatetimeIndex) -> int:
-    counts = np.bincount(days.day_of_week, minlength=7)
+    counts = np.bincount(days.to_numpy().astype("datetime64[D]").view(np.int64) % 7, minlength=7)
     return {7: 365, 6: 312}.get(int((counts > 0.4 * counts.max()).sum()), 252)
 
 

@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
@@ -17,28 +18,8 @@ from volcore.reading.shapes import classify
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 
-_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
+
 _PADDING = " \t\r\n\x0b\x0c\x1a\xa0\u2007\u2009\u202f\u3000\ufeff\u200b\u200e\u200f"
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str  # distinct within the table
-    header: str  # the name of the field alone
-    owner: str  # the instrument that another header row gives it to
-    text: pa.Array
-    kinds: Ints
-    codes: Ints  # positions in `vocabulary`
-    vocabulary: list[str]
-
-    @cached_property
-    def shapes(self) -> tuple[list[str], Ints]:
-        """The shapes that occur, and each cell's position among them."""
-        found = pc.dictionary_encode(pa.array(self.codes))
-        return [self.vocabulary[code] for code in found.dictionary.to_pylist()], found.indices.to_numpy()
-
-    def cell(self, row: Any) -> str:
-        return self.text[int(row)].as_py()[:40]
 
 
 class Grid:
@@ -52,15 +33,23 @@ class Grid:
         check_size(len(rows), 0)
         check_size(0, self.lengths.max(initial=0) - 1)  # a trailing separator is no column
         # The last cell, which is empty, stands for any that a short row lacks.
-        self.cells = pc.utf8_trim(pa.concat_arrays([rows.flatten(), pa.array([""])]), _PADDING)
+        self.cells = pa.concat_arrays([rows.flatten(), pa.array([""])])
         _, offsets, data = self.cells.buffers()
-        zeroed = pa.py_buffer(data.to_pybytes().translate(_ZEROS))
-        shapes = pc.dictionary_encode(
-            pa.Array.from_buffers(pa.string(), len(self.cells), [None, offsets, zeroed])
-        )
+        raw = np.frombuffer(data, np.uint8)
+        excess = raw - np.uint8(ord("0"))
+        excess *= excess < 10
+        zeroed = pa.py_buffer(np.subtract(raw, excess, out=excess))
+        shapes = pa.Array.from_buffers(
+            pa.string(), len(self.cells), [None, offsets, zeroed]
+        ).dictionary_encode()
         self.codes = shapes.indices.to_numpy()
-        self.vocabulary = shapes.dictionary.to_pylist()
-        self.kinds = np.array([classify(shape) for shape in self.vocabulary], dtype=np.int8)[self.codes]
+        trimmed = pc.utf8_trim(shapes.dictionary, _PADDING)
+        if trimmed != shapes.dictionary:
+            self.cells = pc.utf8_trim(self.cells, _PADDING)
+        self.vocabulary = trimmed.to_pylist()
+        self.kinds = np.array([classify(shape) for shape in self.vocabulary], dtype=np.int8).take(self.codes)
+        # Rows of one length, as most files have, can be handled as a matrix.
+        self._width = int(self.lengths[0]) if len(rows) and np.ptp(self.lengths) == 0 else 0
 
     def __len__(self) -> int:
         return len(self.lengths)
@@ -73,17 +62,68 @@ class Grid:
 
     def count(self, kind: int) -> Ints:
         """How many cells of this kind each row has."""
-        counts = np.add.reduceat(self.kinds == kind, self.starts[:-1], dtype=np.int16)
-        return np.where(self.lengths > 0, counts, 0)
+        hits = self.kinds == kind
+        if 0 < self._width < 20:
+            return sum(
+                (hits[column : -1 : self._width] for column in range(self._width)),
+                np.zeros(len(self), np.int8),
+            )
+        return np.where(self.lengths > 0, np.add.reduceat(hits, self.starts[:-1], dtype=np.int16), 0)
 
     def at(self, rows: Any, column: Any) -> Ints:
+        """Positions in `cells`, `kinds` and `codes`."""
+        if np.max(column, initial=0) < self._width:
+            return rows * self._width + column
         return np.where(column < self.lengths[rows], self.starts[rows] + column, len(self.cells) - 1)
 
-    def column(self, rows: Ints, position: int, name: str, header: str, owner: str) -> Column:
-        at = self.at(rows, position)
-        return Column(
-            name, header, owner, self.cells.take(at), self.kinds[at], self.codes[at], self.vocabulary
-        )
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Its cells are gathered on first use, since most columns of a vendor's file are never read."""
+
+    grid: Grid
+    rows: Ints
+    position: int
+    name: str  # distinct within the table
+    header: str  # the name of the field alone
+    owner: str  # the instrument that another header row gives it to
+
+    @cached_property
+    def _at(self) -> Ints:
+        return self.grid.at(self.rows, self.position)
+
+    @cached_property
+    def text(self) -> pa.Array:
+        return self.grid.cells.take(self._at)
+
+    @cached_property
+    def kinds(self) -> Ints:
+        return self.grid.kinds.take(self._at)
+
+    @cached_property
+    def shapes(self) -> tuple[list[str], Ints]:
+        """The shapes that occur, and each cell's position among them."""
+        positions, codes = pd.factorize(self.grid.codes.take(self._at))
+        return [self.grid.vocabulary[code] for code in codes], positions
+
+    def cell(self, row: Any) -> str:
+        return self.text[int(row)].as_py()[:40]
+
+
+def cut(data: bytes, delimiter: str) -> pa.ListArray:
+    """Lines of UTF-8 without quotation marks, split in bulk.  Arrow's own split is slower."""
+    raw = np.frombuffer(data, np.uint8)
+    breaks = raw == ord("\n")
+    breaks |= raw == ord(delimiter)
+    marks = np.flatnonzero(breaks)
+    rows = np.r_[0, np.flatnonzero(raw.take(marks) == ord("\n")) + 1, len(marks) + 1]
+    # Each cell ends at its mark, less the marks removed before it.
+    offsets = np.arange(-1, len(marks) + 1, dtype=np.int32)
+    np.subtract(marks, offsets[1:-1], out=offsets[1:-1], casting="unsafe")
+    offsets[[0, -1]] = 0, len(raw) - len(marks)
+    text = pa.py_buffer(data.translate(None, f"\n{delimiter}".encode()))
+    cells = pa.Array.from_buffers(pa.string(), len(marks) + 1, [None, pa.py_buffer(offsets), text])
+    return pa.ListArray.from_arrays(rows.astype(np.int32), cells)
 
 
 def packed(rows: Iterable[Sequence[str]]) -> pa.ListArray:

@@ -37,7 +37,7 @@ def _jumps(returns: pd.Series, dataset: Dataset) -> list[Finding]:
     moves = returns.abs().where(returns != 0)
     # Against the moves around it, a crash is large but not alone; a bad tick is.
     local = moves.rolling(21, center=True, min_periods=1).median()
-    size = np.abs(r) / (1.4826 * np.fmax(local.to_numpy(), moves.median()))
+    size = np.abs(r) / (1.4826 * np.fmax(local.to_numpy(), max(moves.median(), 1e-12)))
     spikes = np.flatnonzero(
         (np.minimum(size[:-1], size[1:]) > 7) & (np.abs(r[:-1] + r[1:]) < 0.3 * np.abs(r[:-1]))
     )

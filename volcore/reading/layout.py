@@ -1,17 +1,16 @@
 """Where the table is among titles, notes and footers, and what its columns are called."""
 
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow.compute as pc
 
 from volcore.errors import InputError
 from volcore.reading.grid import Column, Flags, Grid, Ints
+from volcore.reading.headers import Header
 from volcore.reading.options import MAX_ROWS, Log, check_size, listed, too_many_rows
-from volcore.reading.shapes import DATE, EMPTY, MISSING, NUMBER, TEXT, TIME
-from volcore.reading.words import CLOSES, label
-
-_FIELDS = (*CLOSES, "open", "high", "low", "aside", "return")
+from volcore.reading.shapes import DATE, EMPTY, NUMBER, TEXT, TIME
+from volcore.reading.words import label
 
 
 @dataclass(frozen=True)
@@ -19,7 +18,6 @@ class Table:
     columns: list[Column]
     types: dict[str, int]  # column -> the kind of most of its cells
     lines: Ints  # each row's number in the file
-    title: str  # the text above the header
 
     def of_type(self, *kinds: int) -> list[Column]:
         return [column for column in self.columns if self.types[column.name] in kinds]
@@ -52,44 +50,44 @@ def find_table(grid: Grid, header_row: int | None, log: Log) -> Table:
     if not record.any():
         raise InputError("There are no rows of data that line up in columns.", "header_row")
     filled = grid.count(EMPTY) < grid.lengths
-    rows = _main_block(
-        grid, record, filled & ~record, (words > 0) & (numbers == 0), key, bool(header_row), log
-    )
+    wordy = (words > 0) & (numbers == 0) & ~record
+    rows = _main_block(grid, record, wordy, key, bool(header_row), log)
     if len(rows) > MAX_ROWS:
         raise too_many_rows()
     types = _types(grid, rows)
-    if header_row is None:
-        heads = _header_rows(grid, rows[0], types, filled)
-    else:
-        heads = [row for row in _header_rows(grid, rows[0], types, filled) if header_row]
-        if header_row and header_row not in grid.lines[heads]:
-            heads = [int(np.searchsorted(grid.lines, header_row, side="right")) - 1]
-    cells = [_aligned(grid, row, rows, types) for row in heads]
-    main = max(range(len(heads)), key=lambda i: (_count_fields(cells[i], types), -i), default=0)
-    log.guesses["header_row"] = header_row or (int(grid.lines[heads[main]]) if heads else 0)
-
+    header = Header(grid, rows, types, filled, header_row, log)
     skipped = filled.copy()
     skipped[rows] = False
-    skipped[: max(heads, default=-1) + 1] = False
-    for row in np.flatnonzero(skipped):
-        text = " ".join(filter(None, grid.row(row)))[:60]
-        why = "Outside the table" if row > rows[-1] else "No readable date" if DATE in types else "Not data"
-        log.dropped.append((int(grid.lines[row]), f"{why}: '{text}'"))
-    rows = _check_widths(grid, rows, max(map(len, cells), default=0), numbers, log)
+    skipped[: max(header.rows, default=-1) + 1] = False
+    if DATE in types:
+        _check_dates(grid, rows, skipped & (numbers > 0), wordy, key)
+    _report(grid, np.flatnonzero(skipped), rows[-1], DATE in types, log)
+    rows = _check_widths(grid, rows, header.width, types, log)
     check_size(len(rows), len(types))
-    columns, seen = [], Counter[str]()
-    for position, (header, owner) in enumerate(_names(cells, main, types)):
-        name = f"{header} {owner}".strip() if owner and len(cells) > 1 else header or f"Column {position + 1}"
-        while seen[name]:
-            seen[name] += 1
-            name = f"{name} ({seen[name]})"
-        seen[name] += 1
-        columns.append(grid.column(rows, position, name, header, owner))
-    top = min(heads, default=rows[0])
-    title = " ".join(cell for row in range(max(0, top - 10), top) for cell in grid.row(row))
-    return Table(
-        columns, {c.name: int(t) for c, t in zip(columns, types, strict=True)}, grid.lines[rows], title
-    )
+    columns = [Column(grid, rows, position, *names) for position, names in enumerate(header.columns)]
+    return Table(columns, {c.name: int(t) for c, t in zip(columns, types, strict=True)}, grid.lines[rows])
+
+
+def _report(grid: Grid, skipped: Ints, last: int, dated: bool, log: Log) -> None:
+    cells = [grid.cells.take(grid.at(skipped, position)).to_pylist() for position in range(3)]
+    for row, line, *start in zip(skipped.tolist(), grid.lines[skipped].tolist(), *cells, strict=True):
+        why = "Outside the table" if row > last else "No readable date" if dated else "Not data"
+        log.dropped.append((line, f"{why}: '{' '.join(' '.join(start).split())[:60]}'"))
+
+
+def _check_dates(grid: Grid, rows: Ints, skipped: Flags, wordy: Flags, key: int) -> None:
+    """Many rows whose dates have an unknown form are not notes to be dropped."""
+    after = np.flatnonzero(wordy[rows[-1] + 1 :])
+    near = np.flatnonzero(skipped[: rows[-1] + 1 + after[0] if len(after) else None])
+    near = near[grid.lengths[near] == grid.lengths[rows[0]]]
+    cells = grid.cells.take(grid.at(near, key))
+    unread = pc.match_substring_regex(cells, r"\d\d\d\d|\d\D+\d").to_numpy(zero_copy_only=False)
+    if unread.sum() > max(5, 0.03 * len(rows)):
+        raise InputError(
+            f"{unread.sum():,} dates cannot be read, such as '{cells[int(unread.argmax())].as_py()[:40]}', in "
+            f"rows {listed(grid.lines[near[unread]])}. Write them all like 2024-12-31.",
+            "date_column",
+        )
 
 
 def _types(grid: Grid, rows: Ints) -> Ints:
@@ -124,25 +122,17 @@ def _records(grid: Grid, types: Ints, numbers: Ints) -> tuple[Flags, int]:
     return record, key
 
 
-def _main_block(
-    grid: Grid, record: Flags, other: Flags, wordy: Flags, key: int, first: bool, log: Log
-) -> Ints:
+def _main_block(grid: Grid, record: Flags, wordy: Flags, key: int, first: bool, log: Log) -> Ints:
     """The records of the first table of any size. A new header starts another table."""
     rows = np.flatnonzero(record)
-    last_text = np.maximum.accumulate(np.where(other & wordy, np.arange(len(grid)), -1))[rows]
+    last_text = np.maximum.accumulate(np.where(wordy, np.arange(len(grid)), -1))[rows]
     header = grid.row(last_text[0]) if last_text[0] >= 0 else []
     cuts = [0]
     for at in np.flatnonzero(np.diff(last_text))[:200] + 1:
         cells, earlier = grid.row(last_text[at]), rows[cuts[-1] : at]
         apart = last_text[at] - earlier[-1] > 1
-        if cells == header:  # repeated at a page break, unless the calendar starts again or changes form
-            keys = grid.cells.take(grid.at(earlier, key)).to_pylist()
-            new = grid.cells[int(grid.at(rows[at], key))].as_py()
-            texts = [
-                [c for c, k in zip(grid.row(r), grid.row_kinds(r), strict=True) if k == TEXT]
-                for r in rows[at - 1 : at + 1]
-            ]
-            cut = apart and texts[0] == texts[1] and (new in keys or len(new) not in set(map(len, keys)))
+        if cells == header:
+            cut = apart and _starts_again(grid, earlier, rows[at], key)
         else:
             spans = sum(map(bool, cells)) > 1 or not cells[0] or grid.lengths[rows[at]] == 1
             known = any(label(cell).role and not label(cell).stem for cell in cells)
@@ -153,7 +143,7 @@ def _main_block(
     blocks = np.split(rows, cuts[1:])
     enough = 1 if first else min(30, max(map(len, blocks)) / 3)
     block = next(block for block in blocks if len(block) >= enough)
-    # A lone number or date in the title block is cut off from the table by a row of words.
+    # A stray date or number in the titles is not worth calling a table.
     if len(blocks) > 1 and (block is not blocks[-1] or len(block) < len(rows) - 3):
         lines = grid.lines[block]
         log.notes.append(
@@ -162,95 +152,26 @@ def _main_block(
     return block
 
 
-def _header_rows(grid: Grid, first: int, types: Ints, filled: Flags) -> list[int]:
-    """The rows just above the data that name columns of numbers."""
-    numeric = np.flatnonzero(types == NUMBER)
-    heads: list[int] = []
-    fallback: list[int] = []
-    for row in np.flatnonzero(filled[:first])[::-1][:30]:
-        kinds, cells = grid.kinds[grid.at(row, np.arange(len(types)))], grid.row(row)
-        over = kinds[numeric]
-        short = len(cells) == len(types) - 1 and (kinds[:-1] == TEXT).all() and len(numeric) == 1
-        if (over == TEXT).any() or (short and label(cells[0]).role in _FIELDS):
-            # A title that holds the delimiter spills into the next cells, but names few columns.
-            if heads and (heads[-1] - row > 2 or _is_title(grid, row, heads[0], types)):
-                break
-            heads.append(int(row))
-        elif all(cell.isdigit() or cell.isalpha() for cell in cells[1:] if cell) and (over != EMPTY).all():
-            if heads and label(cells[0]).role == "id":
-                heads.append(int(row))
-            elif not heads and label(cells[0]).role in ("date", "id"):
-                heads.append(int(row))  # series known by number, or by a ticker such as NA
-            elif not heads and (over != MISSING).any():
-                fallback = fallback or [int(row)]
-        elif heads:
-            break
-        elif len(cells) == len(types) - 1 == 1 and rows_named(grid, cells[0]):
-            fallback = fallback or [int(row)]
-    return heads[::-1] or fallback
+def _starts_again(grid: Grid, earlier: Ints, row: int, key: int) -> bool:
+    """Whether a repeated header is more than a page break: the dates recur, or change their form."""
+    before, now = (grid.at(r, np.arange(grid.lengths[row])) for r in (earlier[-1], row))
+    if any(grid.cells[a] != grid.cells[b] for a, b in zip(before, now, strict=True) if grid.kinds[b] == TEXT):
+        return False  # the next series of a long table
+    for column, code in enumerate(grid.codes[now]):
+        codes = grid.codes[grid.at(earlier[-50:], column)]
+        lengths = len(grid.vocabulary[codes[0]]), len(grid.vocabulary[code])
+        if (
+            (codes == codes[0]).all()
+            and lengths in ((6, 4), (8, 6), (8, 4), (7, 4), (10, 7))
+            and (column == key or grid.vocabulary[code].isdigit())
+        ):
+            return True
+    return bool(
+        pc.index(grid.cells.take(grid.at(earlier, key)), grid.cells[int(grid.at(row, key))]).as_py() >= 0
+    )
 
 
-def rows_named(grid: Grid, cell: str) -> bool:
-    """Whether a lone word can head the one column beside R's row names."""
-    return grid.delimiter == "whitespace" and label(cell).role != "date"
-
-
-def _is_title(grid: Grid, row: int, header: int, types: Ints) -> bool:
-    if grid.delimiter and grid.lengths[row] != grid.lengths[header]:
-        return True
-    kinds = grid.kinds[grid.at(row, np.arange(len(types)))]
-    return len(types) == 1 or (kinds[0] != EMPTY and (kinds[types == NUMBER] != EMPTY).mean() < 0.9)
-
-
-def _aligned(grid: Grid, head: int, rows: Ints, types: Ints) -> list[str]:
-    """A header's cells. R leaves out the one above the row names."""
-    cells = [" ".join(cell.split()) for cell in grid.row(head)]
-    used = int(np.flatnonzero(types != EMPTY).max(initial=0)) + 1
-    if cells and len(cells) == used - 1 and grid.delimiter:
-        firsts = grid.cells.take(grid.at(rows[:3], 0)).to_pylist()
-        counted = (
-            all(cell.isdigit() for cell in firsts) and (np.diff([int(c[-9:]) for c in firsts]) == 1).all()
-        )
-        names_dates = label(cells[0]).role in ("date", "time", "day", "month", "year") or not cells[0]
-        dates_next = types[1] == DATE or len(grid.row(rows[0])[min(1, grid.lengths[rows[0]] - 1)]) == 8
-        if (types[0] == DATE and not names_dates) or (counted and (dates_next or not names_dates)):
-            return ["", *cells]
-    return cells
-
-
-def _count_fields(cells: list[str], types: Ints) -> tuple[int, int]:
-    """How like a row of field names this is: by its known words, then by its distinct names."""
-    names = [cell for cell, kind in zip(cells, types, strict=False) if kind == NUMBER and cell]
-    fields = sum(label(name).role in _FIELDS and not label(name).stem for name in names)
-    keyed = bool(cells) and label(cells[0]).role in ("date", "id")
-    return fields * (2 * fields >= len(names)), 2 * len(set(names)) + keyed
-
-
-def _names(cells: list[list[str]], main: int, types: Ints) -> list[tuple[str, str]]:
-    """Each column's field, and its instrument where another header row gives one."""
-    rows = [(row + [""] * len(types))[: len(types)] for row in cells] or [[""] * len(types)]
-    numeric = np.flatnonzero(types == NUMBER)
-    headers, owners = rows[main], [""] * len(types)
-    others = rows[:main] + rows[main + 1 :]
-    # Merged cells leave a name over the first of its columns only.
-    for row in [*others, headers] if others else []:
-        for position in numeric[numeric > 0]:
-            row[position] = row[position] or (row[position - 1] if position > 1 or row is not headers else "")
-    repeats = len({headers[position] for position in numeric}) < len(numeric)
-    others = [row for row in others if repeats or label(row[0]).role == "id" or not row[0]]
-    if others and (repeats or _count_fields(headers, types)[0]):
-        best = max(others, key=lambda row: len({row[position] for position in numeric}))
-        owners = [name if kind == NUMBER else "" for name, kind in zip(best, types, strict=True)]
-    # Over the dates, a header of several rows has the names of those rows instead.
-    if len(rows) > 1:
-        headers = [
-            "Date" if kind == DATE and label(name).role != "date" else name
-            for name, kind in zip(headers, types, strict=True)
-        ]
-    return list(zip(headers, owners, strict=True))
-
-
-def _check_widths(grid: Grid, rows: Ints, width: int, numbers: Ints, log: Log) -> Ints:
+def _check_widths(grid: Grid, rows: Ints, width: int, types: Ints, log: Log) -> Ints:
     """Cells that have slipped sideways would be read under the wrong name."""
     if not grid.delimiter:
         return rows
@@ -258,16 +179,19 @@ def _check_widths(grid: Grid, rows: Ints, width: int, numbers: Ints, log: Log) -
     usual = int(np.bincount(lengths).argmax())
     spaced = grid.delimiter == "whitespace"
     limit = width or usual
-    slipped = (grid.kinds[grid.at(rows, limit)] == NUMBER) | (spaced and width > usual)
+    slipped = lengths > limit
+    slipped[slipped] = grid.kinds[grid.at(rows[slipped], limit)] == NUMBER
+    slipped |= spaced and width > usual
     if slipped.any():
         raise InputError(
-            f"Row {listed(grid.lines[rows[slipped]])} has {lengths[slipped][0]} cells, but "
+            f"There are {lengths[slipped][0]} cells in row {listed(grid.lines[rows[slipped]], 3)}, but "
             f"{'the header has' if width else 'most rows have'} {limit}. A number or name that holds the "
             "delimiter needs quotes. Correct the file, or choose the delimiter or the header row.",
             "delimiter",
         )
     short = lengths < usual if spaced else np.zeros(len(rows), dtype=bool)
     # A download that stopped in mid-row may have cut its last number short.
-    short[-1] |= lengths[-1] < usual and (lengths[:-1] >= usual).all() and numbers[rows[-1]] > 0
+    used = np.flatnonzero(types != EMPTY).max(initial=0) + 1
+    short[-1] |= len(rows) > 1 and lengths[-1] < used <= lengths[:-1].min()
     log.dropped += [(int(line), "The row has too few cells") for line in grid.lines[rows[short]]]
     return rows[~short]

@@ -52,9 +52,9 @@ def kind_of(values: Array, header: str, percent: bool) -> str | None:
 
 
 def belongs(values: Array, own_kind: str | None, kind: str, main: Array) -> bool:
-    """Whether a further column is of the table's kind. A risk-free return is positive, yet small."""
+    """Whether a column is of the table's kind. A flag is no price; a risk-free return is positive, yet small."""
     if kind == "prices":
-        return own_kind != "returns"
+        return own_kind != "returns" and np.ptp(values) > 0 and (values > 0).mean() > 0.7
     return own_kind == "returns" or not np.nanmedian(values) > 10 * np.nanstd(main)
 
 

@@ -27,7 +27,7 @@ class Parsed:
         text = column.text if plain.all() else column.text.filter(plain)
         if any(form.plain and form.mark == "," for form in self._forms):
             text = pc.replace_substring(text, ",", ".")
-        self.values[plain] = text.cast(pa.float64()).to_numpy()
+        self.values[slice(None) if plain.all() else plain] = text.cast(pa.float64()).to_numpy()
         if (rest := usable & ~plain).any():
             # Digits and a power of ten, so that rounding is that of the same number written plainly.
             digits = pc.replace_substring_regex(column.text.filter(rest), "[^0-9]+", "")
@@ -39,10 +39,18 @@ class Parsed:
         self.doubtful = self._flag("doubtful") & ~(np.abs(self.values) < 1)
 
     def _flag(self, name: str) -> Flags:
-        return np.array([getattr(form, name) for form in self._forms], dtype=bool)[self._codes]
+        return self._spread([getattr(form, name) for form in self._forms])
+
+    def _spread(self, flags: list[bool]) -> Flags:
+        """From shapes to cells."""
+        return (
+            np.full(len(self._codes), flags[0])
+            if len(set(flags)) == 1
+            else np.array(flags, bool).take(self._codes)
+        )
 
     def marked(self, mark: str) -> Flags:
-        return np.array([form.mark == mark for form in self._forms], dtype=bool)[self._codes]
+        return self._spread([form.mark == mark for form in self._forms])
 
     @cached_property
     def evidence(self) -> set[str]:

@@ -81,8 +81,8 @@ def inspect(source: Any, *, rows: int = 20, **overrides: Any) -> Inspection:
     with suppress(InputError):
         grid = _cells(_content(source), options, log, sheets)
         first = range(min(rows, len(grid)))
-        preview = pd.DataFrame([grid.row(row) for row in first], pd.Index(grid.lines[first], name="Row"))
-        preview = preview.fillna("").rename(columns=lambda position: str(position + 1))
+        cells = [{str(position): cell for position, cell in enumerate(grid.row(row), 1)} for row in first]
+        preview = pd.DataFrame(cells, pd.Index(grid.lines[: len(cells)], name="Row")).fillna("")
         columns = [column.name for column in find_table(grid, options.header_row, log).columns]
     return Inspection(tuple(sheets), tuple(columns), preview, log.guesses)
 

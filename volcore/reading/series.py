@@ -95,9 +95,9 @@ def once_a_date(series: Series, lines: Ints, options: Options, log: Log) -> Seri
 
 def bars_of(series: Series, parts: dict[str, Array], log: Log) -> pd.DataFrame | None:
     """Open, high, low and close on the basis of the series itself; NaN where a bar makes no sense."""
-    own = {
-        part: np.where(values[series.rows] > 0, values[series.rows], np.nan) for part, values in parts.items()
-    }
+    own = {part: values.take(series.rows) for part, values in parts.items()}
+    for values in own.values():
+        values[values <= 0] = np.nan
     # Rounding, and settlement prices, leave a close a little outside the range now and then.
     broken = (
         (own["high"] < own["low"]) | (own["close"] > 1.05 * own["high"]) | (own["close"] < 0.95 * own["low"])
@@ -108,7 +108,7 @@ def bars_of(series: Series, parts: dict[str, Array], log: Log) -> pd.DataFrame |
         return None
     factor = np.where(broken, np.nan, series.values / own["close"])
     bars = {part: values * factor for part, values in own.items() if np.isfinite(values).any()}
-    return pd.DataFrame(bars | {"close": series.values}, index=series.index())
+    return pd.DataFrame(bars | {"close": series.values}, index=series.index(), copy=False)
 
 
 def _where(series: Series, at: int, lines: Ints) -> str:

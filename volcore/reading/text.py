@@ -3,13 +3,14 @@
 import csv
 import re
 from collections.abc import Iterator
+from statistics import median_low
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from volcore.errors import InputError
-from volcore.reading.grid import Grid, packed
+from volcore.reading.grid import Grid, cut, packed
 from volcore.reading.options import Log, check_size
 from volcore.reading.shapes import DATE, NUMBER, TIME, kind_of
 from volcore.reading.words import MONTHS, fold, label
@@ -20,7 +21,8 @@ _PLAIN_CHARACTERS = {0x2212: "-", 0x2013: "-", 0x2011: "-", 0x66B: ".", 0x66C: "
 }
 _UNUSUAL = re.compile(f"[{''.join(map(chr, _PLAIN_CHARACTERS))}]")
 # Between spaces, a cell is a quotation, or a word with those that plainly belong to it.
-_WORD = re.compile(r""""([^"]*)"|((?:(?i:adj\.?) )?[^ \t]+(?: \d\d?:\d\d\S*)?(?: [AP]M\b| %)?)""")
+_WORD = re.compile(r""""([^"]*)"|((?:(?i:adj\.?) )?[^ \t]+(?: [AP]M\b| %)?)""")
+_QUOTED_LINE = re.compile(r'"(?=.*([;\t]|,.*,|[-/]\d+,))([^"]|"")*"')
 _NAMED_DATE = re.compile(r"(?<!\S)(?:\d\d?\.? ([^\W\d]{3,12})\.?|([^\W\d]{3,12})\.? \d\d?,?) \d{4}(?!\S)")
 
 
@@ -31,42 +33,43 @@ def plain(text: str) -> str:
 
 def split(text: str, delimiter: str | None, log: Log) -> Grid:
     if "\r" in text:
-        text = (
-            re.sub("\r\r?\n?", "\n", text)
-            if "\r\r\n" in text
-            else text.replace("\r\n", "\n").replace("\r", "\n")
-        )
-    text = plain(text).rstrip()
-    if not text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not text or text.isspace():
         raise InputError("The file is empty.")
     if re.match(r"\s*(<[!?]|<html|<table|%PDF|\{\s*\"|\[\s*[{\[])", text[:200], re.IGNORECASE):
         raise InputError("This is a web page, XML, JSON or PDF, not a table. Save it as CSV or xlsx.")
-    check_size(text.count("\n"), 0)
-    lines = pc.split_pattern(pa.array([text]), "\n").flatten()
-    picks = np.unique(np.r_[: min(10, len(lines)), np.linspace(0, len(lines) - 1, 60).astype(int)])
-    sample = [line[:400] for line in lines.take(picks).to_pylist()]
-    if (
-        sum(bool(re.fullmatch(r'"([^"]|"")*([;\t]|,.*,|[-/]\d+,)([^"]|"")*"', s)) for s in sample)
-        > len(sample) / 2
-    ):
-        whole = [line[1:-1].replace('""', '"') for line in sample]
-        if (delimiter or _sniff(whole)) != "none":  # a spreadsheet has quoted each whole line
-            lines = pc.replace_substring(pc.replace_substring_regex(lines, '^"(.*)"$', r"\1"), '""', '"')
-            sample = whole
+    data = plain(text).encode().rstrip(b"\n")
+    breaks = np.frombuffer(data, np.uint8) == ord("\n")
+    check_size(int(np.count_nonzero(breaks)), 0)
+    starts = np.r_[0, np.flatnonzero(breaks) + 1, len(data)].astype(np.int32)
+    # Each line keeps its line break, so that nothing is copied.
+    lines = pa.Array.from_buffers(
+        pa.string(), len(starts) - 1, [None, pa.py_buffer(starts), pa.py_buffer(data)]
+    )
+    picks = np.unique(np.r_[: min(10, len(lines)), np.linspace(0, len(lines) - 1, 40).astype(int)])
+    sample = [line[:400].rstrip("\n") for line in lines.take(picks).to_pylist()]
+    if sum(bool(_QUOTED_LINE.fullmatch(line)) for line in sample) > len(sample) / 2:
+        unquoted = [line[1:-1].replace('""', '"') for line in sample]
+        if (delimiter or _sniff(unquoted)) != "none":  # a spreadsheet has quoted each whole line
+            lines = pc.replace_substring(pc.replace_substring_regex(lines, '^"(.*)"\n?$', r"\1"), '""', '"')
+            sample = unquoted
     delimiter = log.guesses["delimiter"] = delimiter or _sniff(sample)
-    return _grid(lines, delimiter, '"' in text)
+    return _grid(data, lines, delimiter)
 
 
-def _grid(lines: pa.Array, delimiter: str, quotes: bool) -> Grid:
+def _grid(data: bytes, lines: pa.Array, delimiter: str) -> Grid:
+    quotes = b'"' in data
     if delimiter != "none":  # count before splitting: one endless line must not fill the memory
         long = lines.filter(pc.greater(pc.binary_length(lines), 2000))
         gap = r"[ \t]+" if delimiter == "whitespace" else re.escape(delimiter)
         bare = pc.replace_substring_regex(long, '"[^"]*"', "") if quotes else long
         check_size(0, pc.max(pc.count_substring_regex(bare, gap)).as_py() or 0)
-    if delimiter in ("none", "whitespace"):
-        return Grid(packed(_cells(line, delimiter) for line in _each(lines)), None, delimiter)
+    if delimiter == "whitespace":
+        return Grid(packed(_spaced(lines)), None, delimiter)
+    if delimiter == "none":
+        return Grid(cut(data.replace(b'"', b""), "\n"), None, delimiter)
     if not quotes:
-        return Grid(pc.split_pattern(lines, delimiter), None, delimiter)
+        return Grid(cut(data, delimiter), None, delimiter)
     ends = [0]
 
     def records() -> Iterator[list[str]]:
@@ -88,9 +91,19 @@ def _grid(lines: pa.Array, delimiter: str, quotes: bool) -> Grid:
     return grid
 
 
+def _spaced(lines: pa.Array) -> Iterator[list[str]]:
+    """Where columns are aligned by wide gaps, a single space belongs to the name or header that it is in."""
+    middle = _each(lines[len(lines) // 2 :][:9])
+    usual = median_low(len(_cells(line, "whitespace")) for line in middle)
+    for line in _each(lines):
+        cells = _cells(line, "whitespace")
+        wide = re.split(r"\s{2,}|\t", line.strip()) if len(cells) > usual else []
+        yield wide if len(wide) == usual > 1 else cells
+
+
 def _each(lines: pa.Array) -> Iterator[str]:
     for start in range(0, len(lines), 5000):
-        yield from lines[start : start + 5000].to_pylist()
+        yield from pc.utf8_rtrim(lines[start : start + 5000], "\n").to_pylist()
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -119,7 +132,7 @@ def _sniff(sample: list[str]) -> str:
     marked, spaced = scores[:, :-1], scores[:, -1]
     votes = ((marked == marked.max(axis=1, keepdims=True)) & (marked > 0)).sum(axis=0)
     best = int(np.argmax(votes >= 0.8 * votes.max()))
-    chosen, rows = _DELIMITERS[best], (scores > 0).any(axis=1)
+    chosen, rows = _DELIMITERS[best], scores.max(axis=1) > 0
     if not rows.any():
         return max(_DELIMITERS[1:], key="".join(sample).count)
     data = [line for line, used in zip(sample, rows, strict=True) if used]
@@ -127,7 +140,8 @@ def _sniff(sample: list[str]) -> str:
         # Spaces win if they free whole numbers and dates, and not just the 500 of "S&P 500".
         joined = [c for line in data for c in _cells(line, chosen) if c.strip() and not _understood(c)]
         freed = sum(all(map(_understood, _cells(cell, "whitespace"))) for cell in joined)
-        if chosen == "none" or (chosen == "\t" and freed) or votes.max() < len(data) / 2:
+        commas = chosen == "," and (spaced > marked[:, best])[rows].mean() > 0.8
+        if chosen == "none" or commas or (chosen == "\t" and freed) or votes.max() < len(data) / 2:
             return "whitespace"
     if chosen == "none":
         # "7,125" and "7 125.5" are one number, unless a header or a counter shows two columns.

@@ -8,15 +8,23 @@ import pyarrow.compute as pc
 
 from volcore.errors import InputError
 from volcore.inputs import Array
-from volcore.reading.dates import NOT_A_TIME, Parts, Stamps, calendar, clock, full_years, parts_of, resolve
+from volcore.reading.dates import (
+    NOT_A_TIME,
+    Parts,
+    Stamps,
+    calendar,
+    clock,
+    full_years,
+    has_times,
+    parts_of,
+    resolve,
+)
 from volcore.reading.grid import Column
 from volcore.reading.layout import Table
 from volcore.reading.numbers import Parsed
 from volcore.reading.options import Log, Options, listed
 from volcore.reading.shapes import DATE, NUMBER, TEXT, TIME
-from volcore.reading.words import MONTHS, fold, label
-
-CALENDAR_ROLES = ("date", "time", "year", "month", "day", "hour", "minute")
+from volcore.reading.words import CALENDAR_ROLES, MONTHS, fold, label
 
 
 class Timeline(NamedTuple):
@@ -64,7 +72,8 @@ def _candidates(table: Table) -> list[Column]:
     named = [column for column in numeric if _role(column) in CALENDAR_ROLES or _timed(column)]
     if written and named and pc.count_distinct(written[0].text).as_py() == 1:
         return named + written
-    return written + named + [c for c in numeric[:-1][:3] if not label(c.header).role]
+    unnamed = [c for c in [*numeric[:3], *numeric[3:][-1:]] if not label(c.header).role]
+    return written + (named + unnamed if len(numeric) > 1 else [])
 
 
 def _timed(column: Column) -> bool:
@@ -74,27 +83,37 @@ def _timed(column: Column) -> bool:
 
 def read_dates(column: Column, table: Table, options: Options, log: Log, sure: bool = True) -> Stamps | None:
     if table.types[column.name] != NUMBER:
-        parts = parts_of(column)
-        stamps = resolve(parts, column, table.lines, options, log) + clock(parts)
-        if np.isnat(stamps).all():
-            return None
-        offsets = (60 * parts["O"] + parts["P"]).astype("timedelta64[m]")
-        if offsets.min() != offsets.max() and len(np.unique(stamps)) < len(np.unique(stamps - offsets)):
-            days = len(np.unique(stamps.astype("datetime64[D]")))
-            if len(np.unique(stamps)) > 2 * days:  # the hour that repeats when summer time ends
-                log.notes.append("Times are given in winter time throughout, since local times repeat.")
-                return stamps - offsets + offsets[~np.isnat(stamps)].min()
-        return stamps
+        return _from_text(column, table, options, log)
     values = Parsed(column).values
     named = sure or _role(column) in CALENDAR_ROLES or _timed(column)
     known = values[np.isfinite(values)]
-    if not len(known) or known.min() < 0 or (not named and not _runs_on(known)):
+    # "Data" heads dates in some languages and prices in English.
+    plausible = sure or _runs_on(known) or (named and not (known % 1).any() and len(known) > 1)
+    plausible |= named and column.shapes[0][0] in ("0.0000", "00.0000") and _runs_on((known % 1).round(4))
+    if not len(known) or known.min() < 0 or not plausible:
         return None
     stamps, how = _from_numbers(np.nan_to_num(values), known, column, table, named, options, log)
     if stamps is None or np.isnat(stamps[np.isfinite(values)]).mean() > (0.1 if named else 0.02):
         return None
     log.notes.append(f"The numbers in '{column.name}' were read as dates ({how}).")
     return np.where(np.isfinite(values), stamps, NOT_A_TIME)
+
+
+def _from_text(column: Column, table: Table, options: Options, log: Log) -> Stamps | None:
+    parts = parts_of(column)
+    stamps = resolve(parts, column, table.lines, options, log)
+    if "H" in parts:
+        stamps = stamps + clock(parts)
+    written = column.kinds == DATE
+    if not written.any() or np.isnat(stamps[written]).mean() > 0.25:
+        return None
+    if "O" in parts:
+        offsets = (60 * parts["O"] + parts["P"]).astype("timedelta64[m]")
+        local, days = len(np.unique(stamps)), len(np.unique(stamps.astype("datetime64[D]")))
+        if 2 * days < local < len(np.unique(stamps - offsets)):  # the hour that repeats when summer time ends
+            log.notes.append("Times are given in winter time throughout, since local times repeat.")
+            return stamps - offsets + offsets[written].min()
+    return stamps
 
 
 def _runs_on(values: Array) -> bool:
@@ -171,10 +190,13 @@ def _from_parts(columns: list[Column], given: bool) -> Timeline | None:
         if year.min() > 1800 and year.max() < 2200 and _runs_on(year * 12.0 + month + day / 32):
             daily = (Parsed(columns[2]).values == day).all() and day.max() <= 31
             parts = dict(zip(("year", "month", "day")[: 2 + daily], columns, strict=False))
-    if "year" not in parts or "month" not in parts:
+    if "year" not in parts or not parts.keys() & {"month", "quarter"}:
         return None
-    year, month = _whole(parts["year"]), _whole(parts["month"])
-    if not month.any():
+    year = _whole(parts["year"])
+    if "month" not in parts:
+        stamps = calendar(year, 3 * _whole(parts["quarter"]) - 2, np.ones_like(year))
+        return None if np.isnat(stamps).any() else Timeline(stamps, [parts["year"], parts["quarter"]])
+    if not (month := _whole(parts["month"])).any():
         month = np.array([MONTHS.get(fold(name).rstrip("."), 0) for name in parts["month"].text.to_pylist()])
     day = _whole(parts["day"]) if "day" in parts else np.ones_like(year)
     stamps = calendar(full_years(year, month > 0), month, day)
@@ -185,7 +207,7 @@ def _from_parts(columns: list[Column], given: bool) -> Timeline | None:
 def _with_times(found: Timeline, table: Table) -> Timeline:
     """Adds the time of day from a column of its own."""
     stamps, used = found.stamps, list(found.columns)
-    if (stamps > stamps.astype("datetime64[D]")).any():
+    if has_times(stamps):
         return found
     others = [column for column in table.of_type(TIME, NUMBER) if all(column is not c for c in used)]
     for column in others:
@@ -204,12 +226,15 @@ def _refuse_unread_dates(table: Table, given: list[Column]) -> None:
     for column in given or table.of_type(TEXT, DATE, NUMBER):
         if table.types[column.name] == NUMBER and not given:
             values = Parsed(column).values
-            unread = _role(column) == "date" and not (np.diff(values[np.isfinite(values)]) >= 0).all()
+            known = values[np.isfinite(values)]
+            unread = _role(column) == "date" and len(table.of_type(NUMBER)) > 1 and (np.diff(known) < 0).any()
         else:
             digits = pc.match_substring_regex(column.text, r"\d\d\d\d|\d\D+\d").to_numpy(zero_copy_only=False)
             varied = pc.count_distinct(column.text).as_py() > len(digits) / 2
-            unread = _role(column) == "date" or (
-                column is table.columns[0] and varied and digits.mean() > 0.9
+            unread = (
+                table.types[column.name] == DATE
+                or _role(column) == "date"
+                or (column is table.columns[0] and varied and digits.mean() > 0.9)
             )
         if given or unread:
             examples = [

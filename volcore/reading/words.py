@@ -18,54 +18,63 @@ def fold(text: str) -> str:
 
 # A header takes the first role that any of its words has: "Prev Close" is an aside, "Adj Open" an open.
 _ROLES = {
-    "aside": """volume vol volumen volym volum volumes wolumen obrot obroty objem hacim объем объём оборот όγκος
-        turnover umsatz omsattning omsetning omzet vaihto forgalom traded trades shares qty quantity quantita
-        stuck stucke count amount cap marketcap capitalization openint oi interest dividend dividends dividende
-        div split splits gains factor cfacpr shrout prev previous preclose prior vortag anterior veille
-        precedente vorige onceki average avg vwap wap medio moyen bid ask change chg variation variacion
-        variacao variazione var veranderung zmiana zmena fark изм изменение 52w 52 成交 出来高 売買 取引 거래 총액 대비
-        등락 涨跌 漲跌 前收 昨收 前日 换手 振幅 市值 변동 変化""",
-    "open": """open opening first eroffnung eroffn eroffnungskurs erster ouverture ouv premier apertura abertura
-        openingskoers otwarcie otevreni oteviraci acilis открытие откр открытия oppning oppningskurs abning
-        apning avaus nyito άνοιγμα pembukaan 开盘 開盤 始値 시가""",
-    "high": """high highest hoch hochst hochstkurs tageshoch haut maximo maxima massimo max maximum maks hoog
-        hoogste najwyzszy maksimum nejvyssi yuksek максимум макс hogsta hogst hoj hojeste hoy hoyeste ylin
-        υψηλό tertinggi 最高 高値 고가""",
-    "low": """low lowest tief tiefst tiefstkurs tagestief bas minimo minima min minimum laag laagste najnizszy
-        nejnizsi dusuk минимум мин lagsta lagst lav laveste alin χαμηλό terendah 最低 安値 저가""",
+    "aside": """volume vol volumen volym volum volumes wolumen obrot obroty objem hacim объем объём
+        оборот όγκος turnover umsatz omsattning omsetning omzet vaihto forgalom traded trades shares qty
+        quantity quantita stuck stucke count amount cap marketcap capitalization openint oi interest
+        dividend dividends dividende div split splits gains factor cfacpr shrout prev previous preclose
+        prior vortag anterior veille precedente vorige onceki average avg vwap wap medio moyen change chg
+        variation variacion variacao variazione var veranderung zmiana zmena fark изм изменение 52w 52
+        成交 出来高 売買 取引 거래 총액 総額 分配 持仓 대비 등락 涨跌 漲跌 前收 昨收 前日 换手 振幅 市值
+        변동 変化""",
+    "open": """open opening first eroffnung eroffn eroffnungskurs erster ouverture ouv premier apertura
+        abertura openingskoers otwarcie otwarcia avauskurssi openingsprijs aabning abningskurs
+        apningskurs otevreni oteviraci acilis открытие откр открытия oppning oppningskurs abning apning
+        avaus nyito άνοιγμα pembukaan 开盘 開盤 始値 시가""",
+    "high": """high highest hoch hochst hochstkurs tageshoch haut maximo maxima massimo max maximum maks
+        hoog hoogste najwyzszy maksymalny maksymalna максимальная maximale hoechst hoejeste maksimum
+        nejvyssi yuksek максимум макс hogsta hogst hoj hojeste hoy hoyeste ylin υψηλό tertinggi 最高 高値
+        고가""",
+    "low": """low lowest tief tiefst tiefstkurs tagestief bas minimo minima min minimum laag laagste
+        najnizszy minimalny minimalna минимальная minimale nejnizsi dusuk минимум мин lagsta lagst lav
+        laveste alin χαμηλό terendah 最低 安値 저가""",
     "return": """return returns ret rets rtn retx logret logreturn logreturns rendite renditen rendement
         rendements rendimento rendimiento rentabilidad rentabilidade retorno zwrot zwrotu vynos getiri
         доходность avkastning afkast tuotto 收益率 報酬率 収益率 リターン 수익률""",
-    "adjusted": """adj adjusted adjclose bereinigt bereinigter angepasst ajuste ajustee ajustado ajustada ajust
-        aggiustata aggiustato rettificata rettificato aangepast aangepaste skorygowane skorygowany upravena
-        duzeltilmis скорр скорректированная justerad justeret justert 调整 調整 复权 還原 수정""",
+    "adjusted": """adj adjusted adjclose bereinigt bereinigter angepasst ajuste ajustee ajustado ajustada
+        ajust aggiustata aggiustato rettificata rettificato aangepast aangepaste skorygowane skorygowany
+        upravena duzeltilmis скорр скорректированная justerad justeret justert 调整 調整 复权 還原 수정""",
     "close": """close closing schluss schlusskurs cloture fermeture cierre fechamento fecho chiusura slot
-        slotkoers zamkniecie zamkniecia zavreni zaver zaverecny zaverecna zaviraci uzavreni kapanis закрытие
-        закрытия закр stangning stangningskurs slutkurs lukke lukkekurs sluttkurs paatos paatoskurssi zaro
-        inchidere κλείσιμο penutupan 收盘 收盤 收市 終値 引け 종가""",
-    "last": """last settle settlement zuletzt letzter dernier ultimo ultima ultim laatste ostatnio ostatni
-        posledni naposledy simdi последняя послед senaste senast seneste sidste siste sist viimeisin utolso
-        τελευταία terakhir 最新 현재가""",
-    "price": """price prices px nav kurs preis cours prix precio cotizacion preco cotacao prezzo quotazione koers
-        prijs cena kurz fiyat цена курс pris hinta kurssi arfolyam τιμή harga 价格 價格 価格 価額 净值 股價 가격""",
+        slotkoers slotprijs schlusspreis tagesschlusskurs schlussstand sluitingskoers sluttpris slutpris
+        zamknięcie zamknięcia zavreni zaver zaverecny zaverecna zaviraci uzavreni kapanis закрытие
+        закрытия закр stangning stangningskurs slutkurs lukke lukkekurs sluttkurs paatos paatoskurssi
+        zaro închidere κλείσιμο penutupan 收盘 收盤 收市 終値 引け 종가""",
+    "last": """last settle settlement zuletzt letzter dernier ultimo ultima ultim laatste ostatnio
+        ostatni posledni naposledy simdi последняя послед senaste senast seneste sidste siste sist
+        viimeisin utolso τελευταία terakhir 最新 현재가""",
+    "price": """price prices px nav kurs preis cours prix precio cotizacion preco cotacao prezzo
+        quotazione koers prijs cena kurz fiyat цена курс pris hinta kurssi arfolyam τιμή harga 价格 價格
+        価格 価額 净值 股價 가격""",
     "date": """date dates datetime timestamp caldt datum data fecha dato tarih дата paivamaara paiva pvm
         ημερομηνία tanggal ngay period periode periodo seance 日期 日付 年月 日時 交易日 일자 날짜""",
-    "time": "time unix epoch zeit uhrzeit heure hora ora tijd czas godzina cas saat время tid 时间 時間 時刻 시간",
+    "time": """time unix epoch zeit uhrzeit heure hora ora tijd czas godzina cas saat время tid 时间 時間
+        時刻 시간""",
     "year": "year yr yyyy jahr annee an ano anno jaar rok yil год ar vuosi 年 년 연도",
     "month": "month mon mo mm monat mois mes mese maand miesiac mesic ay месяц manad maned kuukausi 月 월",
     "day": "day dd tag jour dia giorno dag dzien den gun день 日 일",
+    "quarter": "quarter qtr quartal trimestre",
     "hour": "hour hr stunde",
     "minute": "minute",
-    "id": """ticker symbol tic permno permco gvkey cusip isin sedol ric secid id code name symbole simbolo codigo
-        codice wkn nazwa sembol kod тикер код 代码 代號 コード 銘柄 종목 名称""",
+    "id": """ticker symbol tic permno permco gvkey cusip isin sedol ric secid id code name symbole
+        simbolo codigo codice wkn nazwa sembol kod тикер код 代码 代號 コード 銘柄 종목 名称""",
 }
 _RANK = {role: rank for rank, role in enumerate(_ROLES)}
 _WORDS = {fold(word): role for role, words in reversed(_ROLES.items()) for word in words.split()}
 # Chinese, Japanese and Korean headers have no spaces, so their words are looked for inside.
 _UNSPACED = re.compile("|".join(word for word in _WORDS if word >= "\u2e80" and len(word) > 1))
-_FILLERS = fold("de di del du of the plus en log ln daily simple pct percent value val cena ed").split()
+_FILLERS = fold("de di del du of the plus log ln daily simple pct percent value val en").split()
 _TOKEN = re.compile(r"[^\W_]+")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
+CALENDAR_ROLES = ("date", "time", "year", "quarter", "month", "day", "hour", "minute")
 CLOSES = ("adjusted", "close", "last", "price")
 
 
@@ -133,16 +142,16 @@ _WEEKDAYS = """monday tuesday wednesday thursday friday saturday sunday montag d
     viernes sábado domingo segunda terça quarta quinta sexta feira lunedì martedì mercoledì giovedì venerdì
     sabato domenica maandag dinsdag woensdag donderdag vrijdag zaterdag zondag måndag tisdag tirsdag onsdag
     torsdag fredag lördag söndag poniedziałek wtorek środa czwartek piątek пн вт ср чт пт сб вс"""
+_PARTICLES = "de del of st nd rd th er o t m r г года 年 月 日 火 水 木 金 土 년 월 일 화 수 목 금 토"
 # Words that a date may carry besides its month.
 DATE_FILLERS = {
     name[:length] for name in fold(_WEEKDAYS).split() for length in range(2, len(name) + 1)
-} | set("de del of st nd rd th er o t m r г года 年 月 日 火 水 木 金 土 년 월 일 화 수 목 금 토".split())
+} | set(_PARTICLES.split())
 
 
 def known_words(text: str) -> int:
-    """How many distinct accented or non-Latin words of the text are known: a sign of the right encoding."""
-    words = {fold(word) for word in re.findall(r"[^\W\d_]+", text) if not word.isascii()}
-    return sum(
-        word in _WORDS or word in MONTHS or word in "年月日년월일" or bool(_UNSPACED.search(word))
-        for word in words
-    )
+    """A score for the accented and non-Latin words of the text that are known: a sign of the right encoding."""
+    words = {word.lower() for word in re.findall(r"[^\W\d_]+", text) if not word.isascii()}
+    known = sum(w in _WORDS or w in MONTHS or bool(_UNSPACED.search(w)) for w in map(fold, words))
+    # Zamkniêcie folds to the same letters as Zamknięcie, so the exact spelling counts again.
+    return known + len(words & {*" ".join([*_ROLES.values(), _MONTH_NAMES]).split()})
