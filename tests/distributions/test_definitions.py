@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 from tests.references import SERIES, R, returns
 from volcore.distributions import FAMILIES, Errors, distribution
@@ -49,6 +49,26 @@ def test_likelihood_equals_rugarch_at_its_estimates(name, key, theirs):
         known["loglik"], abs=1e-5
     )
     assert FAMILIES[key].rugarch(shape) == (theirs, pytest.approx({"skew": p["skew"], "shape": p["shape"]}))
+
+
+def test_peaked_gbst_equals_its_formula():
+    nu, a, b, c = shape = [42, 0.05, 0.29, 3.05]
+    t = stats.t(nu)
+
+    def density(x):
+        log_cdf = t.logcdf(x)
+        return (
+            c
+            / special.beta(a, b)
+            * t.pdf(x)
+            * np.exp((a * c - 1) * log_cdf)
+            * (-np.expm1(c * log_cdf)) ** (b - 1)
+        )
+
+    x = np.sinh(grid := np.linspace(-8, 8, 4001))
+    mean, second = (np.trapezoid(x**n * density(x) * np.cosh(grid), grid) for n in (1, 2))
+    sd = (second - mean**2) ** 0.5
+    assert Errors(FAMILIES["gbst"], np.array(shape)).density(Z) == pytest.approx(sd * density(mean + sd * Z))
 
 
 def test_gbst_draws_match_its_construction():

@@ -30,7 +30,7 @@ def usual(family):
 
 def inside(family):
     low, high = np.reshape(family.search_bounds, (-1, 2)).T
-    points = np.random.default_rng(0).uniform(low, high, (2 * len(low), len(low)))
+    points = np.random.default_rng(0).uniform(low, high, (3 * len(low), len(low)))
     return [family.from_search(point) for point in points]
 
 
@@ -150,7 +150,7 @@ def test_plain_arch_simulates_recovers_and_forecasts(key, shape):
     truth = np.array([0.05, 0.05, 0.05, 0.08, 0.86, *shape])
     parts = {"volatility": GARCH(1, 1, 1), "distribution": distribution(key, seed=1)}
     model = ConstantMean(ConstantMean(**parts).simulate(truth, 6000)["data"], **parts)
-    fit = pickle.loads(pickle.dumps(model.fit(disp="off")))
+    fit = pickle.loads(pickle.dumps(model.fit(disp="off", options={"maxiter": 400})))
     assert fit.convergence_flag == 0
     assert fit.loglikelihood >= model.fix(truth).loglikelihood
     identified = 5 if key == "gbst" else len(truth)

@@ -36,6 +36,7 @@ class Family(ABC):
     nests: ClassVar[str | None] = None  # the family that `embed` starts from
     nests_on_boundary: ClassVar[bool] = False  # a likelihood-ratio test against it is not chi-squared
     limit: ClassVar[str | None] = None  # a family that it only approaches, as the t does the normal
+    multimodal: ClassVar[bool] = False  # even on long samples, `starts[1]` may lead to a higher optimum
     symmetric: ClassVar[bool] = False
     power_tails: ClassVar[bool] = False  # E[exp(a|z|)] is infinite for every a > 0
     smooth: ClassVar[bool] = True  # the log-density has no cusp
@@ -54,7 +55,7 @@ class Family(ABC):
         """Coordinates in which the likelihood is nearer a quadratic, and the limits are a box."""
         return shape
 
-    def from_search(self, point: Array) -> Array:
+    def from_search(self, point: Array, /) -> Array:
         return point
 
     def search_slopes(self, point: Array) -> Array:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import betainc, betaln, digamma, hyp2f1, stdtr, stdtrit
 
 from volcore.distributions.adapter import Adapter
-from volcore.distributions.classic import MAX_DEGREES
+from volcore.distributions.classic import MAX_DEGREES, StudentT
 from volcore.distributions.quadrature import first_moments
 from volcore.distributions.standardised import Standardised
 from volcore.inputs import Array
@@ -73,6 +73,8 @@ def _core(shape: Array) -> tuple[float, float]:
 def _moments(shape: tuple[float, ...], slopes: bool) -> Array:
     """The mean and standard deviation; or, if `slopes`, a row of their slopes for each parameter."""
     centre, width = _core(np.array(shape))
+    if 3 < abs(centre) < 7 * width:  # like a lognormal, so smooth in ln |x|
+        centre, width = 0.0, abs(centre)
 
     def rows(steps: Array) -> Array:
         value, *others = _derivatives(centre + width * steps, np.array(shape), slopes)
@@ -91,14 +93,15 @@ class Gbst(Standardised):
     summary = "Generalised beta skew-t: each tail has its own fatness. Flexible, but slower to fit."
     names = ("nu", "a", "b", "c")
     symbols = ("ν", "a", "b", "c")
-    starts = ((8.0, 1.0, 1.0, 1.0), (3.0, 1.5, 2.0, 1.0), (30.0, 0.5, 1.0, 1.0))
-    bounds = ((2.05, MAX_DEGREES), (1e-4, 2500.0), (1e-3, 250.0), (0.1, 10.0))
-    # 1/ν, one over each tail index, and log10 c.
-    search_bounds = (*[(1 / MAX_DEGREES, 1 / 2.05)] * 3, (-1.0, 1.0))
+    # The second is sharply peaked. Stock indices often fit best there, and no climb from the t reaches it.
+    starts = ((8.0, 1.0, 1.0, 1.0), (30.0, 0.08, 0.35, 3.0), (3.0, 1.5, 2.0, 1.0))
+    bounds = ((1.0, MAX_DEGREES), (1e-4, 5001.0), (1e-3, 501.0), (0.1, 10.0))
+    # 1/ν, one over each tail index, and log10 c. The t underneath needs no variance of its own.
+    search_bounds = ((1 / MAX_DEGREES, 1.0), *StudentT.search_bounds * 2, (-1.0, 1.0))
     sliders = ((4.5, 30.0), (0.7, 3.0), (0.5, 3.0), (0.7, 3.0))
     nests = "t"
     nests_on_boundary = True  # at the t only the product ac is identified
-    power_tails = True
+    power_tails = multimodal = True
 
     def raw_derivatives(self, x: Array, shape: Array, slopes: bool) -> list[Array]:
         return _derivatives(x, shape, slopes)
@@ -159,3 +162,11 @@ class GbstDistribution(Adapter):
     """The generalised beta skew-t with mean 0 and variance 1. Parameters: ν, a, b and c."""
 
     family = Gbst()
+
+    # `arch`'s optimiser crawls along the flat ridges of the shapes. Fencing off their far ends, and not
+    # starting at the t, where a and c cannot be told apart, usually keeps it within its 100 steps.
+    def constraints(self) -> tuple[Array, Array]:
+        return super().constraints()[0], np.array([2.05, 0.1, 0.1, 0.5, -MAX_DEGREES, -10, -10, -5])
+
+    def starting_values(self, std_resid: object) -> Array:
+        return np.array([5.0, 1.2, 1.5, 1.0])

@@ -11,7 +11,7 @@ import numpy as np
 from volcore.inputs import Array
 
 _STEP = 1 / 24
-_FAR = 1e60  # from here on, a log-density is a straight line in log |x|
+_FAR, _BEFORE = 1e100, 1e90  # from here on, a log-density is a straight line in log |x|
 
 
 def _exp_sinh(low: float, high: float) -> tuple[Array, Array]:
@@ -23,14 +23,14 @@ def _exp_sinh(low: float, high: float) -> tuple[Array, Array]:
 
 _LOG_NODES, _LOG_WEIGHTS = _exp_sinh(-3.6, 9.6)
 _EXCESS = _LOG_NODES[np.log(_FAR) < _LOG_NODES] - np.log(_FAR)
-_NEAR = np.r_[np.exp(_LOG_NODES[: -len(_EXCESS)]), _FAR**0.5, _FAR]
+_NEAR = np.r_[np.exp(_LOG_NODES[: -len(_EXCESS)]), _BEFORE, _FAR]
 _ODDS, _BY_ODDS = _exp_sinh(-3.6, 3.6)
 _SHARES, _SHARE_WEIGHTS = 1 / (1 + np.exp(-_ODDS)), np.exp(_BY_ODDS) / (1 + np.exp(_ODDS)) ** 2
 
 
 def _extended(values: Array) -> Array:
     """Values at `_NEAR`, along the last axis, carried on to every node."""
-    slope = (values[..., -1:] - values[..., -2:-1]) / np.log(_FAR**0.5)
+    slope = (values[..., -1:] - values[..., -2:-1]) / np.log(_FAR / _BEFORE)
     return np.concatenate([values[..., :-2], values[..., -1:] + slope * _EXCESS], axis=-1)
 
 
