@@ -66,7 +66,9 @@ def main() -> None:
     small, report = files(SMALL), {}
     for name, (data, keywords) in files(LARGE).items():
         few = small[name][0]
-        short, long, pandas = seconds(partial(read, few), partial(read, data), partial(with_pandas, data, keywords))
+        short, long, pandas = seconds(
+            partial(read, few), partial(read, data), partial(with_pandas, data, keywords)
+        )
         report[name] = {
             f"ms, {SMALL:,} rows": 1000 * short,
             f"ms, {LARGE:,} rows": 1000 * long,

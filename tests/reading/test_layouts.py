@@ -1,5 +1,6 @@
 """One simulated market, written in the manner of many vendors and languages, reads back the same."""
 
+# ruff: noqa: E501 - a layout reads best on one line
 import numpy as np
 import pandas as pd
 import pytest
@@ -99,7 +100,9 @@ def test_layout(name):
     assert (data.kind, data.table.shape[1], data.periods_per_year) == ("prices", 1, 252)
     same(data.prices(), BARS.c)
     assert [list(found.high) for found in data.ohlc.values()] == [list(BARS.h)] * ("{h}" in row)
-    assert " ".join(inspect(source).preview.iloc[0]) == " ".join(inspect(source, encoding=encoding).preview.iloc[0])
+    assert " ".join(inspect(source).preview.iloc[0]) == " ".join(
+        inspect(source, encoding=encoding).preview.iloc[0]
+    )
     assert read(source, **data.guesses).digest == data.digest
 
 
@@ -111,7 +114,9 @@ def test_lakh_grouping():
 @pytest.mark.parametrize("write", [lambda rows: xlsx({"Prices": rows}), ods, xls])
 def test_workbooks(write):
     prices = market(level=120, digits=3).c  # 120.345 is a number here, not text in doubt
-    data = read(write([["Kurse"], ["Datum", "Schluss"], *([t.to_pydatetime(), c] for t, c in prices.items())]))
+    data = read(
+        write([["Kurse"], ["Datum", "Schluss"], *([t.to_pydatetime(), c] for t, c in prices.items())])
+    )
     same(data.prices(), prices)
     assert (data.guesses["sheet"], data.guesses["header_row"]) == ("Prices", 2)
 
@@ -140,14 +145,19 @@ def test_tables_side_by_side_keep_their_own_dates():
     same(data.table["NKY Index"], b)
 
 
-@pytest.mark.parametrize("header", ["Ticker,A,A,B,B\nPrice,Open,Close,Open,Close\nDate,,,,", ",A,,B,\nDate,Open,Close,Open,Close"])
+@pytest.mark.parametrize(
+    "header", ["Ticker,A,A,B,B\nPrice,Open,Close,Open,Close\nDate,,,,", ",A,,B,\nDate,Open,Close,Open,Close"]
+)
 def test_tickers_above_fields(header):
     data = read(text(BARS, header, "{t:%F},{o},{c},{h},{l}").encode())
     same(data.table["A"], BARS.c)
     same(data.table["B"], BARS.l)
 
 
-@pytest.mark.parametrize("names", ["LOW,OPEN,AAPL,HD", "High Yield,Low Beta,Gold Price,Oil", "7203,6758,9984,8306", "NA,ON,DAY,MAX"])
+@pytest.mark.parametrize(
+    "names",
+    ["LOW,OPEN,AAPL,HD", "High Yield,Low Beta,Gold Price,Oil", "7203,6758,9984,8306", "NA,ON,DAY,MAX"],
+)
 def test_series_that_sound_like_fields(names):
     frame = pd.DataFrame({name: market(seed=i).c for i, name in enumerate(names.split(","))})
     assert list(read(frame.to_csv(index_label="Date").encode()).table) == names.split(",")
@@ -165,7 +175,14 @@ def test_notes_repeated_headers_and_footers():
     lines = text(BARS, "Date,Open,Close", "{t:%F},{o},{c}").splitlines()
     lines[100:100] = ["", "Page 2", lines[0]]
     lines[50:50] = [f"{BARS.index[48]:%F},0.52 Dividend", "Market closed, by order"]
-    footer = ["Average,4000.1,4000.2", "", "Date,Dividend", "2023-03-01,0.5", "2023-06-01,0.6", "Source: somebody"]
+    footer = [
+        "Average,4000.1,4000.2",
+        "",
+        "Date,Dividend",
+        "2023-03-01,0.5",
+        "2023-06-01,0.6",
+        "Source: somebody",
+    ]
     data = read("\n".join(lines + footer).encode())
     same(data.prices(), BARS.c)
     assert {51, 52, len(lines) + 1} <= set(data.dropped["row"])
@@ -177,7 +194,14 @@ def test_a_stray_quote_swallows_nothing():
 
 @pytest.mark.parametrize(
     ("header", "row", "marks"),
-    [("", "{c}", "."), ("Kurs", "{c}", ","), ("", "{c}", " ,"), ("", "{c}", ",."), (",0", "{i},{c}", "."), ("t DAX", "{i} {c}", ".")],
+    [
+        ("", "{c}", "."),
+        ("Kurs", "{c}", ","),
+        ("", "{c}", " ,"),
+        ("", "{c}", ",."),
+        (",0", "{i},{c}", "."),
+        ("t DAX", "{i} {c}", "."),
+    ],
 )
 def test_undated(header, row, marks):
     data = read(text(BARS, header, row, marks).encode())

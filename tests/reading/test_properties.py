@@ -27,10 +27,47 @@ HEADERS = [
     ("日期", "收盘价", "gbk"),
     ("日付", "終値", "cp932"),
 ]
-DATES = ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%Y%m%d", "%d-%b-%Y", "%B %d, %Y", "%Y-%m-%dT17:30+01:00"]
+DATES = [
+    "%Y-%m-%d",
+    "%d/%m/%Y",
+    "%m/%d/%Y",
+    "%d.%m.%y",
+    "%Y%m%d",
+    "%d-%b-%Y",
+    "%B %d, %Y",
+    "%Y-%m-%dT17:30+01:00",
+]
 PIECES = [
-    *("Date", "Close", "High", "Low", "ticker", "Year", "Month", "time", "ret", "A", "NA", "", "", '"', " ", "é"),
-    *("2020-01-02", "2020-01-03", "3/1/20", "13/1/2020", "20200106", "202001", "2020", "Jan 20", "9:30", "44000"),
+    *(
+        "Date",
+        "Close",
+        "High",
+        "Low",
+        "ticker",
+        "Year",
+        "Month",
+        "time",
+        "ret",
+        "A",
+        "NA",
+        "",
+        "",
+        '"',
+        " ",
+        "é",
+    ),
+    *(
+        "2020-01-02",
+        "2020-01-03",
+        "3/1/20",
+        "13/1/2020",
+        "20200106",
+        "202001",
+        "2020",
+        "Jan 20",
+        "9:30",
+        "44000",
+    ),
     *("0", "1", "2", "-1", "1.5", "1,5", "1.234", "-0.01", "5%", "1e99", "1e-320", "1600000000", "-99.99"),
 ]
 
@@ -46,7 +83,9 @@ PIECES = [
     start=st.dates(pd.Timestamp("1975").date(), pd.Timestamp("2024").date()),
     level=st.sampled_from([0.8, 95, 1000, 2e6]),
     digits=st.sampled_from([2, 4, 6]),
-    flags=st.fixed_dictionaries(dict.fromkeys(["quoted", "reversed", "title", "footer", "trailing"], st.booleans())),
+    flags=st.fixed_dictionaries(
+        dict.fromkeys(["quoted", "reversed", "title", "footer", "trailing"], st.booleans())
+    ),
 )
 def test_any_dialect_reads_back(header, date, delimiter, marks, sign, ending, start, level, digits, flags):
     prices = market(level, pd.bdate_range(start, periods=45), digits=digits).c
@@ -90,6 +129,12 @@ def test_arbitrary_tables(rows, delimiter):
 
 @pytest.mark.filterwarnings("error")
 @SEEDED
-@given(st.sampled_from(SAMPLES), st.integers(0, 600), st.integers(0, 40), st.binary(max_size=4), st.integers(0, 9000))
+@given(
+    st.sampled_from(SAMPLES),
+    st.integers(0, 600),
+    st.integers(0, 40),
+    st.binary(max_size=4),
+    st.integers(0, 9000),
+)
 def test_damaged_samples(sample, at, lost, added, length):
     sound_or_refused((sample[:at] + added + sample[at + lost :])[:length])

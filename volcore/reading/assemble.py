@@ -233,8 +233,8 @@ def _varying(found: list[Series], kind: str) -> list[Series]:
         raise InputError("There are too few rows of data: fewer than two have a value.", "value_column")
     if main is None:
         raise InputError(
-            f"The {kind} are constant: {found[0].name} is {found[0].values[0]:g} in every row, so there is no "
-            "volatility to model.",
+            f"The {kind} are constant: {found[0].name} is {found[0].values[0]:g} in every row, so there "
+            "is no volatility to model.",
             "value_column",
         )
     named: dict[str, Series] = {}

@@ -104,7 +104,8 @@ def resolve(parts: Parts, column: Column, lines: Ints, options: Options, log: Lo
     """The days, without times. Asks when the cells allow two calendars."""
     loose = parts["loose"] > 0
     fixed = calendar(full_years(parts["y"], parts["short"] > 0), parts["m"], parts["d"])
-    if parts["short"].any() and _turns(fixed) > 0.2 * len(fixed):
+    # Read as months, 02-Jan and 03-Jan are a year apart, and the years start again with each month.
+    if parts["short"].any() and _turns(fixed) and np.median(np.abs(np.diff(parts["y"]))) >= 1:
         raise InputError(
             f"Dates such as '{column.cell(0)}' have no year. Export them in full.", "date_column"
         )
@@ -130,7 +131,7 @@ def resolve(parts: Parts, column: Column, lines: Ints, options: Options, log: Lo
     first = int(loose.argmax())
     day = readings[order][first].astype("datetime64[D]")
     log.notes.append(f"Dates are written {_ORDERS[order]}: '{column.cell(first)}' is {day}.")
-    # A spreadsheet set to the other order converts the dates that it can, wrongly, and leaves the rest as text.
+    # A spreadsheet of the other order converts the dates it can, wrongly, and leaves the rest as text.
     if not loose.all() and parts["d"].max() <= 12 and _turns(readings[order]):
         mended = np.where(loose, readings[order], calendar(parts["y"], parts["d"], parts["m"]))
         if _turns(mended) < _turns(readings[order]) / 3:
@@ -146,8 +147,8 @@ def _choose(readings: dict[str, Stamps], loose: Any, column: Column, lines: Ints
         if hopeless.sum() > max(2, 0.1 * loose.sum()):
             row, order = int(hopeless.argmax()), next(iter(readings))
             raise InputError(
-                f"'{column.cell(row)}' in row {lines[row]} and {hopeless.sum() - 1:,} more are not dates when "
-                f"read {_ORDERS[order]}. Choose another order of day and month.",
+                f"'{column.cell(row)}' in row {lines[row]} and {hopeless.sum() - 1:,} more are not dates "
+                f"when read {_ORDERS[order]}. Choose another order of day and month.",
                 "yearfirst" if order == "ymd" else "dayfirst",
             )
         return next(iter(readings))
@@ -158,7 +159,7 @@ def _choose(readings: dict[str, Stamps], loose: Any, column: Column, lines: Ints
         one, other = (int((failed[order] & ~hopeless).argmax()) for order in list(readings)[:2])
         raise InputError(
             f"The dates mix two orders of day and month: '{column.cell(one)}' in row {lines[one]}, but "
-            f"'{column.cell(other)}' in row {lines[other]}. Correct them, or choose the order and lose the rest.",
+            f"'{column.cell(other)}' in row {lines[other]}. Correct them, or choose one order.",
             "dayfirst",
         )
     # Year first is the rare order: it has to put the rows in better order than the others do.
@@ -201,4 +202,4 @@ def _span(days: Stamps) -> int:
 
 def _even(days: Stamps) -> bool:
     gaps = np.diff(np.unique(days[~np.isnat(days)])) / np.timedelta64(1, "D")
-    return len(gaps) > 1 and bool(gaps.max() <= max(5, 1.25 * gaps.min()))
+    return len(gaps) >= 12 and bool(gaps.max() <= max(5, 1.25 * gaps.min()))

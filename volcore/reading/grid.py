@@ -13,17 +13,20 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from volcore.reading.options import check_size
-from volcore.reading.shapes import classify
+from volcore.reading.shapes import TEXT, classify
 
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
+Shapes = tuple[Ints, pa.Array]  # a code for each cell, and the distinct shapes
 
 
 _PADDING = " \t\r\n\x0b\x0c\x1a\xa0\u2007\u2009\u202f\u3000\ufeff\u200b\u200e\u200f"
 
 
 class Grid:
-    def __init__(self, rows: pa.ListArray, lines: Ints | None = None, delimiter: str = "") -> None:
+    def __init__(
+        self, rows: pa.ListArray, lines: Ints | None = None, delimiter: str = "", shapes: Shapes | None = None
+    ) -> None:
         """`lines` gives the number of each row in the file. A workbook has no delimiter."""
         self.delimiter = delimiter
         self.quoted = False
@@ -34,20 +37,17 @@ class Grid:
         check_size(0, self.lengths.max(initial=0) - 1)  # a trailing separator is no column
         # The last cell, which is empty, stands for any that a short row lacks.
         self.cells = pa.concat_arrays([rows.flatten(), pa.array([""])])
-        _, offsets, data = self.cells.buffers()
-        raw = np.frombuffer(data, np.uint8)
-        excess = raw - np.uint8(ord("0"))
-        excess *= excess < 10
-        zeroed = pa.py_buffer(np.subtract(raw, excess, out=excess))
-        shapes = pa.Array.from_buffers(
-            pa.string(), len(self.cells), [None, offsets, zeroed]
-        ).dictionary_encode()
-        self.codes = shapes.indices.to_numpy()
-        trimmed = pc.utf8_trim(shapes.dictionary, _PADDING)
-        if trimmed != shapes.dictionary:
+        self.codes, distinct = shapes or _shapes(self.cells)
+        trimmed = pc.utf8_trim(distinct, _PADDING)
+        if trimmed != distinct:
             self.cells = pc.utf8_trim(self.cells, _PADDING)
         self.vocabulary = trimmed.to_pylist()
-        self.kinds = np.array([classify(shape) for shape in self.vocabulary], dtype=np.int8).take(self.codes)
+        kinds, wanted = np.full(len(trimmed), TEXT, np.int8), np.ones(len(trimmed), bool)
+        if len(trimmed) > 20_000:  # free text, such as headlines: only what recurs is worth parsing
+            lettered = pc.match_substring_regex(trimmed, r"\pL.*\pL").to_numpy(zero_copy_only=False)
+            wanted = ~lettered | (np.bincount(self.codes) > 3)
+        kinds[wanted] = [classify(shape) for shape in trimmed.filter(wanted).to_pylist()]
+        self.kinds = kinds.take(self.codes)
         # Rows of one length, as most files have, can be handled as a matrix.
         self._width = int(self.lengths[0]) if len(rows) and np.ptp(self.lengths) == 0 else 0
 
@@ -110,9 +110,32 @@ class Column:
         return self.text[int(row)].as_py()[:40]
 
 
+def _shapes(text: pa.Array) -> Shapes:
+    _, offsets, data = text.buffers()
+    raw = np.frombuffer(data, np.uint8)
+    excess = raw - np.uint8(ord("0"))
+    excess *= excess < 10
+    zeroed = pa.py_buffer(np.subtract(raw, excess, out=excess))
+    found = pa.Array.from_buffers(pa.string(), len(text), [None, offsets, zeroed]).dictionary_encode()
+    return found.indices.to_numpy(), found.dictionary
+
+
+def regular(data: bytes, lines: pa.Array, delimiter: str) -> Grid:
+    """Text without quotation marks. Whole lines have few shapes too, which saves looking at every cell."""
+    rows = cut(data, delimiter)
+    width = len(rows[0])
+    if not 2 < width < 20 or (np.diff(rows.offsets.to_numpy()) != width).any():
+        return Grid(rows, None, delimiter)
+    line_codes, forms = _shapes(lines)
+    cells = pc.split_pattern(pc.utf8_rtrim(forms, "\n"), delimiter).flatten()
+    codes, distinct = _shapes(pa.concat_arrays([cells, pa.array([""])]))
+    spread = codes[:-1].reshape(-1, width).take(line_codes, axis=0)
+    return Grid(rows, None, delimiter, (np.append(spread, codes[-1]), distinct))
+
+
 def cut(data: bytes, delimiter: str) -> pa.ListArray:
     """Lines of UTF-8 without quotation marks, split in bulk.  Arrow's own split is slower."""
-    raw = np.frombuffer(data, np.uint8)
+    raw = np.frombuffer(data, np.uint8, len(data) - data.endswith(b"\n"))
     breaks = raw == ord("\n")
     breaks |= raw == ord(delimiter)
     marks = np.flatnonzero(breaks)

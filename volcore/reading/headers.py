@@ -13,7 +13,7 @@ _FIELDS = (*CLOSES, "open", "high", "low", "aside", "return")
 
 
 class Header:
-    """`rows` of the grid, their `width`, and for each column a distinct name, its field and its instrument."""
+    """`rows` of the grid, their `width`, and each column's distinct name, field and instrument."""
 
     def __init__(
         self, grid: Grid, data: Ints, types: Ints, filled: Flags, given: int | None, log: Log
@@ -83,7 +83,10 @@ def _aligned(grid: Grid, head: int, data: Ints, types: Ints) -> list[str]:
     firsts = grid.cells.take(grid.at(data[:3], 0)).to_pylist()
     counted = firsts in (["1", "2", "3"], ["0", "1", "2"])
     dates_next = types[1] == DATE or len(grid.cells[int(grid.at(data[0], 1))].as_py()) == 8
-    if (types[0] == DATE and not names_dates) or (counted and (dates_next or not names_dates)):
+    stamped = types[0] == DATE or (
+        grid.delimiter == "whitespace" and firsts[0].isdigit() and len(firsts[0]) > 5
+    )
+    if (stamped and not names_dates) or (counted and (dates_next or not names_dates)):
         return ["", *cells]
     return cells
 

@@ -61,7 +61,7 @@ def _jumps(returns: pd.Series, dataset: Dataset) -> list[Finding]:
             new, old = (3, 2) if ratio == 1.5 else (ratio, 1)
             split = f"{new}-for-{old} split" if r[at] < 0 else f"{old}-for-{new} reverse split"
             label = returns.index[at]
-            message = f"{name} {_move(r[at])} at {place(label)}, as in a {split}. If it was one, use adjusted prices."
+            message = f"{name} {_move(r[at])} at {place(label)}, as in a {split}. If so, use adjusted prices."
             found.append(Finding("split", name, (label,), message))
     return found
 

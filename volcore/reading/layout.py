@@ -84,8 +84,8 @@ def _check_dates(grid: Grid, rows: Ints, skipped: Flags, wordy: Flags, key: int)
     unread = pc.match_substring_regex(cells, r"\d\d\d\d|\d\D+\d").to_numpy(zero_copy_only=False)
     if unread.sum() > max(5, 0.03 * len(rows)):
         raise InputError(
-            f"{unread.sum():,} dates cannot be read, such as '{cells[int(unread.argmax())].as_py()[:40]}', in "
-            f"rows {listed(grid.lines[near[unread]])}. Write them all like 2024-12-31.",
+            f"{unread.sum():,} dates cannot be read, such as '{cells[int(unread.argmax())].as_py()[:40]}', "
+            f"in rows {listed(grid.lines[near[unread]])}. Write them all like 2024-12-31.",
             "date_column",
         )
 

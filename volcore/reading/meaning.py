@@ -52,9 +52,9 @@ def kind_of(values: Array, header: str, percent: bool) -> str | None:
 
 
 def belongs(values: Array, own_kind: str | None, kind: str, main: Array) -> bool:
-    """Whether a column is of the table's kind. A flag is no price; a risk-free return is positive, yet small."""
+    """Whether a column is of the table's kind. A flag is no price; a risk-free return is small."""
     if kind == "prices":
-        return own_kind != "returns" and np.ptp(values) > 0 and (values > 0).mean() > 0.7
+        return bool(own_kind != "returns" and np.ptp(values) > 0 and (values > 0).mean() > 0.7)
     return own_kind == "returns" or not np.nanmedian(values) > 10 * np.nanstd(main)
 
 
@@ -69,6 +69,11 @@ def scale_of(
         and "pct_change" not in words
     ):
         unit, why = "percent", ", as the file says"
+        # A spreadsheet shows 0.015 as 1.5%, under a header that says so.
+        if not percent and table.std().max() * np.sqrt(periods) < 1:
+            raise InputError(
+                "The header says percent, but the returns are as small as decimals. Choose the unit.", "unit"
+            )
     elif not unit:
         unit, why = _unit_by_size(table, periods), ", judging by their size"
     logs = (
@@ -80,15 +85,15 @@ def scale_of(
         log.notes.append(
             "They are log returns, as the file says."
             if logs
-            else "They were taken as simple returns, since the numbers cannot show whether they are log returns."
+            else "They were taken as simple returns: numbers alone cannot tell those from log returns."
         )
     ruined = table <= (-100 if unit == "percent" else -1)
     if compounding == "simple" and ruined.any(axis=None):
         name = ruined.any().idxmax()
         at = ruined[name].idxmax()
         raise InputError(
-            f"{name} is {table.at[at, name]:g} at {place(at)}: as a simple return in {unit} that is a loss of "
-            "everything. Choose another unit, or log returns, or remove the row.",
+            f"{name} is {table.at[at, name]:g} at {place(at)}: as a simple return in {unit} that is a "
+            "loss of everything. Choose another unit, or log returns, or remove the row.",
             "unit" if unit == "decimal" else "compounding",
         )
     log.guesses.update(unit=unit, compounding=compounding)
@@ -105,7 +110,7 @@ def _unit_by_size(table: pd.DataFrame, periods: float) -> str:
     if not yearly > (1.6 if isinstance(table.index, pd.DatetimeIndex) else 2):
         return "decimal"
     raise InputError(
-        f"The returns have a standard deviation of {size:.3g}, which may be {size:.3g}% or {100 * size:.3g}%. "
-        "Choose the unit: percent or decimal.",
+        f"The returns have a standard deviation of {size:.3g}, which may be {size:.3g}% or "
+        f"{100 * size:.3g}%. Choose the unit: percent or decimal.",
         "unit",
     )

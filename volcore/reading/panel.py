@@ -13,7 +13,7 @@ from volcore.reading.words import label
 
 
 def combine(datasets: Sequence[Dataset], name: str | None = None) -> Dataset:
-    """One panel, each series on its own calendar. A name that is shared, or just "Close", takes its file's."""
+    """Each series keeps its calendar. A name that is shared, or just "Close", takes its file's."""
     if not datasets:
         raise InputError("There is no file to read.")
     first = datasets[0]
@@ -21,8 +21,8 @@ def combine(datasets: Sequence[Dataset], name: str | None = None) -> Dataset:
         for what, option in (("kind", "kind"), ("frequency", None)):
             if getattr(other, what) != getattr(first, what):
                 raise InputError(
-                    f"The files cannot form one panel: the data of {first.name} are {getattr(first, what)}, but "
-                    f"those of {other.name} are {getattr(other, what)}.",
+                    f"The files cannot form one panel: the data of {first.name} are "
+                    f"{getattr(first, what)}, but those of {other.name} are {getattr(other, what)}.",
                     option,
                 )
     alike = len({(data.unit, data.compounding) for data in datasets}) == 1

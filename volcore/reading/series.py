@@ -37,6 +37,8 @@ def read_values(pick: Pick, numbers: Numbers, lines: Ints, log: Log) -> Array:
     values = numbers.values(column)
     values[missing_codes(values)] = np.nan
     odd = np.flatnonzero(np.isnan(values) & (column.kinds > MISSING))
+    if not len(odd):
+        return values
     garbled = odd[pc.match_substring_regex(column.text.take(odd), r"^[^-]?\d").to_numpy(zero_copy_only=False)]
     if len(garbled) > max(3, 0.2 * len(values)):
         raise InputError(
@@ -53,13 +55,11 @@ def positive(series: Series, lines: Ints, options: Options, log: Log) -> Series:
     if not bad.any():
         return series
     if not options.drop_nonpositive:
-        where = [
-            f"{value:g} {_where(series, at, lines)}"
-            for at, value in zip(np.flatnonzero(bad)[:5], series.values[bad], strict=False)
-        ]
+        where = [f"{series.values[at]:g} {_where(series, at, lines)}" for at in np.flatnonzero(bad)[:5]]
+        more = f", and {bad.sum() - 5:,} more" if bad.sum() > 5 else ""
         raise InputError(
-            f"Prices must be positive, but {series.name} has {bad.sum():,} that {'is' if bad.sum() == 1 else 'are'} "
-            f"zero or negative: {', '.join(where)}. Drop them, or say that the numbers are returns.",
+            f"Prices must be positive, but {series.name} is zero or negative: {', '.join(where)}{more}. "
+            "Drop those prices, or say that the numbers are returns.",
             "drop_nonpositive",
         )
     log.guesses["drop_nonpositive"] = True
@@ -77,13 +77,13 @@ def once_a_date(series: Series, lines: Ints, options: Options, log: Log) -> Seri
     clash = np.flatnonzero(again & (series.values[1:] != series.values[:-1]))
     if len(clash) and not options.duplicates:
         where = [
-            f"{place(pd.Timestamp(series.labels[at]))} (rows {lines[series.rows[at]]} and {lines[series.rows[at + 1]]})"
+            f"{place(pd.Timestamp(series.labels[at]))} (rows {listed(lines[series.rows[at : at + 2]])})"
             for at in clash[:5]
         ]
         more = f", and {len(clash) - 5:,} more" if len(clash) > 5 else ""
         raise InputError(
-            f"Dates are repeated with different values of {series.name}: {listed(where)}{more}. Keep the first "
-            "or the last of each, or choose the column that tells series apart.",
+            f"Dates are repeated with different values of {series.name}: {', '.join(where)}{more}. Keep the "
+            "first or the last of each, or choose the column that tells series apart.",
             "duplicates",
         )
     if options.duplicates:

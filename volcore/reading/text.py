@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from statistics import median_low
 
 import numpy as np
@@ -10,9 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from volcore.errors import InputError
-from volcore.reading.grid import Grid, cut, packed
+from volcore.reading.grid import Grid, cut, packed, regular
 from volcore.reading.options import Log, check_size
-from volcore.reading.shapes import DATE, NUMBER, TIME, kind_of
+from volcore.reading.shapes import DATE, NUMBER, TIME, ZEROS, kind_of
 from volcore.reading.words import MONTHS, fold, label
 
 _DELIMITERS = ("none", "\t", ";", "|", ",")  # a tie goes to the earlier
@@ -38,8 +39,8 @@ def split(text: str, delimiter: str | None, log: Log) -> Grid:
         raise InputError("The file is empty.")
     if re.match(r"\s*(<[!?]|<html|<table|%PDF|\{\s*\"|\[\s*[{\[])", text[:200], re.IGNORECASE):
         raise InputError("This is a web page, XML, JSON or PDF, not a table. Save it as CSV or xlsx.")
-    data = plain(text).encode().rstrip(b"\n")
-    breaks = np.frombuffer(data, np.uint8) == ord("\n")
+    data = plain(text.rstrip("\n") if text.endswith("\n\n") else text).encode()
+    breaks = np.frombuffer(data, np.uint8)[:-1] == ord("\n")
     check_size(int(np.count_nonzero(breaks)), 0)
     starts = np.r_[0, np.flatnonzero(breaks) + 1, len(data)].astype(np.int32)
     # Each line keeps its line break, so that nothing is copied.
@@ -60,16 +61,20 @@ def split(text: str, delimiter: str | None, log: Log) -> Grid:
 def _grid(data: bytes, lines: pa.Array, delimiter: str) -> Grid:
     quotes = b'"' in data
     if delimiter != "none":  # count before splitting: one endless line must not fill the memory
-        long = lines.filter(pc.greater(pc.binary_length(lines), 2000))
-        gap = r"[ \t]+" if delimiter == "whitespace" else re.escape(delimiter)
+        long = pc.utf8_slice_codeunits(lines.filter(pc.greater(pc.binary_length(lines), 2000)), 0, 10**6)
         bare = pc.replace_substring_regex(long, '"[^"]*"', "") if quotes else long
-        check_size(0, pc.max(pc.count_substring_regex(bare, gap)).as_py() or 0)
+        count = (
+            pc.count_substring_regex(bare, "[ \t]+")
+            if delimiter == "whitespace"
+            else pc.count_substring(bare, delimiter)
+        )
+        check_size(0, pc.max(count).as_py() or 0)
     if delimiter == "whitespace":
         return Grid(packed(_spaced(lines)), None, delimiter)
     if delimiter == "none":
         return Grid(cut(data.replace(b'"', b""), "\n"), None, delimiter)
     if not quotes:
-        return Grid(cut(data, delimiter), None, delimiter)
+        return regular(data, lines, delimiter)
     ends = [0]
 
     def records() -> Iterator[list[str]]:
@@ -121,14 +126,16 @@ def _understood(cell: str) -> bool:
     return kind_of(cell) in (NUMBER, DATE, TIME)
 
 
+@lru_cache(maxsize=1024)
 def _digits(line: str, delimiter: str) -> int:
-    """How many of the line's digits end up in cells that are numbers or dates."""
-    return sum(sum(map(str.isdigit, cell)) for cell in _cells(line, delimiter) if _understood(cell))
+    """How many digits of a line's shape end up in cells that are numbers or dates."""
+    return sum(cell.count("0") for cell in _cells(line, delimiter) if _understood(cell))
 
 
 def _sniff(sample: list[str]) -> str:
     """The delimiter that makes sense of most digits, line by line."""
-    scores = np.array([[_digits(line, d) for d in (*_DELIMITERS, "whitespace")] for line in sample])
+    shapes = [line.translate(ZEROS) for line in sample]
+    scores = np.array([[_digits(shape, d) for d in (*_DELIMITERS, "whitespace")] for shape in shapes])
     marked, spaced = scores[:, :-1], scores[:, -1]
     votes = ((marked == marked.max(axis=1, keepdims=True)) & (marked > 0)).sum(axis=0)
     best = int(np.argmax(votes >= 0.8 * votes.max()))

@@ -150,7 +150,7 @@ DATE_FILLERS = {
 
 
 def known_words(text: str) -> int:
-    """A score for the accented and non-Latin words of the text that are known: a sign of the right encoding."""
+    """A score for the known accented and non-Latin words of the text: a sign of the right encoding."""
     words = {word.lower() for word in re.findall(r"[^\W\d_]+", text) if not word.isascii()}
     known = sum(w in _WORDS or w in MONTHS or bool(_UNSPACED.search(w)) for w in map(fold, words))
     # Zamkniêcie folds to the same letters as Zamknięcie, so the exact spelling counts again.
