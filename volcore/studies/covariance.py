@@ -1,0 +1,218 @@
+"""Six models of the covariance of stocks, from Markowitz's to the improved single-index model."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from volcore.errors import InputError
+from volcore.estimation.estimator import Estimator, fit
+from volcore.inputs import place, whole_number
+from volcore.models.spec import MAX_ARMA
+from volcore.studies.frontier import POINTS, Frontier, frontier
+from volcore.studies.panel import aligned, check_invertible, named
+from volcore.studies.regressions import Regressions, StockFit, constant_variance, garch
+from volcore.work import Progress, map_work
+
+
+class CovarianceModel(NamedTuple):
+    label: str
+    on_index: bool = True
+    diagonal: bool = False
+    ar: bool = False
+    garch: bool = False
+
+
+MODELS = {
+    "sample": CovarianceModel("Markowitz", on_index=False),
+    "single_index": CovarianceModel("Sharpe's single index", diagonal=True),
+    "improved": CovarianceModel("Improved"),
+    "improved_ar": CovarianceModel("Improved, AR errors", ar=True),
+    "improved_garch": CovarianceModel("Improved, GARCH errors", garch=True),
+    "improved_ar_garch": CovarianceModel("Improved, AR and GARCH errors", ar=True, garch=True),
+}
+
+
+def _known(model: str, among: Iterable[str] = MODELS) -> CovarianceModel:
+    if not isinstance(model, str) or model not in among:
+        raise InputError(f"Unknown covariance model {model!r}. Choose from: {', '.join(among)}.", "model")
+    return MODELS[model]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PortfolioStudy:
+    """Every regression, fitted once on the shared dates. No method fits anything."""
+
+    returns: pd.DataFrame
+    index_returns: pd.Series
+    regressions: Mapping[str, Regressions]  # by model
+    next_index_volatility: float | None  # None without a GARCH model, or where the index's fit failed
+    notes: tuple[str, ...]  # the shared dates, and what limits them
+    warnings: tuple[str, ...]  # GARCH fits that failed, and what stands in for them
+
+    @property
+    def dates(self) -> pd.Index:
+        return self.returns.index
+
+    @property
+    def means(self) -> pd.Series:
+        """Sample means. Every model uses them, so that frontiers differ only through risk."""
+        return self.returns.mean().rename("mean")
+
+    def _regressions(self, model: str) -> Regressions:
+        _known(model, self.regressions)
+        return self.regressions[model]
+
+    def parameters(self, model: str = "improved_ar_garch") -> pd.DataFrame:
+        """A row a stock: see `Regressions`."""
+        return self._regressions(model).parameters.copy()
+
+    def residual_correlations(self, model: str = "improved") -> pd.DataFrame:
+        """Of the innovations. By default least-squares residuals, which Sharpe's model takes as unrelated."""
+        return self._regressions(model).innovations.corr()
+
+    def covariance(self, model: str = "improved", *, next_period: bool = False) -> pd.DataFrame:
+        """With `next_period`, the GARCH models give their forecast; the others are the same in any period."""
+        fitted, kind = self._regressions(model), MODELS[model]
+        if not kind.on_index:
+            return self.returns.cov()
+        market, residual = self.index_returns.var(), fitted.innovations.cov()
+        if next_period and kind.garch:
+            residual = fitted.next_covariance
+            market = self.next_index_volatility**2 if self.next_index_volatility else market
+        if kind.diagonal:
+            residual = residual * np.eye(len(residual))
+        beta = fitted.parameters["beta"]
+        return market * np.outer(beta, beta) + residual
+
+    def covariances(self, *, next_period: bool = False) -> dict[str, pd.DataFrame]:
+        return {model: self.covariance(model, next_period=next_period) for model in self.regressions}
+
+    def frontiers(
+        self,
+        *,
+        next_period: bool = False,
+        cap: float | None = None,
+        short: bool = False,
+        risk_free: float = 0.0,
+        points: int = POINTS,
+    ) -> dict[str, Frontier]:
+        """By model. See `frontier` for the keywords."""
+        return {
+            model: frontier(self.means, matrix, cap=cap, short=short, risk_free=risk_free, points=points)
+            for model, matrix in self.covariances(next_period=next_period).items()
+        }
+
+    def __repr__(self) -> str:
+        model = list(self.regressions)[-1]
+        heading = f"{self.returns.shape[1]} stocks on {self.index_returns.name}: {MODELS[model].label}"
+        return "\n".join([heading, repr(self.regressions[model]), *self.notes, *self.warnings])
+
+
+def _check_panel(stocks: pd.DataFrame, market: pd.Series, kinds: list[CovarianceModel], limit: str) -> None:
+    """Refuse now what would give a singular covariance after all the fitting."""
+    dates, count = stocks.shape
+    if any(kind.on_index for kind in kinds):
+        copies = 1 - stocks.corrwith(market) ** 2 < 1e-12
+        if copies.any():
+            raise InputError(
+                f"The index explains {named(stocks.columns[copies])} exactly, which makes the residual "
+                "covariance singular. Leave the index itself out of the stocks."
+            )
+    if all(kind.diagonal for kind in kinds):
+        return
+    if dates <= count:
+        raise InputError(
+            f"The covariance is singular: {count} stocks need at least {count + 1} shared dates, and there "
+            f"are {dates}. Choose fewer stocks, a longer period or a higher frequency. {limit}".strip()
+        )
+    check_invertible(stocks.cov())
+
+
+def portfolio_study(
+    stock_returns: Any,
+    index_returns: Any,
+    *,
+    ar: int = 1,
+    models: Iterable[str] = tuple(MODELS),
+    progress: Progress | None = None,
+) -> PortfolioStudy:
+    """Regress each stock on the index, on the dates that all share, in every way that `models` need.
+
+    Returns are taken as given, and results come in their unit, per period. Give simple returns: a
+    portfolio's log return is not the weighted sum of its stocks'. `ar` is the order of the AR errors.
+    """
+    kinds = {model: _known(model) for model in ([models] if isinstance(models, str) else models)}
+    if not kinds:
+        raise InputError(f"Choose at least one covariance model from: {', '.join(MODELS)}.", "models")
+    ar = whole_number("ar", ar, 0, MAX_ARMA)
+    stocks, market, limit = aligned(stock_returns, index_returns)
+    _check_panel(stocks, market, list(kinds.values()), limit)
+    errors = {model: (ar * kind.ar, kind.garch) for model, kind in kinds.items()}
+    distinct, x = sorted(set(errors.values())), market.to_numpy()
+
+    def regress(name: Any) -> dict[tuple[int, bool], StockFit]:
+        # One estimator, because the AR fit starts from the fit without AR.
+        y, estimator = stocks[name].to_numpy(), Estimator(stocks[name], market.rename("index"))
+        return {
+            (lags, varies): garch(estimator, x, lags) if varies else constant_variance(y, x, lags)
+            for lags, varies in distinct
+        }
+
+    fits = map_work(regress, list(stocks.columns), 1, progress)
+    collected = {key: Regressions.collect([stock[key] for stock in fits], stocks) for key in distinct}
+    regressions = {model: collected[key] for model, key in errors.items()}
+
+    warnings = [
+        f"{MODELS[model].label}: the GARCH fit failed for {named(stocks.columns[failed])}, so a constant "
+        "residual variance stands in."
+        for model, fitted in regressions.items()
+        if (failed := fitted.parameters["status"] == "failed").any()
+    ]
+    ahead = None
+    if any(kind.garch for kind in kinds.values()):
+        if (index_fit := fit(market)).status == "failed":
+            warnings.append(
+                f"The GARCH fit failed for {market.name}, so next period uses its sample variance."
+            )
+        else:
+            ahead = float(index_fit.forecast(1, paths=100).volatility.iloc[0])
+    first, last = map(place, stocks.index[[0, -1]])
+    shared = f"The series share {len(stocks):,} returns, from {first} to {last}."
+    return PortfolioStudy(
+        stocks, market, regressions, ahead, (shared, limit) if limit else (shared,), tuple(warnings)
+    )
+
+
+def covariance(
+    stock_returns: Any, index_returns: Any, model: str = "improved", *, ar: int = 1, next_period: bool = False
+) -> pd.DataFrame:
+    """The stocks' covariance per period, on the dates that they share with the index.
+
+    With R = α + βI + e and Ω the covariance of e's innovations:
+
+    sample             Markowitz's sample covariance
+    single_index       Sharpe's σ²_I ββᵀ + diag(Ω)
+    improved           σ²_I ββᵀ + Ω, which equals `sample`
+    improved_ar        the same with AR(`ar`) errors
+    improved_garch     with GARCH(1,1) errors
+    improved_ar_garch  with both
+
+    `next_period` takes Ω and σ²_I from GARCH forecasts. Returns are taken as given: portfolio arithmetic
+    needs simple returns, not log returns. A failed GARCH fit is an error here; `portfolio_study` carries
+    on without it and says so.
+    """
+    if not _known(model).garch and next_period:
+        choices = " or ".join(name for name, kind in MODELS.items() if kind.garch)
+        raise InputError(f"next_period needs GARCH errors, which {model} lacks. Choose {choices}.", "model")
+    study = portfolio_study(stock_returns, index_returns, ar=ar, models=[model])
+    failed = list(study.returns.columns[study.parameters(model)["status"] == "failed"])
+    if next_period and study.next_index_volatility is None:
+        failed.append(study.index_returns.name)
+    if failed:
+        raise InputError(
+            f"The GARCH fit failed for {named(failed)}. Choose other series, or a model without GARCH."
+        )
+    return study.covariance(model, next_period=next_period)
