@@ -82,6 +82,12 @@ LAYOUTS = {
     "whole lines quoted": ('"Date,Close"', '"{t:%F},{c}"', "utf-8", "."),
     "numbered ticker": ("Date,7203", "{t:%F},{c}", "utf-8", "."),
     "header with a break": ('"Date \n","Close \n"', '"{t:%d-%b-%Y}","{c}"', "utf-8", ",."),
+    "crsp": ("PERMNO,date,SHRCD,BIDLO,ASKHI,PRC,VOL", "10107,{t:%Y%m%d},11,{l},{h},{c},{v}", "utf-8", "."),
+    "polygon": ("v,vw,o,c,h,l,t,n", "{v},{o},{o},{c},{h},{l},{u}000,{v}", "utf-8", "."),
+    "unknown volume": ("Siku,Kiasi,Bei", "{t:%F},{v},{c}", "utf-8", "."),
+    "broken header": (",Price,Price,Adj\nDate,Open,Close,Close", "{t:%F},{o},{o},{c}", "utf-8", "."),
+    "sas": ("Date,Close", "{t:%d%b%Y}:00:00:00,{c}p", "utf-8", "."),
+    "javascript": ("Date,Close", "{t:%a %b %d %Y %T} GMT+0100 (CET),{c}", "utf-8", "."),
     "sterling": ("Date,Fund", '{t:%d/%m/%Y},"£{c}"', "cp1252", ",."),
 }
 # fmt: on
@@ -104,6 +110,25 @@ def test_layout(name):
         inspect(source, encoding=encoding).preview.iloc[0]
     )
     assert read(source, **data.guesses).digest == data.digest
+
+
+@pytest.mark.parametrize(
+    ("names", "encoding"),
+    [
+        ("Сбербанк;Газпром", "cp1251"),
+        ("삼성전자;현대차", "cp949"),
+        ("贵州茅台;中国平安", "gbk"),
+        ("トヨタ自動車;任天堂", "cp932"),
+        ("Société Générale;L'Oréal", "cp1252"),
+        ("Komerční banka;ČEZ", "cp1250"),
+        ("Şişecam;Koç Holding", "cp1254"),
+        ("Żywiec;Śnieżka", "cp1250"),
+    ],
+)
+def test_code_page_is_told_from_two_names(names, encoding):
+    assert list(read(text(BARS, f"Date;{names}", "{t:%F};{c};{o}").encode(encoding)).table) == names.split(
+        ";"
+    )
 
 
 def test_lakh_grouping():

@@ -29,8 +29,9 @@ def assemble(grid: Grid, table: Table, name: str, file: str, options: Options, l
     log.guesses["series_column"] = ids.name if ids else False
     taken = {column.name for column in [*used, ids] if column}
     candidates = [column for column in table.of_type(NUMBER) if column.name not in taken]
-    # Unquoted numbers between commas have a decimal point, unless the dates hint at another habit.
-    usual = "." if grid.delimiter == "," and not grid.quoted and not log.guesses.get("dayfirst") else ""
+    # Unless the dates hint at another habit, bare numbers between commas or spaces have a decimal point.
+    bare = grid.delimiter in (",", "whitespace") and not grid.quoted
+    usual = {False: ".,", True: "", None: "." if bare else ""}[log.guesses.get("dayfirst")]
     numbers = Numbers(candidates, table.lines, options.decimal, usual, log)
 
     groups = _groups(ids, len(table.lines))

@@ -20,7 +20,7 @@ from volcore.reading.words import CALENDAR_ROLES, CLOSES, label, says
 _BAR = ("open", "high", "low")
 
 
-@dataclass
+@dataclass(eq=False)
 class Pick:
     name: str
     column: Column
@@ -83,11 +83,13 @@ def choose(
     if not columns:
         raise InputError("There is no column of prices or returns. Choose one.", "value_column")
     roles = {column.name: label(column.header) for column in columns}
-    if options.kind == "returns":
+    present = {found.role for found in roles.values()}
+    # Returns take in the splits and dividends that an unadjusted price leaves out.
+    better_returns = not options.kind and "return" in present and present & set(CLOSES) == {"unadjusted"}
+    if options.kind == "returns" or better_returns:
         changes = [c for c in columns if "%" in c.header or numbers.parsed(c).percent]
         if returns := [c for c in columns if roles[c.name].role == "return"] or changes:
-            closes = any(found.role in CLOSES for found in roles.values())
-            return _distinct([Pick(c.name, c) for c in (returns if closes else columns)])
+            return [Pick(c.name, c) for c in (returns if present & set(CLOSES) else columns)]
     groups: dict[str, list[Column]] = defaultdict(list)
     for column in columns:
         if roles[column.name].role in CLOSES:
@@ -109,7 +111,10 @@ def choose(
         # "Close" beats "Price in USD", but "Closing price in USD" beats "Price".
         rank = min(CLOSES.index(roles[pick.column.name].role) for pick in sure)
         better = [pick for pick in picks if CLOSES.index(roles[pick.column.name].role) < rank]
-        return _distinct(sure if not better or len(sure) > 1 else better)
+        if better and len(sure) == 1:
+            return _distinct(better)
+        peers = [pick for pick in picks if bare and roles[pick.column.name].role == CLOSES[rank]]
+        return _distinct(sure + [pick for pick in peers if pick not in sure])
     if found := _by_structure(columns, numbers, order):
         return [found]
     if {"high", "low"} <= set(known):
@@ -120,7 +125,8 @@ def choose(
     series = [c for c in columns if c.name not in beaten and not _is_aside(c, set(groups))]
     if not series and any(says(column.header, "volume") for column in columns):
         raise InputError("There is no column of prices or returns. Choose one.", "value_column")
-    return [Pick(column.name, column) for column in series or columns]
+    steady = [column for column in series if not _is_volume(numbers.parsed(column).values[order[:500]])]
+    return [Pick(column.name, column) for column in steady or series or columns]
 
 
 def _stem(column: Column) -> str:
@@ -129,7 +135,16 @@ def _stem(column: Column) -> str:
 
 def _is_aside(column: Column, stems: set[str]) -> bool:
     found = label(column.header)
+    if found.role in _BAR:
+        return bool(found.stem) and found.stem in stems
     return found.role == "aside" and (not found.stem or found.stem in stems or says(column.header, "volume"))
+
+
+def _is_volume(values: Array) -> bool:
+    """Whole numbers that leap from row to row as no price does."""
+    values = values[np.isfinite(values)]
+    whole = len(values) > 20 and (values % 1 == 0).all() and values.min() >= 0 and np.median(values) > 100
+    return bool(whole and np.median(np.abs(np.diff(np.log1p(values)))) > 0.15)
 
 
 def _is_label(column: Column, numbers: Numbers, among: int) -> bool:

@@ -16,6 +16,19 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 _CODE_PAGES = [name for name in CHOICES["encoding"] if not name.startswith("utf")]
+# The letters of one language each, and the byte ranges of the common East Asian characters.
+_ALPHABETS = {
+    "cp1252": "àâæçéèêëîïôœùûü äöüß áéíñóúü áàâãçéêíóôõú àèéìòù åäæöøé",
+    "cp1250": "ąćęłńóśźż áčďéěíňóřšťúůýžäľô áéíóöőúüű ăâîşţ čćđšž",
+    "cp1254": "âçğıöşüi̇",
+    "cp1251": "абвгдеёжзийклмнопрстуфхцчшщъыьэюяіїє",
+}
+_COMMON = {
+    "cp949": rb"[\xb0-\xc8][\xa1-\xfe]",
+    "gb18030": rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]",
+    "cp950": rb"[\xa1\xa4-\xc6][\x40-\xfe]",
+    "cp932": rb"[\x81-\x83\x88-\x98][\x40-\xfc]",
+}
 _ASCII = bytes(range(128))
 
 
@@ -77,5 +90,25 @@ def _code_page(data: bytes) -> str:
             signs = bool(re.search(r"[€£¥] ?\d|\d ?[€£円元원]|\d\xa0\d", text))
             # The language's share means little in a few letters: there the commoner code page wins.
             fit = round(match.coherence, 1) if match and len(words) > 60 else 0
-            scores[encoding] = (known_words(text) + signs, -round(match.chaos, 1) if match else -9, fit)
+            chaos = round(match.chaos, 1) if match else 9
+            scores[encoding] = (known_words(text) + signs, _spelt(words, encoding), -chaos, fit)
     return max(scores, key=scores.__getitem__)
+
+
+def _spelt(data: bytes, encoding: str) -> bool:
+    """Whether the words could all be of one language of this code page."""
+    if encoding in _COMMON:  # in Latin text, an accent and the next letter can pass for one character
+        return (
+            not re.search(rb"[a-z][\x80-\xff][a-z]", data) and re.sub(_COMMON[encoding], b"", data).isascii()
+        )
+    words = [
+        word
+        for word in re.findall(r"[^\0-@\[-`{-\x7f\xa0£€’–]+", data.decode(encoding, "replace"))
+        if not word.isascii()
+    ]
+    # A Cyrillic word has no Latin letter, and a Latin word of any length has some plain ones.
+    mixed = [bool(re.search("[A-Za-z]", word)) for word in words if len(word) > 2]
+    shaped = not any(mixed) if encoding == "cp1251" else all(mixed)
+    cased = all(word.isupper() or word[1:] == word[1:].lower() for word in words)
+    letters = {letter for letter in "".join(words).lower() if not letter.isascii()}
+    return shaped and cased and any(letters <= set(own) for own in _ALPHABETS.get(encoding, "").split())

@@ -88,7 +88,7 @@ class Column:
     header: str  # the name of the field alone
     owner: str  # the instrument that another header row gives it to
 
-    @cached_property
+    @property
     def _at(self) -> Ints:
         return self.grid.at(self.rows, self.position)
 
@@ -136,13 +136,18 @@ def regular(data: bytes, lines: pa.Array, delimiter: str) -> Grid:
 def cut(data: bytes, delimiter: str) -> pa.ListArray:
     """Lines of UTF-8 without quotation marks, split in bulk.  Arrow's own split is slower."""
     raw = np.frombuffer(data, np.uint8, len(data) - data.endswith(b"\n"))
-    breaks = raw == ord("\n")
-    breaks |= raw == ord(delimiter)
-    marks = np.flatnonzero(breaks)
-    rows = np.r_[0, np.flatnonzero(raw.take(marks) == ord("\n")) + 1, len(marks) + 1]
+    # In pieces, since fresh memory for large temporaries costs more than the search does.
+    pieces = ((start, raw[start : start + 2**18]) for start in range(0, len(raw) + 1, 2**18))
+    marks = np.concatenate(
+        [
+            np.flatnonzero((p == ord("\n")) | (p == ord(delimiter))).astype(np.int32) + start
+            for start, p in pieces
+        ]
+    )
+    rows = np.r_[0, np.flatnonzero(raw[marks] == ord("\n")) + 1, len(marks) + 1]
     # Each cell ends at its mark, less the marks removed before it.
     offsets = np.arange(-1, len(marks) + 1, dtype=np.int32)
-    np.subtract(marks, offsets[1:-1], out=offsets[1:-1], casting="unsafe")
+    np.subtract(marks, offsets[1:-1], out=offsets[1:-1])
     offsets[[0, -1]] = 0, len(raw) - len(marks)
     text = pa.py_buffer(data.translate(None, f"\n{delimiter}".encode()))
     cells = pa.Array.from_buffers(pa.string(), len(marks) + 1, [None, pa.py_buffer(offsets), text])

@@ -115,7 +115,16 @@ def _names(cells: list[list[str]], main: int, types: Ints) -> list[tuple[str, st
             if not row[position] and (position - 1 in values or (beside and position and row is not fields)):
                 row[position] = row[position - 1]
     repeats = len({fields[position] for position in values}) < len(values)
-    others = [row for row in others if repeats or label(row[0]).role == "id" or not row[0]]
+    for row in others:  # one long name broken over two rows, such as Adj above Close
+        if (
+            len(rows) == 2
+            and all(not label(row[position]).stem for position in values)
+            and label(row[0]).role != "id"
+        ):
+            for position in values:
+                fields[position], row[position] = " ".join(r[position] for r in rows).strip(), ""
+    above = rows[:main]
+    others = [row for row in others if repeats or label(row[0]).role == "id" or (not row[0] and row in above)]
     if others and (repeats or _count_fields(fields, types)[0]):
         best = max(others, key=lambda row: len({row[position] for position in values}))
         for position in values:

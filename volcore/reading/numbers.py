@@ -71,7 +71,7 @@ class Numbers:
     """Reads the columns of one table."""
 
     def __init__(self, columns: list[Column], lines: Ints, decimal: str | None, usual: str, log: Log) -> None:
-        """`usual` is the mark that the file's format implies when no cell settles it, or ""."""
+        """Where no cell settles it, a doubtful mark that is in `usual` is read the English way."""
         self._columns, self._lines, self._decimal, self._usual, self._log = (
             columns,
             lines,
@@ -97,8 +97,9 @@ class Numbers:
         if parsed.doubtful.any():
             first = int(parsed.doubtful.argmax())
             marks = marks or parsed.by_size() or self._evidence
-            if not marks and self._usual and parsed.marked(self._usual)[first]:
-                marks = {self._usual}
+            if not marks and any(parsed.marked(mark)[first] for mark in self._usual):
+                marks = {"."}
+                self._log.notes.append("No number shows the decimal mark. The file's form implies a point.")
             if len(marks) != 1:
                 raise InputError(
                     f"'{column.cell(first)}' in row {self._lines[first]} may be {values[first]:.3f} or "

@@ -19,7 +19,8 @@ _MISSING = re.compile(
 )
 _CURRENCY = re.compile(
     r"[a-z]{0,2}\$|[€£¥₹₩₽₺₪₫₴฿円元원]|(?<![a-z])(usd|eur|gbp|gbx|jpy|chf|cad|aud|nzd|cny|rmb|hkd|sgd|inr|krw|brl|mxn|"
-    r"rub|try|pln|czk|huf|sek|nok|dkk|zar|zl|kr|kc|ft|lei|tl|rs|s?fr|руб)\.?(?![a-z])"
+    r"rub|try|pln|czk|huf|sek|nok|dkk|zar|zl|kr|kc|ft|lei|tl|"
+    r"rs|s?fr|руб|p|pts?|pkt)\.?(?![a-z])"
 )
 _NUMBER = re.compile(
     r"(?P<whole>0*|0{1,3}(?P<group>[., '’])(?:0{2,3}(?P=group))*000)(?:(?P<mark>[.,])(?P<decimals>0*))?"
@@ -28,10 +29,10 @@ _PLAIN = re.compile(r"[+-]?(0+[.,]?0*|[.,]0+)(?P<exponent>e[+-]?0{1,3})?")
 _CLOCK = re.compile(
     r"(?:(?P<lead>오전|오후) ?)?(?<![0:])(?P<H>00?)[:h](?P<M>00)(?::(?P<S>00)(?:[.,](?P<f>0{1,6})0*)?)?(?!0)"
     r"(?: ?(?P<half>[ap])\.? ?m\b\.?)?(?: ?(?:z|utc|gmt|uhr|[a-z]{1,3}t|msk)\b)?"
-    r"(?: ?(?P<sign>[+-])(?P<O>00?):?(?P<P>00)?(?!0))?(?: [a-z]+/[a-z_]+)?"
+    r"(?: ?(?P<sign>[+-])(?P<O>00?):?(?P<P>00)?(?!0))?(?: [a-z]+/[a-z_]+| \([a-z ]+\))?"
 )
 _BARE_CLOCK = re.compile(r"(?<=0000)[ t](?P<H>00)(?P<M>00)(?P<S>00)z?$")
-_DOTTED_CLOCK = re.compile(r"(?<=[./-]0000) (?P<H>00?)\.(?P<M>00)(?:\.(?P<S>00))?$")
+_ODD_CLOCK = re.compile(r"(?<=[./a-z-]0000)[ :](?P<H>00?)[.:](?P<M>00)(?:[.:](?P<S>00))?$")
 
 
 class Number(NamedTuple):
@@ -81,7 +82,7 @@ def moment(shape: str) -> Moment | None:
     text = fold(shape).removeprefix('="').rstrip('"')
     letters = ["_"] * len(text)
     rest, half, west = text, "", False
-    if clock := _CLOCK.search(text) or _BARE_CLOCK.search(text) or _DOTTED_CLOCK.search(text):
+    if clock := _CLOCK.search(text) or _BARE_CLOCK.search(text) or _ODD_CLOCK.search(text):
         parts = clock.groupdict()
         for part in "HMSfOP":
             if parts.get(part):

@@ -24,7 +24,9 @@ _UNUSUAL = re.compile(f"[{''.join(map(chr, _PLAIN_CHARACTERS))}]")
 # Between spaces, a cell is a quotation, or a word with those that plainly belong to it.
 _WORD = re.compile(r""""([^"]*)"|((?:(?i:adj\.?) )?[^ \t]+(?: [AP]M\b| %)?)""")
 _QUOTED_LINE = re.compile(r'"(?=.*([;\t]|,.*,|[-/]\d+,))([^"]|"")*"')
-_NAMED_DATE = re.compile(r"(?<!\S)(?:\d\d?\.? ([^\W\d]{3,12})\.?|([^\W\d]{3,12})\.? \d\d?,?) \d{4}(?!\S)")
+_NAMED_DATE = re.compile(
+    r"(?<!\S)(?:\d\d?\.? ([^\W\d]{3,12})\.?|([^\W\d]{3,12})\.? \d\d?,?) (?:\d{4}(?!\S)|\d\d(?=\s+\S))"
+)
 
 
 def plain(text: str) -> str:
@@ -40,13 +42,7 @@ def split(text: str, delimiter: str | None, log: Log) -> Grid:
     if re.match(r"\s*(<[!?]|<html|<table|%PDF|\{\s*\"|\[\s*[{\[])", text[:200], re.IGNORECASE):
         raise InputError("This is a web page, XML, JSON or PDF, not a table. Save it as CSV or xlsx.")
     data = plain(text.rstrip("\n") if text.endswith("\n\n") else text).encode()
-    breaks = np.frombuffer(data, np.uint8)[:-1] == ord("\n")
-    check_size(int(np.count_nonzero(breaks)), 0)
-    starts = np.r_[0, np.flatnonzero(breaks) + 1, len(data)].astype(np.int32)
-    # Each line keeps its line break, so that nothing is copied.
-    lines = pa.Array.from_buffers(
-        pa.string(), len(starts) - 1, [None, pa.py_buffer(starts), pa.py_buffer(data)]
-    )
+    lines = _lines(data)
     picks = np.unique(np.r_[: min(10, len(lines)), np.linspace(0, len(lines) - 1, 40).astype(int)])
     sample = [line[:400].rstrip("\n") for line in lines.take(picks).to_pylist()]
     if sum(bool(_QUOTED_LINE.fullmatch(line)) for line in sample) > len(sample) / 2:
@@ -56,6 +52,16 @@ def split(text: str, delimiter: str | None, log: Log) -> Grid:
             sample = unquoted
     delimiter = log.guesses["delimiter"] = delimiter or _sniff(sample)
     return _grid(data, lines, delimiter)
+
+
+def _lines(data: bytes) -> pa.Array:
+    breaks = np.frombuffer(data, np.uint8)[:-1] == ord("\n")
+    check_size(int(np.count_nonzero(breaks)), 0)
+    starts = np.r_[0, np.flatnonzero(breaks) + 1, len(data)].astype(np.int32)
+    # Each line keeps its line break, so that nothing is copied.
+    return pa.Array.from_buffers(
+        pa.string(), len(starts) - 1, [None, pa.py_buffer(starts), pa.py_buffer(data)]
+    )
 
 
 def _grid(data: bytes, lines: pa.Array, delimiter: str) -> Grid:

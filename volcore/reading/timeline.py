@@ -72,7 +72,7 @@ def _candidates(table: Table) -> list[Column]:
     named = [column for column in numeric if _role(column) in CALENDAR_ROLES or _timed(column)]
     if written and named and pc.count_distinct(written[0].text).as_py() == 1:
         return named + written
-    unnamed = [c for c in [*numeric[:3], *numeric[3:][-1:]] if not label(c.header).role]
+    unnamed = [c for c in [*numeric[:10], *numeric[10:][-1:]] if not label(c.header).role]
     return written + (named + unnamed if len(numeric) > 1 else [])
 
 

@@ -32,11 +32,11 @@ _ROLES = {
         avaus nyito άνοιγμα pembukaan 开盘 開盤 始値 시가""",
     "high": """high highest hoch hochst hochstkurs tageshoch haut maximo maxima massimo max maximum maks
         hoog hoogste najwyzszy maksymalny maksymalna максимальная maximale hoechst hoejeste maksimum
-        nejvyssi yuksek максимум макс hogsta hogst hoj hojeste hoy hoyeste ylin υψηλό tertinggi 最高 高値
-        고가""",
+        nejvyssi yuksek максимум макс hogsta hogst hoj hojeste hoy hoyeste ylin υψηλό tertinggi
+        askhi prchd 最高 高値 고가""",
     "low": """low lowest tief tiefst tiefstkurs tagestief bas minimo minima min minimum laag laagste
         najnizszy minimalny minimalna минимальная minimale nejnizsi dusuk минимум мин lagsta lagst lav
-        laveste alin χαμηλό terendah 最低 安値 저가""",
+        laveste alin χαμηλό terendah bidlo prcld 最低 安値 저가""",
     "return": """return returns ret rets rtn retx logret logreturn logreturns rendite renditen rendement
         rendements rendimento rendimiento rentabilidad rentabilidade retorno zwrot zwrotu vynos getiri
         доходность avkastning afkast tuotto 收益率 報酬率 収益率 リターン 수익률""",
@@ -54,6 +54,7 @@ _ROLES = {
     "price": """price prices px nav kurs preis cours prix precio cotizacion preco cotacao prezzo
         quotazione koers prijs cena kurz fiyat цена курс pris hinta kurssi arfolyam τιμή harga 价格 價格
         価格 価額 净值 股價 가격""",
+    "unadjusted": "prc prccd prccm",
     "date": """date dates datetime timestamp caldt datum data fecha dato tarih дата paivamaara paiva pvm
         ημερομηνία tanggal ngay period periode periodo seance 日期 日付 年月 日時 交易日 일자 날짜""",
     "time": """time unix epoch zeit uhrzeit heure hora ora tijd czas godzina cas saat время tid 时间 時間
@@ -75,7 +76,7 @@ _FILLERS = fold("de di del du of the plus log ln daily simple pct percent value 
 _TOKEN = re.compile(r"[^\W_]+")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 CALENDAR_ROLES = ("date", "time", "year", "quarter", "month", "day", "hour", "minute")
-CLOSES = ("adjusted", "close", "last", "price")
+CLOSES = ("adjusted", "close", "last", "price", "unadjusted")
 
 
 class Label(NamedTuple):
@@ -151,7 +152,9 @@ DATE_FILLERS = {
 
 def known_words(text: str) -> int:
     """A score for the known accented and non-Latin words of the text: a sign of the right encoding."""
-    words = {word.lower() for word in re.findall(r"[^\W\d_]+", text) if not word.isascii()}
+    words = {
+        word.lower() for word in re.findall(r"[^\W\d_]{3,}|[\u2e80-\ud7a3]+", text) if not word.isascii()
+    }
     known = sum(w in _WORDS or w in MONTHS or bool(_UNSPACED.search(w)) for w in map(fold, words))
     # Zamkniêcie folds to the same letters as Zamknięcie, so the exact spelling counts again.
     return known + len(words & {*" ".join([*_ROLES.values(), _MONTH_NAMES]).split()})
