@@ -81,6 +81,17 @@ def _grid(data: bytes, lines: pa.Array, delimiter: str) -> Grid:
         return Grid(cut(data.replace(b'"', b""), "\n"), None, delimiter)
     if not quotes:
         return regular(data, lines, delimiter)
+    skeleton = data.translate(None, bytes(set(range(256)) - set(f'"=\n{delimiter}'.encode())))
+    if b'"' in skeleton.replace(b'""', b"") or b"=" in skeleton:
+        grid = _quoted(lines, delimiter)
+    else:  # no quotation holds a delimiter or a line break, so the marks can go
+        data = data.replace(b'"', b"") or b"\n"
+        grid = regular(data, _lines(data), delimiter)
+    grid.quoted = pc.any(pc.match_substring_regex(lines[:1000], r'"\d+\.\d{3}"')).as_py()
+    return grid
+
+
+def _quoted(lines: pa.Array, delimiter: str) -> Grid:
     ends = [0]
 
     def records() -> Iterator[list[str]]:
@@ -95,11 +106,9 @@ def _grid(data: bytes, lines: pa.Array, delimiter: str) -> Grid:
             yield record
 
     try:
-        grid = Grid(packed(records()), np.array(ends[:-1]) + 1, delimiter)
+        return Grid(packed(records()), np.array(ends[:-1]) + 1, delimiter)
     except csv.Error:
-        grid = Grid(packed(_cells(line, delimiter) for line in _each(lines)), None, delimiter)
-    grid.quoted = pc.any(pc.match_substring_regex(lines[:1000], r'"\d+\.\d{3}"')).as_py()
-    return grid
+        return Grid(packed(_cells(line, delimiter) for line in _each(lines)), None, delimiter)
 
 
 def _spaced(lines: pa.Array) -> Iterator[list[str]]:
