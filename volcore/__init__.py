@@ -11,6 +11,7 @@ _HOMES = {
     "Dataset": "reading",
     "example": "reading",
     "read": "reading",
+    "combine": "reading",
     "pretests": "stats.pretests",
     "distribution": "distributions",
     "Spec": "models",

@@ -32,7 +32,7 @@ def check_count(fits: int, limit: int, what: str) -> None:
 
 
 @cache
-def _client(address: str) -> Any:
+def dask_client(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError as error:
@@ -50,9 +50,9 @@ def _pool(workers: int | str) -> Iterator[tuple[Any, int]]:
     from joblib import Parallel, parallel_config
 
     if isinstance(workers, str):
-        if _client(workers).status != "running":
-            _client.cache_clear()
-        client = _client(workers)
+        if dask_client(workers).status != "running":
+            dask_client.cache_clear()
+        client = dask_client(workers)
         if not (width := sum(client.nthreads().values())):
             raise InputError(f"The Dask scheduler at {workers} has no workers.")
         with parallel_config(backend="dask", client=client), Parallel(n_jobs=max(width, 2)) as parallel:

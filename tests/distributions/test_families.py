@@ -38,6 +38,10 @@ everywhere = members(lambda f: [*usual(f), *corners(f), *inside(f)])
 Z = np.linspace(-4, 4, 41) + 0.013
 
 
+def cdf(errors, z):
+    return errors.family.arch_class().cdf(z, errors.shape)
+
+
 def integral(errors, power, low, high):
     """∫ |z|^power f by SciPy, in pieces between quantiles, with the tails on a log scale."""
     cuts = [*errors.quantile(np.array([1e-9, 1e-5, 0.01, 0.5, 0.99, 1 - 1e-5, 1 - 1e-9])), 0.0]
@@ -64,14 +68,14 @@ def test_mass_mean_variance_and_half_moments(errors):
     assert (sum(halves[0]), halves[1][1] - halves[1][0], sum(halves[2])) == pytest.approx((1, 0, 1), abs=1e-7)
     for power, known in halves.items():
         assert errors.half_moments(power) == pytest.approx(known, abs=1e-7)
-    assert errors.cdf(np.zeros(1))[0] == pytest.approx(halves[0][0], abs=1e-7)
+    assert cdf(errors, np.zeros(1))[0] == pytest.approx(halves[0][0], abs=1e-7)
 
 
 @everywhere
 def test_ppf_inverts_cdf(errors):
     levels = np.array([1e-6, 0.001, 0.05, 0.3, 0.45, 0.5, 0.9, 0.9999])
-    assert errors.cdf(errors.quantile(levels)) == pytest.approx(levels, rel=1e-7)
-    assert list(errors.cdf(np.array([-np.inf, np.inf]))) == pytest.approx([0, 1])
+    assert cdf(errors, errors.quantile(levels)) == pytest.approx(levels, rel=1e-7)
+    assert list(cdf(errors, np.array([-np.inf, np.inf]))) == pytest.approx([0, 1])
 
 
 @everywhere
@@ -86,7 +90,7 @@ def test_log_density_and_slopes_are_finite(errors):
 def test_draws_follow_the_cdf(errors):
     draws = errors.draw(np.random.default_rng(0), (100, 100))
     assert draws.shape == (100, 100)
-    assert stats.kstest(draws.ravel(), errors.cdf).pvalue > 0.001
+    assert stats.kstest(draws.ravel(), lambda z: cdf(errors, z)).pvalue > 0.001
 
 
 @members(lambda f: [*usual(f), *inside(f)])
@@ -156,7 +160,7 @@ def test_plain_arch_simulates_recovers_and_forecasts(key, shape):
     identified = 5 if key == "gbst" else len(truth)
     assert np.all((np.abs(fit.params - truth) < 3.5 * fit.std_err)[:identified])
     true, fitted = (Errors(FAMILIES[key], params[5:]) for params in (truth, fit.params.to_numpy()))
-    assert fitted.cdf(Z) == pytest.approx(true.cdf(Z), abs=0.01)
+    assert cdf(fitted, Z) == pytest.approx(cdf(true, Z), abs=0.01)
     exact = fit.forecast(horizon=5).variance.to_numpy()
     simulated = fit.forecast(horizon=5, method="simulation", simulations=20_000).variance.to_numpy()
     assert simulated == pytest.approx(exact, rel=0.03)

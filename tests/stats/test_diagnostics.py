@@ -20,7 +20,7 @@ UNIT_T = stats.t(6, scale=1.5**-0.5)
 def run(e, sigma, scores=None, law=stats.norm, **changes):
     flags = {"arma_order": 0, "variance_order": 2, "asymmetric_model": False, "skewed_errors": False}
     scores = pd.DataFrame(index=range(len(e))) if scores is None else scores
-    return diagnose(e, sigma, law.cdf(e / sigma), scores, normal_errors=law is stats.norm, **flags | changes)
+    return diagnose(e, sigma, law.ppf, scores, normal_errors=law is stats.norm, **flags | changes)
 
 
 def failures(found):

@@ -1,4 +1,7 @@
-"""The four distributions that `arch` has, with the derivatives that it lacks."""
+"""The four distributions that `arch` has, with the derivatives that it lacks.
+
+Quantiles are repeated here because `arch` builds a SciPy distribution for each, which slows every refit.
+"""
 
 from collections.abc import Sequence
 from math import exp, lgamma, log, pi, sqrt
@@ -6,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from arch import univariate
-from scipy.special import digamma
+from scipy.special import digamma, gammainccinv, ndtri, stdtrit
 
 from volcore.distributions.family import Family
 from volcore.inputs import Array
@@ -30,6 +33,12 @@ class Normal(Family):
     def half_moments(self, power: float, shape: Array) -> tuple[float, float]:
         half = 2 ** (power / 2 - 1) * exp(lgamma((power + 1) / 2)) / sqrt(pi)
         return half, half
+
+    def quantile(self, levels: Array, shape: Array) -> Array:
+        return ndtri(levels)
+
+    def partial_mean(self, cut: float, shape: Array) -> float:
+        return -exp(-cut * cut / 2) / sqrt(2 * pi)
 
     def rugarch(self, shape: Array) -> tuple[str, dict[str, float]]:
         return "norm", {}
@@ -72,6 +81,9 @@ class StudentT(Family):
     def from_search(self, point: Array) -> Array:
         return 1 / point
 
+    def search_slopes(self, point: Array) -> Array:
+        return -1 / point[None] ** 2
+
     def half_moments(self, power: float, shape: Array) -> tuple[float, float]:
         nu = shape[0]
         if power >= nu:
@@ -79,6 +91,13 @@ class StudentT(Family):
         gammas = lgamma((power + 1) / 2) + lgamma((nu - power) / 2) - lgamma(nu / 2)
         half = (nu - 2) ** (power / 2) * exp(gammas) / (2 * sqrt(pi))
         return half, half
+
+    def quantile(self, levels: Array, shape: Array) -> Array:
+        return stdtrit(shape[0], levels) * sqrt(1 - 2 / shape[0])
+
+    def partial_mean(self, cut: float, shape: Array) -> float:
+        nu = shape[0]
+        return float(-(nu - 2 + cut * cut) / (nu - 1) * np.exp(self.log_density(np.array(cut), shape)))
 
     def rugarch(self, shape: Array) -> tuple[str, dict[str, float]]:
         return "std", {"shape": shape[0]}
@@ -116,6 +135,7 @@ class Ged(Family):
         return log(nu / 2) - log_width - lgamma(1 / nu) - kernel, -nu * kernel / nonzero, by_nu[None]
 
     to_search = from_search = StudentT.to_search
+    search_slopes = StudentT.search_slopes
 
     def embed(self, nested_shape: Array) -> Array:
         return np.array([2.0])
@@ -125,6 +145,11 @@ class Ged(Family):
         log_width = (lgamma(1 / nu) - lgamma(3 / nu)) / 2
         half = exp(power * log_width + lgamma((power + 1) / nu) - lgamma(1 / nu)) / 2
         return half, half
+
+    def quantile(self, levels: Array, shape: Array) -> Array:
+        nu = shape[0]
+        size = gammainccinv(1 / nu, 2 * np.minimum(levels, 1 - levels)) ** (1 / nu)
+        return np.sign(levels - 0.5) * size * exp((lgamma(1 / nu) - lgamma(3 / nu)) / 2)
 
     def rugarch(self, shape: Array) -> tuple[str, dict[str, float]]:
         return "ged", {"shape": shape[0]}
@@ -193,6 +218,9 @@ class SkewT(Family):
         return np.array([1 / shape[0], shape[1]])
 
     from_search = to_search
+
+    def search_slopes(self, point: Array) -> Array:
+        return np.array([[-1 / point[0] ** 2, 0.0], [0.0, 1.0]])
 
     def embed(self, nested_shape: Array) -> Array:
         return np.array([nested_shape[0], 0.0])

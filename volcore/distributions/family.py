@@ -88,6 +88,13 @@ class Family(ABC):
         """E[|z|^power; z < 0] and E[z^power; z > 0]."""
         return _half_moments(self, power, tuple(shape))
 
+    def quantile(self, levels: Array, shape: Array) -> Array:
+        return np.asarray(self.arch_class().ppf(levels, shape))
+
+    def partial_mean(self, cut: float, shape: Array) -> float:
+        """E[z; z < cut]."""
+        return float(self.arch_class().partial_moment(1, cut, shape))
+
     def draw(self, rng: np.random.Generator, size: tuple[int, ...], shape: Array) -> Array:
         return np.asarray(self.arch_class(seed=rng).simulate(shape)(size))
 
@@ -124,17 +131,13 @@ class Errors:
     def density(self, z: Array) -> Array:
         return np.exp(self.family.log_density(z, self.shape))
 
-    def cdf(self, z: Array) -> Array:
-        return np.asarray(self.family.arch_class().cdf(z, self.shape))
-
     def quantile(self, levels: Array) -> Array:
-        return np.asarray(self.family.arch_class().ppf(levels, self.shape))
+        return self.family.quantile(levels, self.shape)
 
     def tail_risk(self, level: float) -> tuple[float, float]:
         """The `level` quantile, and the mean below it."""
-        law = self.family.arch_class()
-        cut = float(np.asarray(law.ppf(np.array([level]), self.shape))[0])
-        return cut, float(law.partial_moment(1, cut, self.shape)) / level
+        cut = float(self.quantile(np.array([level]))[0])
+        return cut, self.family.partial_mean(cut, self.shape) / level
 
     def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
         return self.family.draw(rng, size, self.shape)

@@ -9,7 +9,7 @@ from volcore.errors import InputError
 from volcore.estimation.result import Fit
 from volcore.estimation.search import Search
 from volcore.inputs import as_returns
-from volcore.models import Equations, Process, Spec
+from volcore.models import Equations, Spec
 from volcore.models.regressors import as_table, check_independent, design, with_regressors
 from volcore.models.spec import as_spec
 
@@ -32,15 +32,15 @@ class Estimator:
         self.returns, self.table = as_returns(returns), as_table(regressors)
         self._search = Search(self.returns.to_numpy(), {})
 
-    def fit(self, spec: Spec, previous: Process | None = None) -> Fit:
-        """`previous` is the same spec's estimate on a neighbouring sample, to start from."""
+    def fit(self, spec: Spec, previous: Fit | None = None) -> Fit:
+        """`previous` is the same spec's fit on a neighbouring sample, to start from."""
         search = self._search
         check_size(spec, len(self.returns))
         if spec.regressors:
             rows = design(spec.regressors, self.returns.index, self.table)
             check_independent(spec, rows, search.returns)
             search.regressors.update(zip(spec.regressors, rows, strict=True))
-        summit = search.refit(previous) if previous else search.best(spec)
+        summit = search.refit(previous.process, previous._summit.steps) if previous else search.best(spec)
         loglik = summit.loglik - len(self.returns) * np.log(search.scale)
         return Fit(
             spec, float(loglik), self.returns, self.table, summit, search.likelihood(spec), search.scale

@@ -1,5 +1,7 @@
 """Standard errors and information criteria."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy.linalg import null_space
 
@@ -7,6 +9,7 @@ from volcore.estimation.likelihood import Point
 from volcore.estimation.region import Limit, Region
 from volcore.inputs import Array
 
+STEP = 3e-5  # in standard errors
 STANDARD_ERRORS = {
     "robust": "Robust (Bollerslev–Wooldridge)",
     "classic": "Classic (Hessian)",
@@ -29,7 +32,7 @@ class Curvature:
     """The likelihood's curvature at an estimate, in the directions that no limit blocks."""
 
     def __init__(self, point: Point, limits: list[Limit]) -> None:
-        self.point, self.region = point, Region(point.process.equations)
+        self.likelihood, self.region = point.likelihood, Region(point.process.equations)
         region = self.region
         self.x = region.to_search(point.params)
         blocked = np.vstack([region.held, *(limit.normal for limit in limits)])
@@ -42,40 +45,42 @@ class Curvature:
         sizes = np.sqrt((scores**2).sum(axis=1))
         informative = sizes > 1e-9  # APARCH's γ, for one, has no effect when its α is zero.
         self.directions = directions[:, informative] / sizes[informative]
-        self.scores = scores[informative] / sizes[informative, None]
+        scores = scores[informative] / sizes[informative, None]
+        self.outer, self.slope = scores @ scores.T, scores.sum(axis=1)
 
+    @cached_property
     def hessian(self) -> Array:
         """Of minus the log-likelihood, from differences of the gradient."""
-        region, likelihood = self.region, self.point.likelihood
-        equations = region.equations
-        smooth = equations.model.smooth and equations.family.smooth
+        region, equations = self.region, self.region.equations
 
-        def gradient(x: Array) -> Array:
-            return region.in_search(likelihood.at(region.to_params(x)).gradient, x) @ self.directions
+        def slope(x: Array) -> Array:
+            return region.in_search(self.likelihood.at(region.to_params(x)).gradient, x) @ self.directions
 
         rows = []
         for direction in self.directions.T:
-            # A short step in the mean would measure the nearest kink; a long one averages over them.
-            step = 0.5 if direction[: equations.model_at].any() and not smooth else 1e-3
             moving = direction != 0
             room = np.minimum(self.x - region.lower, region.upper - self.x)[moving] / np.abs(
                 direction[moving]
             )
-            step = min(step, room.min() / 2)
-            rows.append(
-                (gradient(self.x - step * direction) - gradient(self.x + step * direction)) / (2 * step)
-            )
+            if direction[: equations.model_at].any() and not equations.smooth:
+                # A short step in the mean would measure the nearest kink; a long one averages over them.
+                step = min(0.5, room.min() / 2)
+                rows.append(
+                    (slope(self.x - step * direction) - slope(self.x + step * direction)) / (2 * step)
+                )
+            else:
+                step = min(STEP, room.min() / 2)
+                rows.append((self.slope - slope(self.x + step * direction)) / step)
         hessian = np.reshape(rows, (len(rows), len(rows)))
         return (hessian + hessian.T) / 2
 
     def covariance(self, kind: str) -> Array:
         """Of the parameters. All NaN where the likelihood is flat or not at a maximum."""
-        outer = self.scores @ self.scores.T
-        information = outer if kind == "opg" else self.hessian()
+        information = self.outer if kind == "opg" else self.hessian
         if not np.isfinite(information).all() or np.linalg.eigvalsh(information).min(initial=1) < 1e-11:
             return np.full((len(self.x), len(self.x)), np.nan)
         inner = np.linalg.inv(information)
         if kind == "robust":
-            inner = inner @ outer @ inner
+            inner = inner @ self.outer @ inner
         moves = self.directions.T @ self.region.in_search(np.eye(len(self.x)), self.x)
         return moves.T @ inner @ moves

@@ -1,6 +1,8 @@
 """The log-likelihood of one sample, with its gradient and its scores."""
 
+from collections.abc import Callable
 from functools import cached_property
+from math import isfinite
 
 import numpy as np
 
@@ -10,6 +12,9 @@ from volcore.models import Equations, Process
 from volcore.models.mean import Sample
 from volcore.models.process import MAX_PASSES
 from volcore.models.slopes import Slopes
+
+# A filter must forget its start. At a rate of exactly zero the likelihood is still too chaotic to climb.
+SLOWEST_FORGETTING = 0.002
 
 
 class Likelihood:
@@ -29,6 +34,17 @@ def fixed_backcast(equations: Equations, sample: Sample) -> float | None:
     return equations.model.arch_backcast(mean.residuals(mean.split(mean.starts(sample)[0]), sample))
 
 
+def margins(process: Process, slopes: Callable[[], Slopes | None]) -> dict[str, float]:
+    model, found = process.model, {}
+    if model.spec.stationary and not model.always_integrated:
+        found["stationarity"] = 1 - process.persistence
+    for i, margin in enumerate(process.mean.root_margins(process.mean_params)):
+        found[f"roots {i}"] = margin
+    if model.may_not_invert and (known := slopes()):
+        found["invertibility"] = known.forgetting() - SLOWEST_FORGETTING
+    return {name: margin if margin > -10 else -10.0 for name, margin in found.items()}
+
+
 class Point:
     """The likelihood at one set of parameters. Derivatives are worked out only when asked for."""
 
@@ -40,7 +56,12 @@ class Point:
         self.z = history.resids / self.sigma
         family, shape = process.errors.family, process.errors.shape
         loglik = float(family.log_density(self.z, shape).sum() - np.log(self.sigma).sum())
-        self.loglik = loglik if np.isfinite(loglik) else -np.inf
+        self.loglik = loglik if isfinite(loglik) else -np.inf
+
+    @cached_property
+    def margins(self) -> dict[str, float]:
+        """How far inside each curved limit this point is."""
+        return margins(self.process, lambda: self.slopes)
 
     @cached_property
     def _density_slopes(self) -> tuple[Array, Array, Array]:
@@ -50,7 +71,7 @@ class Point:
         return by_z / self.sigma, -0.5 * (1 + self.z * by_z), by_shape
 
     @cached_property
-    def _slopes(self) -> Slopes | None:
+    def slopes(self) -> Slopes | None:
         return self.process.model.slopes(self.process.variance_params, self.history, self.process.errors)
 
     @cached_property
@@ -72,7 +93,7 @@ class Point:
 
     @cached_property
     def gradient(self) -> Array:
-        slopes, equations = self._slopes, self.process.equations
+        slopes, equations = self.slopes, self.process.equations
         if slopes is None or equations.mean.premium_power or "scores" in self.__dict__:
             return self.scores.sum(axis=1)
         by_resid, by_log_variance, by_shape = self._density_slopes
@@ -88,7 +109,7 @@ class Point:
     def scores(self) -> Array:
         """Each observation's gradient: a row for each parameter."""
         by_resid, by_log_variance, by_shape = self._density_slopes
-        resid_moves, variance_moves = self._analytic(self._slopes) if self._slopes else self._numerical()
+        resid_moves, variance_moves = self._analytic(self.slopes) if self.slopes else self._numerical()
         scores = np.zeros((len(self.params), len(self.z)))
         np.multiply(variance_moves, by_log_variance, out=scores[: len(variance_moves)])
         scores[: len(resid_moves)] += resid_moves * by_resid
@@ -127,5 +148,5 @@ class Point:
             history = process.filter(likelihood.sample, likelihood.backcast, tolerance=1e-13)
             return np.array([history.resids, np.log(history.variance)])
 
-        moves = differences(filtered, self.params[:count])
+        moves = differences(filtered, self.params[:count], step=3e-5)
         return moves[:, 0], moves[:, 1]

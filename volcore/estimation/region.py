@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import null_space
 
 from volcore.distributions.family import differences
-from volcore.estimation.likelihood import Likelihood, Point
+from volcore.estimation.likelihood import Likelihood, Point, margins
 from volcore.inputs import Array
 from volcore.models import Equations, Process
 
@@ -17,7 +17,7 @@ TOUCHING = 1e-6
 class Limit:
     """A limit that an estimate has reached."""
 
-    kind: str  # "lower", "upper", "joint", or one of `Region.curves`
+    kind: str  # "lower", "upper", "joint", "stationarity", "roots" or "invertibility"
     normal: Array  # points into the region, in search coordinates
 
 
@@ -29,6 +29,7 @@ class Region:
         model, count = equations.model, len(equations.names)
         box = equations.mean.bounds() + model.bounds() + list(equations.family.search_bounds)
         self.lower, self.upper = np.array(box).T
+        self._near_lower, self._near_upper = self.lower + 1e-12, self.upper - 1e-12
         joint, joint_floors = model.inequalities()
         rows = np.vstack([np.eye(count), -np.eye(count), self._widened(joint)])
         floors = np.concatenate([self.lower, -self.upper, joint_floors])
@@ -37,7 +38,6 @@ class Region:
         self.kinds = np.repeat(["lower", "upper", "joint"], [count, count, len(joint)])[finite]
         self.held = self._widened(model.held())
         self.free = null_space(self.held) if len(self.held) else np.eye(count)
-        self.bounds_persistence = equations.spec.stationary and not model.always_integrated
 
     def _widened(self, model_rows: Array) -> Array:
         rows = np.zeros((len(model_rows), len(self.equations.names)))
@@ -53,7 +53,7 @@ class Region:
 
     def to_params(self, x: Array) -> Array:
         """Rounding can leave a step a hair off a bound, on either side; it is put on the bound."""
-        params = np.where(x < self.lower + 1e-12, self.lower, np.where(x > self.upper - 1e-12, self.upper, x))
+        params = np.where(x < self._near_lower, self.lower, np.where(x > self._near_upper, self.upper, x))
         at = self.equations.shape_at
         if at < len(x):
             params[at:] = self.equations.family.from_search(params[at:])
@@ -66,23 +66,11 @@ class Region:
             return slopes
         return np.concatenate([slopes[:at], self.equations.family.search_slopes(x[at:]) @ slopes[at:]])
 
-    def margins(
-        self, likelihood: Likelihood, process: Process, point: Point | None = None
-    ) -> dict[str, float]:
-        found = {"stationarity": 1 - process.persistence} if self.bounds_persistence else {}
-        for i, margin in enumerate(process.mean.root_margins(process.mean_params)):
-            found[f"roots {i}"] = margin
-        if process.model.may_not_invert:
-            history = (
-                point.history if point else process.filter(likelihood.sample, likelihood.backcast, 1e-12)
-            )
-            found["invertibility"] = process.model.invertibility(
-                process.variance_params, history, process.errors
-            )
-        return {name: max(margin, -10.0) if margin == margin else -10.0 for name, margin in found.items()}
-
     def margins_at(self, likelihood: Likelihood, x: Array) -> Array:
-        return np.array(list(self.margins(likelihood, Process(self.equations, self.to_params(x))).values()))
+        params = self.to_params(x)
+        return np.array(
+            [*margins(Process(self.equations, params), lambda: likelihood.at(params).slopes).values()]
+        )
 
     def margin_slopes(self, likelihood: Likelihood, x: Array) -> Array:
         """A row for each margin. Taken just inside the box, where both sides of a difference exist."""
@@ -90,17 +78,15 @@ class Region:
         return differences(lambda moved: self.margins_at(likelihood, moved), inside, step=1e-7).T
 
     def allows(self, point: Point) -> bool:
-        margins = self.margins(point.likelihood, point.process, point).values()
-        return point.loglik > -np.inf and min(margins, default=0) > -1e-8
+        return point.loglik > -np.inf and min(point.margins.values(), default=0) > -1e-8
 
     def reached(self, point: Point) -> list[Limit]:
         x = self.to_search(point.params)
         touching = np.flatnonzero(self.rows @ x - self.floors < TOUCHING)
         limits = [Limit(str(self.kinds[i]), self.rows[i]) for i in touching]
-        margins = self.margins(point.likelihood, point.process, point)
-        if min(margins.values(), default=1) < 10 * TOUCHING:
+        if min(point.margins.values(), default=1) < 10 * TOUCHING:
             slopes = self.margin_slopes(point.likelihood, x)
-            for (name, margin), slope in zip(margins.items(), slopes, strict=True):
+            for (name, margin), slope in zip(point.margins.items(), slopes, strict=True):
                 if margin < 10 * TOUCHING:
                     limits.append(Limit(name.split()[0], slope))
         return limits

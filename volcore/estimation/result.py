@@ -1,7 +1,7 @@
 """A fitted model, in the unit of its returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -36,7 +36,6 @@ class Fit:
     _summit: Summit
     _likelihood: Likelihood  # of the returns divided by `_scale`
     _scale: float
-    _covariances: dict[str, Array] = field(default_factory=dict)
 
     def _point(self) -> Point:
         # Not kept: with its scores it is many times the size of everything else here.
@@ -64,9 +63,13 @@ class Fit:
     def _series(self, values: Array, name: str) -> pd.Series:
         return pd.Series(values, index=self.returns.index, name=name, copy=True)
 
+    @cached_property
+    def _names(self) -> pd.Index:
+        return pd.Index(self.process.equations.names)
+
     @property
     def params(self) -> pd.Series:
-        return pd.Series(self.process.params, index=self.process.equations.names, name="estimate", copy=True)
+        return pd.Series(self.process.params, index=self._names, name="estimate", copy=True)
 
     @property
     def volatility(self) -> pd.Series:
@@ -134,6 +137,10 @@ class Fit:
         """The long-run volatility, or the sample's where there is none."""
         return self.long_run_volatility or float(np.sqrt(np.mean(self._history.resids**2)))
 
+    @cached_property
+    def _curvature(self) -> Curvature:
+        return Curvature(self._point(), self._summit.limits)
+
     def _std_errors(self, kind: str, slopes: Array) -> Array:
         """Of functions of the scaled parameters, given their slopes (a row for each parameter)."""
         if kind not in STANDARD_ERRORS:
@@ -143,10 +150,9 @@ class Fit:
         with np.errstate(all="ignore"):
             if self._failure:
                 return np.full(slopes.shape[1], np.nan)
-            if kind not in self._covariances:
-                self._covariances[kind] = Curvature(self._point(), self._summit.limits).covariance(kind)
-            variances = np.einsum("ij,ik,kj->j", slopes, self._covariances[kind], slopes)
-            sizes = np.einsum("ij,i->j", slopes**2, np.diag(self._covariances[kind]))
+            covariance = self._curvature.covariance(kind)
+            variances = ((covariance @ slopes) * slopes).sum(axis=0)
+            sizes = np.diag(covariance) @ slopes**2
             return np.sqrt(np.where(variances > 1e-12 * sizes, variances, np.nan))
 
     @cached_property
@@ -155,8 +161,7 @@ class Fit:
 
     def std_errors(self, kind: str = "robust") -> pd.Series:
         """Of kind "robust", "classic" or "opg". NaN where fixed, on a bound or not identified."""
-        values = self._std_errors(kind, self._unit_slopes)
-        return pd.Series(values, index=self.process.equations.names, name="std_error")
+        return pd.Series(self._std_errors(kind, self._unit_slopes), index=self._names, name="std_error")
 
     def coefficients(self, kind: str = "robust", naming: str = "arch") -> pd.DataFrame:
         """estimate, std_error, t, p and on_bound, with `naming` "arch" or "rugarch"."""
@@ -190,7 +195,7 @@ class Fit:
             raise InputError(f"A failed fit has no diagnostics. {self._failure}")
         spec, equations, point = self.spec, self.process.equations, self._point()
         free = ~verdict.on_bound(equations, self._summit.limits)
-        scores = np.linalg.solve(self._unit_slopes, point.scores)
+        scores = np.linalg.inv(self._unit_slopes) @ point.scores
         for row in equations.model.held():  # A held sum leaves one parameter fewer, which the rest move.
             *others, last = equations.model_at + np.flatnonzero(row)
             scores[others] -= scores[last]
@@ -198,7 +203,7 @@ class Fit:
         return diagnose(
             self._history.resids,
             np.sqrt(self._history.variance),
-            self.process.errors.cdf(point.z),
+            self.process.errors.quantile,
             pd.DataFrame(scores[free].T, columns=np.array(equations.symbols)[free]),
             arma_order=spec.ar + spec.ma,
             variance_order=spec.p + spec.q,

@@ -4,21 +4,23 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from volcore.estimation.climb import Summit, climb
-from volcore.estimation.likelihood import Likelihood, Point
-from volcore.estimation.region import Region
+from volcore.estimation.climb import Climber, Summit
+from volcore.estimation.likelihood import Likelihood
 from volcore.inputs import Array
 from volcore.models import Equations, Process, Spec
 from volcore.models.mean import Sample
 
 SHORT_SAMPLE = 500
-OUTLIER_SHARE = 0.04  # of the sum of squares, in one return
-OUTLIER_SIZE = 12  # a standardised residual
+# An outlier is a return with this share of the sum of squares that surprised the model, or any that
+# surprised it greatly. Surprises are standardised residuals.
+OUTLIER_SHARE, SURPRISE, GREAT_SURPRISE = 0.04, 5, 12
 # Log-likelihood points gained over a constant variance. Under the first the surface is flat; over the
 # second even an optimum on a bound (α = 0 in GJR, for most indices) has no rival.
 WEAK_CLUSTERING, STRONG_CLUSTERING = 15, 200
 # Special cases multiply with each added term. Past this many, only one of them seeds the search.
 FULL_NESTING = 2
+# Lower optima within this many points of the best are kept, to start richer models from.
+RIVAL, MOST_RIVALS = 10, 3
 
 
 class Search:
@@ -31,65 +33,75 @@ class Search:
         self.scale = float(returns.std())
         self.returns, self.regressors = returns / self.scale, regressors
         squares = (self.returns - self.returns.mean()) ** 2
-        self.awkward = len(returns) < SHORT_SAMPLE or squares.max() > OUTLIER_SHARE * squares.sum()
-        self._found: dict[Spec, Summit] = {}
+        self._has_outlier = squares.max() > OUTLIER_SHARE * squares.sum()
+        self._found: dict[Spec, list[Summit]] = {}
 
     def likelihood(self, spec: Spec) -> Likelihood:
         rows = np.array([self.regressors[name] for name in spec.regressors]).reshape(-1, len(self.returns))
         return Likelihood(Equations(spec), Sample(self.returns, rows))
 
     def best(self, spec: Spec) -> Summit:
+        return self._summits(spec)[0]
+
+    def _summits(self, spec: Spec) -> list[Summit]:
+        """The highest optimum, then its rivals."""
         if spec not in self._found:
             with np.errstate(all="ignore"):
-                self._found[spec] = self._search(spec)
+                self._found[spec] = self._search(Climber(self.likelihood(spec)))
         return self._found[spec]
 
-    def refit(self, previous: Process) -> Summit:
+    def refit(self, previous: Process, steps: Array | None) -> Summit:
         """Start from the estimates on a neighbouring sample, and search afresh only if in doubt."""
         spec = previous.equations.spec
-        likelihood = self.likelihood(spec)
-        region = Region(likelihood.equations)
+        climber = Climber(self.likelihood(spec))
         with np.errstate(all="ignore"):
             params = previous.rescaled(1 / self.scale).params
-            start = likelihood.at(region.to_params(region.to_search(params)))
-            if previous.model.profiled or not region.allows(start):
-                return self.best(spec)
-            summit = climb(region, start)
-            return _highest([summit, self.best(spec)]) if self._in_doubt(summit) else summit
+            start = climber.likelihood.at(climber.region.to_params(climber.region.to_search(params)))
+            if climber.region.allows(start):
+                climber.climb(start, climber.newton_steps(start) if steps is None else steps)
+        if climber.summits and not previous.model.profiled and not self._in_doubt(climber.summits[0]):
+            return climber.summits[0]
+        return _highest([self.best(spec), *climber.summits])
 
-    def _search(self, spec: Spec) -> Summit:
-        likelihood = self.likelihood(spec)
-        equations = likelihood.equations
-        region = Region(equations)
-
-        def allowed(starts: Iterable[Array]) -> list[Point]:
-            return [point for point in map(likelihood.at, starts) if region.allows(point)]
-
-        def climb_each(points: list[Point]) -> list[Summit]:
-            return [climb(region, point) for point in points]
-
+    def _search(self, climber: Climber) -> list[Summit]:
+        likelihood, equations = climber.likelihood, climber.likelihood.equations
         means, models = equations.mean.starts(likelihood.sample), equations.model.starts()
         shapes = [np.array(shape) for shape in equations.family.starts]
-        usual = np.concatenate([means[0], models[0], shapes[0]])
-        spread = [np.r_[means[0], model, shapes[i % len(shapes)]] for i, model in enumerate(models)]
+        usual, *spread = (
+            np.concatenate([means[0], model, shapes[i % len(shapes)]]) for i, model in enumerate(models)
+        )
         # Climbing from the best special case is what keeps a model from ever scoring below it.
-        starts = allowed([*self._special_cases(equations), usual]) or allowed(spread)
-        if not starts:
-            return Summit(usual, likelihood.at(usual).loglik, False, [])
-        starts.sort(key=lambda point: -point.loglik)
-        summit = climb(region, starts[0])
-        if len(means) > 1:
-            ridge = allowed(np.append(mean, summit.params[len(mean) :]) for mean in means[1:])
-            summit = _highest([summit, *climb_each(ridge)])
-        if self._in_doubt(summit):
-            reshaped = [np.append(summit.params[: equations.shape_at], shape) for shape in shapes[1:]]
-            summit = _highest([summit, *climb_each(starts[1:] + allowed(spread[1:] + reshaped))])
+        starts = [*self._special_cases(equations), usual]
+        if len(starts) == 1 and spread:
+            starts.append(spread.pop(0))
+        points = sorted(map(likelihood.at, starts), key=lambda point: -point.loglik)
+        others = [point.params for point in points]
+        for point in points:
+            others.pop(0)
+            if climber.region.allows(point):
+                climber.climb(point)
+                break
+        else:
+            _climb_from(climber, spread)
+        if not climber.summits:
+            return [Summit(usual, likelihood.at(usual).loglik, False, [])]
+        first = climber.summits[0]
+        _climb_from(climber, (np.append(mean, first.params[len(mean) :]) for mean in means[1:]))
+        reshaped = [np.append(first.params[: equations.shape_at], shape) for shape in shapes[1:]]
+        if equations.family.multimodal:
+            _climb_from(climber, [reshaped.pop(0)])
+        if self._in_doubt(first):
+            # A refinement of the mean or the tails has its optima near those of the plainer model.
+            spec = equations.spec
+            refines = spec.ar or spec.ma or spec.in_mean or equations.family.nests not in (None, "normal")
+            _climb_from(climber, others + reshaped + ([] if refines and first.converged else spread))
         if equations.model.profiled:
-            process = Process(equations, summit.params)
+            process = Process(equations, _highest(climber.summits).params)
             grid = equations.model.profile(process.variance_params)
-            points = allowed(np.r_[process.mean_params, params, process.errors.shape] for params in grid)
-            summit = _highest([summit, *climb_each(points)])
-        return summit
+            _climb_from(climber, (np.r_[process.mean_params, each, process.errors.shape] for each in grid))
+        top = _highest(climber.summits)
+        rivals = [each for each in climber.summits if top.loglik - RIVAL < each.loglik < top.loglik - 0.01]
+        return [top, *sorted(rivals, key=lambda each: -each.loglik)[:MOST_RIVALS]]
 
     def _special_cases(self, equations: Equations) -> Iterable[Array]:
         spec = equations.spec
@@ -97,8 +109,8 @@ class Search:
         lags = max(spec.p - 1, 0) + max(spec.q - 1, 0) + spec.ar + spec.ma
         if lags + bool(spec.in_mean) + len(spec.regressors) > FULL_NESTING:
             cases = [case for case in cases if case.dist == spec.dist and case.model == spec.model][:1]
-        for case in cases:
-            nested = Process(Equations(case), self.best(case).params)
+        for case, summit in [(each, summit) for each in cases for summit in self._summits(each)]:
+            nested = Process(Equations(case), summit.params)
             known = dict(zip(nested.mean.names, nested.mean_params, strict=True))
             shape = nested.errors.shape
             yield np.concatenate(
@@ -110,11 +122,16 @@ class Search:
             )
 
     def _in_doubt(self, summit: Summit) -> bool:
-        if self.awkward or not summit.converged or summit.largest_shock > OUTLIER_SIZE:
-            return True
-        if any(limit.kind not in ("lower", "upper", "joint") for limit in summit.limits):
+        outlier = summit.largest_shock > (SURPRISE if self._has_outlier else GREAT_SURPRISE)
+        if outlier or len(self.returns) < SHORT_SAMPLE or not summit.converged:
             return True
         return summit.clustering < (STRONG_CLUSTERING if summit.limits else WEAK_CLUSTERING)
+
+
+def _climb_from(climber: Climber, starts: Iterable[Array]) -> None:
+    for point in map(climber.likelihood.at, starts):
+        if climber.region.allows(point):
+            climber.climb(point)
 
 
 def _highest(summits: list[Summit]) -> Summit:

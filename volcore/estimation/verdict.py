@@ -9,7 +9,8 @@ from volcore.models.base import INTEGRATED, History
 
 _CURVED = {
     "stationarity": "Persistence is at its limit of 1, so shocks never fade and there is no long-run "
-    "volatility. A break in the data can do this: try a shorter period, IGARCH, or switching off stationarity.",
+    "volatility. A break in the data can do this: try a shorter period, IGARCH, or switching off "
+    "stationarity.",
     "roots": "The ARMA mean is at the edge of being stationary and invertible. Try lower orders.",
     "invertibility": "The fit is held at the edge of invertibility; beyond it, volatility would never forget "
     "its starting value. This is common on short samples: try a longer one, or GJR.",
@@ -78,7 +79,7 @@ def _linear_warning(process: Process, limit: Limit) -> str:
         opening = f"{equations.symbols[at]} is at the end of its range, and gets no p-value. "
         return opening + "The long-run level means little here: try a longer sample or a simpler model."
     if at >= equations.shape_at:
-        return opening + "The tails are at the extreme of what this distribution allows: try another one."
+        return opening + "The fit is usable, but another distribution may suit these returns better."
     if name == equations.model.only_falls(process.variance_params):
         return opening + (
             "Only falls raise volatility here, which is usual for stock indices, and the fit is usable. "

@@ -16,7 +16,7 @@ def shortfall_p(excess: Array) -> float:
     """McNeil and Frey's one-sided test, as rugarch has it, on ES minus the return at each breach."""
     if len(excess) < FEWEST_BREACHES or not np.ptp(excess):
         return np.nan
-    return float(ndtr(-excess.mean() / (excess.std(ddof=1) / np.sqrt(len(excess) - 1))))
+    return float(ndtr(-excess.mean() / (excess.std(ddof=1) / np.sqrt(len(excess)))))
 
 
 def coverage(realized: Array, var: Array, es: Array, level: float) -> dict[str, Any]:

@@ -53,7 +53,7 @@ class Walk:
                 usable = fit.status != "failed"
             except (ValueError, ArithmeticError):
                 usable = False
-            previous = fit.process if usable else previous
+            previous = fit if usable else previous
             found.append(fit.process.params if usable else None)
         return found
 

@@ -36,6 +36,10 @@ class Forecast:
     _totals: Array
     _first_errors: Errors | None  # the first step's distribution, where it is known exactly
 
+    @property
+    def paths(self) -> int:
+        return len(self._totals)
+
     def _fan(self, paths: Array) -> pd.DataFrame:
         ordered = np.sort(np.ascontiguousarray(paths.T))  # Several times faster than np.quantile.
         positions = np.array(QUANTILES) * (len(paths) - 1)

@@ -21,7 +21,7 @@ def future_index(index: pd.Index, horizon: int) -> pd.Index:
     days = (recent[1:] - recent[:-1]).median() / pd.Timedelta(days=1)
     step: Any = pd.Timedelta(days=days or 1).round("ms")
     if 0.9 < days < 1.6:
-        open_days = np.bincount(recent.dayofweek, minlength=7) > len(recent) / 50
+        open_days = np.bincount(recent.day_of_week, minlength=7) > len(recent) / 50
         step = pd.offsets.CustomBusinessDay(weekmask=open_days.astype(int).tolist())
         offsets = np.busday_offset(index[-1].date(), np.arange(1, horizon + 1), "backward", step.weekmask)
         return pd.DatetimeIndex(offsets)
@@ -51,7 +51,7 @@ def future_regressors(
                     f"Give {name!r} one future value, or one for each of {horizon} steps."
                 ) from error
         elif is_weekday(name, table):
-            row[:] = future_index(index, horizon).dayofweek == WEEKDAYS.index(name)
+            row[:] = future_index(index, horizon).day_of_week == WEEKDAYS.index(name)
             notes.append(f"The {name} dummy follows the calendar, with no holidays.")
         else:
             row[:] = past.mean()

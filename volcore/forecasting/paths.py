@@ -1,5 +1,6 @@
 """Simulated futures of a process, and their centre."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,6 +47,7 @@ class Origin:
         `variance` holds simulated paths. `first_shock` is a residual that all of them start with.
         """
         process, history, horizon = self.process, self.history, variance.shape[1]
+        average: Callable[..., Array]
         if process.model.has_expected_variance(process.errors):
             average, method = np.mean, "simulated"
         else:

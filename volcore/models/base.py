@@ -59,7 +59,7 @@ class VarianceModel(ABC):
     distributions: ClassVar[tuple[str, ...] | None] = None  # None: any
     asymmetric: ClassVar[bool] = False
     always_integrated: ClassVar[bool] = False
-    may_not_invert: ClassVar[bool] = False
+    may_not_invert: ClassVar[bool] = False  # the filter can fail to forget where it started
     reads_shape: ClassVar[bool] = False  # the recursion itself depends on the distribution's shape
     long_run_of: ClassVar[str | None] = None  # what the long-run level averages, if not the variance
     smooth = True  # the likelihood has no kinks in the mean parameters
@@ -108,10 +108,6 @@ class VarianceModel(ABC):
     def rescale(self, params: Array, scale: float) -> Array:
         """The parameters for returns multiplied by `scale`."""
         return np.r_[params[0] * scale**2, params[1:]]
-
-    def invertibility(self, params: Array, history: History, errors: Errors) -> float:
-        """Positive where the filter forgets its start. Only asked if `may_not_invert`."""
-        return 1.0
 
     def defect(self, params: Array, history: History, errors: Errors) -> str | None:
         """Why a fit at these parameters is unusable, if it is."""

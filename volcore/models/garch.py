@@ -73,7 +73,9 @@ class Garch(VarianceModel):
 
     def starts(self) -> list[Array]:
         pairs = NEWS_AND_MEMORY if self.q else [(0.5, 0.0), (0.05, 0.0), (0.9, 0.0)]
-        tilts = (0.5, 0.95, -0.95) if self.o else (0.0,)
+        starts = [(*pair, 0.5 if self.o else 0.0) for pair in pairs]
+        if self.o:
+            starts += [(*pair, tilt) for tilt in (0.95, -0.95) for pair in pairs[:3] + pairs[5:7]]
         return [
             np.concatenate(
                 [
@@ -83,9 +85,7 @@ class Garch(VarianceModel):
                     spread(memory, self.q),
                 ]
             )
-            for tilt in tilts
-            for news, memory in pairs
-            if news or tilt == tilts[0]
+            for news, memory, tilt in starts
         ]
 
     def restrictions(self) -> list[Restriction]:

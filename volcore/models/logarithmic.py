@@ -10,8 +10,6 @@ from volcore.inputs import Array
 from volcore.models.base import History, VarianceModel
 from volcore.models.slopes import Slopes
 
-# At exactly zero the likelihood is still chaotic, and the optimiser cannot settle on the limit.
-SLOWEST_FORGETTING = 0.002
 A_YEAR = 250
 EXPLOSION = 50
 
@@ -32,10 +30,6 @@ class LogarithmicModel(VarianceModel):
     def memory_limit(self) -> float:
         return max(self.q, 1) if self.spec.stationary else max(self.q, 1.2)
 
-    def invertibility(self, params: Array, history: History, errors: Errors) -> float:
-        stretch = np.abs(self.slopes(params, history, errors).feedback.sum(axis=0))
-        return float(-np.mean(np.log(stretch + 1e-12))) - SLOWEST_FORGETTING
-
     def long_run_variance(self, params: Array, errors: Errors) -> float:
         constant, memory, _ = self.autoregression(params, errors)
         return float(np.exp(constant / (1 - memory.sum())))
@@ -54,6 +48,7 @@ class LogarithmicModel(VarianceModel):
         if max(now, np.max(centre + spread / 2)) <= np.log(ceiling):
             return None
         return (
-            f"These estimates forecast a variance over {EXPLOSION} times the sample's within {A_YEAR} periods, "
+            f"These estimates forecast a variance over {EXPLOSION} times the sample's within {A_YEAR} "
+            "periods, "
             "so the fit is unusable. Try a longer sample, or GJR."
         )

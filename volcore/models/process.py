@@ -25,6 +25,7 @@ class Equations:
         self.spec = spec
         self.mean, self.model, self.family = Mean(spec), MODELS[spec.model](spec), FAMILIES[spec.dist]
         self.names = [*self.mean.names, *self.model.names, *self.family.names]
+        self.smooth = self.model.smooth and self.family.smooth
         self.model_at = len(self.mean.names)
         self.shape_at = self.model_at + len(self.model.names)
 
@@ -53,6 +54,8 @@ class Equations:
                 low, high = (1e-300 if low > 0 else -np.inf), np.inf
             if not (np.isfinite(value) and low <= value <= high):
                 raise InputError(f"{name} must be between {round(low, 9):g} and {high:g}, not {value:g}.")
+        if fault := self.family.fault(process.errors.shape):
+            raise InputError(fault)
         rows, floors = self.model.inequalities()
         for row in rows[rows @ process.variance_params < floors - 1e-9]:
             involved = " and ".join(notation.symbol(self.model.names[i]) for i in np.flatnonzero(row))

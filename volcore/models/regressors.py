@@ -38,7 +38,7 @@ def design(names: tuple[str, ...], index: pd.Index, table: pd.DataFrame | None) 
         if is_weekday(name, table):
             if not isinstance(index, pd.DatetimeIndex):
                 raise InputError(f"A {name} dummy needs dated returns.")
-            row[:] = index.dayofweek == WEEKDAYS.index(name)
+            row[:] = index.day_of_week == WEEKDAYS.index(name)
             continue
         if table is None or name not in table:
             raise InputError(f"The regressor {name!r} is neither a column of this data nor a weekday.")

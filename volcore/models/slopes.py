@@ -42,6 +42,10 @@ class Slopes:
         np.negative(self.feedback, out=band[1:])
         return dtbtrs(band, forcing.T, uplo="L", trans="T" if backwards else "N", diag="U")[0].T
 
+    def forgetting(self) -> float:
+        """The mean rate at which the filter forgets its start: −E ln|∂s_t/∂s_{t−1}|, with lags pooled."""
+        return float(-np.mean(np.log(np.abs(self.feedback.sum(axis=0)) + 1e-12)))
+
     def through_params(self) -> Array:
         """d ln σ²_t/dθ_i with the residuals held."""
         total = self._solve(self.by_params) * self.gain

@@ -1,5 +1,6 @@
 """Tests of a fitted model's standardised residuals z, and a report card that sums them up."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -45,7 +46,7 @@ class Diagnostics:
 
     residuals: Array
     volatility: Array
-    pits: Array
+    quantile: Callable[[Array], Array]
     scores: pd.DataFrame
     arma_order: int
     variance_order: int
@@ -103,7 +104,7 @@ class Diagnostics:
             for i, name in enumerate(self.scores.columns):
                 found[f"nyblom_{name}"] = nyblom(self.scores.iloc[:, [i]])
             for bins in self._bins:
-                found[f"pearson_{bins}"] = pearson(self.pits, bins)
+                found[f"pearson_{bins}"] = pearson(self.z, self.quantile, bins)
         return found
 
     @cached_property
@@ -118,7 +119,7 @@ class Diagnostics:
             clustering = self._clustering_test(self._weighted_lags(self.variance_order)[-1])
             asymmetry = sign_bias(self.residuals, self.volatility)[-1]
             shape = [
-                pearson(self.pits, self._bins[0]),
+                pearson(self.z, self.quantile, self._bins[0]),
                 *([jarque_bera(self.z)] if self.normal_errors else []),
             ]
             stability = Check("Stability", True, "No parameters were estimated.", "")
@@ -165,7 +166,7 @@ class Diagnostics:
 def diagnose(
     residuals: Any,
     volatility: Any,
-    pits: Any,
+    quantile: Callable[[Array], Array],
     scores: pd.DataFrame,
     *,
     arma_order: int,
@@ -174,8 +175,8 @@ def diagnose(
     asymmetric_model: bool,
     skewed_errors: bool,
 ) -> Diagnostics:
-    """`pits` is the fitted cdf at z, and `scores` has a column a parameter. Each order is its p + q."""
-    e, sigma, u = (np.asarray(values, dtype=float) for values in (residuals, volatility, pits))
+    """`quantile` is the fitted one, and `scores` has a column a parameter. Each order is its p + q."""
+    e, sigma = (np.asarray(values, dtype=float) for values in (residuals, volatility))
     return Diagnostics(
-        e, sigma, u, scores, arma_order, variance_order, normal_errors, asymmetric_model, skewed_errors
+        e, sigma, quantile, scores, arma_order, variance_order, normal_errors, asymmetric_model, skewed_errors
     )

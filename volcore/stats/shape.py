@@ -1,6 +1,7 @@
 """Tests of a sample's distribution."""
 
 import warnings
+from collections.abc import Callable
 
 import numpy as np
 from scipy.special import chdtrc
@@ -33,11 +34,11 @@ def shapiro_wilk(values: Array) -> TestResult:
     return TestResult(name, *NORMALITY, float(statistic), float(p_value))
 
 
-def pearson(pits: Array, bins: int) -> TestResult:
-    """Are the probability transforms spread evenly over equal bins?"""
+def pearson(z: Array, quantile: Callable[[Array], Array], bins: int) -> TestResult:
+    """Is z spread evenly over bins that the fitted distribution makes equally likely?"""
     statistic = np.nan
-    if np.isfinite(pits).all():
-        counts = np.bincount(np.clip((pits * bins).astype(int), 0, bins - 1), minlength=bins)
+    if np.isfinite(z).all():
+        counts = np.diff(np.r_[0, np.sort(z).searchsorted(quantile(np.arange(1, bins) / bins)), len(z)])
         statistic = float(counts.var() * bins / counts.mean())
     words = ("The errors follow the fitted distribution", "the distribution does not fit")
     return TestResult(

@@ -96,7 +96,8 @@ def monte_carlo(
     status = pd.Series([status for status, _ in outcomes], index)
     if (status == "failed").all():
         raise InputError(
-            f"Every fit failed. Is the simulated process explosive? Its persistence is {process.persistence:.3f}."
+            "Every fit failed. Is the simulated process explosive? Its persistence is "
+            f"{process.persistence:.3f}."
         )
     counts = pd.DataFrame(
         {name: (status == name).groupby("n").sum() for name in ("converged", "boundary", "failed")}

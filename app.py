@@ -1,0 +1,41 @@
+"""Volcore's dashboard: `streamlit run app.py`."""
+
+from functools import partial
+from importlib import import_module
+
+import streamlit as st
+
+from pages.common import shell
+
+# Each key is a file in pages/, and the page's address.
+SECTIONS = {
+    "": {
+        "data": "1 · Data",
+        "pretests": "2 · Pre-tests",
+        "fit": "3 · Fit",
+        "news_impact": "4 · News impact",
+        "forecast": "5 · Forecast",
+    },
+    "Choose a model": {"compare": "Compare", "backtest": "Backtest"},
+    "Go further": {"realized": "Realised", "portfolio": "Portfolio", "lab": "Lab"},
+}
+
+
+def _render(name: str) -> None:
+    # Imported on the first visit, so that the opening page does not wait for `arch`.
+    import_module(f"pages.{name}").render()
+
+
+def main() -> None:
+    st.set_page_config(layout="wide", page_icon=str(shell.ICON))
+    pages = {
+        name: st.Page(partial(_render, name), title=title, url_path=name, default=name == "data")
+        for section in SECTIONS.values()
+        for name, title in section.items()
+    }
+    menu = {heading: [pages[name] for name in section] for heading, section in SECTIONS.items()}
+    shell.run(st.navigation(menu, position="top"), pages)
+
+
+if __name__ == "__main__":
+    main()

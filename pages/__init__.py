@@ -1,0 +1,1 @@
+"""One file a page. Each defines `render`, and hands a deep link back to `app.main`."""

@@ -1,0 +1,1 @@
+"""What pages share: session state, caching, controls and display."""

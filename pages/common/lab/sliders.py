@@ -1,0 +1,51 @@
+"""A slider for each parameter of a model or a distribution."""
+
+from collections.abc import Mapping
+
+from pages.common import controls, state
+from volcore.distributions import Family
+from volcore.models import Equations
+from volcore.models.notation import stem, symbol
+
+
+def _slider(prefix: str, name: str, label: str, limits: tuple[float, float], default: float) -> float:
+    key = f"{prefix}.{name}"
+    # A fitted value may lie outside the range worth exploring.
+    stored = state.analysis().settings.get(key, default)
+    held = stored if type(stored) in (int, float) else default
+    low, high = float(min(limits[0], held)), float(max(limits[1], held))
+    step = 0.1 if limits[1] - limits[0] > 10 else 0.01 if limits[1] - limits[0] > 1.5 else 0.001
+    return controls.number(label, key, low, high, float(default), slider=True, step=step, format="%.3g")
+
+
+def shape_sliders(prefix: str, family: Family) -> dict[str, float]:
+    rows = zip(family.names, family.symbols, family.sliders, family.starts[0], strict=True)
+    return {
+        name: _slider(f"{prefix}.{family.key}", name, label, limits, start)
+        for name, label, limits, start in rows
+    }
+
+
+def model_sliders(
+    prefix: str, equations: Equations, defaults: Mapping[str, float] | None = None
+) -> dict[str, float]:
+    """Where the model fixes a sum of parameters, the last of them follows the others."""
+    model = equations.model
+    usual = dict(zip(model.names, model.starts()[0], strict=True))
+    tied = [row for row in model.held() if (row != 0).sum() > 1]
+    followers = {model.names[row.nonzero()[0][-1]]: row for row in tied}
+    values = {
+        name: _slider(
+            f"{prefix}.{model.key}", name, symbol(name), model.sliders[stem(name)], (defaults or usual)[name]
+        )
+        for name in model.names
+        if name not in followers
+    }
+    for name, row in followers.items():
+        values[name] = float(
+            sum(
+                weight * (usual[each] - values.get(each, 0))
+                for each, weight in zip(model.names, row, strict=True)
+            )
+        )
+    return values

@@ -1,0 +1,48 @@
+"""Long work: it starts from a button, shows progress, and stops when the visitor leaves."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import streamlit as st
+
+from pages.common import show, state
+from volcore.cli import SCHEDULER_VARIABLE
+from volcore.work import MAX_FITS, check_count
+
+# A first run this small starts unasked, so that the page is never empty.
+QUICK_FITS, QUICK_ROWS = 80, 20_000
+CLUSTER_FITS = 1_000_000
+
+
+def how(limit: int = MAX_FITS) -> dict[str, Any]:
+    scheduler = os.environ.get(SCHEDULER_VARIABLE)
+    return {"workers": scheduler, "max_fits": CLUSTER_FITS if scheduler else limit}
+
+
+def result(kind: str, request: Mapping[str, Any], fits: int, label: str, quick: bool = False) -> Any:
+    """The button, and the latest result of this kind: None if there is none yet."""
+    chosen, last = state.selection(), state.analysis().runs.get(kind)
+    too_many = fits > how()["max_fits"]
+    done, changed = kind in state.results(), last is not None and state.frozen(last) != state.frozen(request)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        style: Any = "secondary" if done and not changed else "primary"
+        clicked = st.button(label, key=f"run {kind}", type=style, disabled=too_many or not fits)
+        stale = "The results below are for earlier settings." if done and changed else ""
+        show.caption(f"{fits:,} fits.", stale)
+    with show.guard():
+        check_count(fits, how()["max_fits"], "run")
+        small = quick and 0 < fits <= QUICK_FITS and len(chosen.returns) <= QUICK_ROWS and not changed
+        if clicked or (small and not done):
+            options = how() if clicked else {"workers": 1}
+            with show.progress("Fitting…") as progress:
+
+                def work() -> Any:
+                    return chosen.run(kind, request, progress=progress, **options)
+
+                found = state.remember((kind, state.frozen(request)), work, copies=fits) if small else work()
+            state.results()[kind] = found
+            state.update(runs={**state.analysis().runs, kind: request})
+            if clicked:
+                st.rerun()  # The button's caption was drawn before the work.
+    return state.results().get(kind)

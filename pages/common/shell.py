@@ -1,0 +1,26 @@
+"""What surrounds every page: the sidebar, notices, the guard and the address bar."""
+
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from pages.common import show, sidebar, state
+from volcore.export.links import to_link
+
+ICON = Path(__file__).with_name("icon.svg")
+
+
+def run(page: Any, pages: dict[str, Any]) -> None:
+    st.session_state["pages"] = pages
+    st.set_page_config(page_title=f"{page.title.rpartition('· ')[2]} · Volcore")
+    state.analysis()
+    with st.sidebar, show.guard():
+        sidebar.render()
+    # Always one element, so that a notice does not move everything below it and reset its tabs.
+    with st.empty():
+        show.warnings(st.session_state.pop("notices", []))
+    with show.guard():
+        if (link := to_link(state.analysis())) != st.query_params.to_dict():
+            st.query_params.from_dict(link)
+        page.run()

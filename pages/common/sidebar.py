@@ -1,0 +1,84 @@
+"""The series, its dates and frequency, and the shelf."""
+
+from dataclasses import replace
+from datetime import date
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from pages.common import controls, show, state, takeaway
+from volcore.charts.drawing import PALETTE
+from volcore.errors import InputError
+
+
+def _change(field: str, value: Any) -> None:
+    changes: dict[str, Any] = {field: value.isoformat() if isinstance(value, date) else value}
+    chosen = replace(state.selection(), **changes)
+    if chosen.start is not None and chosen.end is not None and chosen.start > chosen.end:  # type: ignore[operator]
+        raise InputError("The first date must come before the last, so the dates were not changed.")
+    state.select(chosen)
+
+
+def _dates() -> None:
+    chosen = state.selection()
+    first, last = chosen.source.data.table.index[[0, -1]]
+    for column, label, field, edge in zip(
+        st.columns(2, gap="xsmall"), ("From", "To"), ("start", "end"), (first, last), strict=True
+    ):
+        value, store = getattr(chosen, field), partial(_change, field)
+        with column:
+            if chosen.source.data.dated:
+                day = min(
+                    max(edge if value is None else pd.Timestamp(value).tz_localize(None), first), last
+                ).date()
+                limits = {"min_value": first.date(), "max_value": last.date(), "format": "YYYY-MM-DD"}
+                controls.bound(st.date_input, label, field, day, store, **limits)
+            else:
+                row = int(min(max(edge if value is None else value, first), last))
+                limits = {"min_value": int(first), "max_value": int(last)}
+                controls.bound(st.number_input, f"{label} row", f"{field} row", row, store, **limits)
+
+
+def _remove(slot: int) -> None:
+    state.update(
+        shelf_choices={at: spec for at, spec in state.analysis().shelf_choices.items() if at != slot}
+    )
+
+
+def _shelf() -> None:
+    show.heading("Shelf")
+    if not state.analysis().shelf_choices:
+        st.caption("Models that you keep on the Fit page follow you to the other pages.")
+        return
+    for spec, slot in state.analysis().shelf.items():
+        with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):
+            st.markdown(f':color[●]{{foreground="{PALETTE[slot]}"}} {show.plain(spec)}', width="stretch")
+            st.button(
+                ":material/close:",
+                key=f"remove {slot}",
+                help="Remove",
+                type="tertiary",
+                on_click=_remove,
+                args=(slot,),
+            )
+
+
+def render() -> None:
+    chosen = state.selection()
+    whole = chosen.source.data
+    st.title("Volcore", anchor=False)
+    controls.pick("Series", "series", whole.table.columns, chosen.name, partial(_change, "series"))
+    _dates()
+    frequencies = {name: name.capitalize() for name in whole.frequencies}
+    controls.pick("Frequency", "frequency", frequencies, chosen.data.frequency, partial(_change, "frequency"))
+    show.caption(
+        f"{len(chosen.returns):,} log returns in percent; {chosen.units.span(chosen.units.per_year)} a year."
+    )
+    _shelf()
+    st.space("xxsmall")
+    if st.button("Report, save, share", icon=":material/ios_share:", width="stretch"):
+        takeaway.dialog()
+    if st.button("Open a saved analysis", icon=":material/folder_open:", width="stretch"):
+        takeaway.opener()

@@ -1,0 +1,62 @@
+"""The dialogs that take an analysis away, and bring it back."""
+
+from collections.abc import Callable
+from urllib.parse import urlencode
+
+import streamlit as st
+
+from pages.common import show, state
+from volcore.export.links import to_link
+from volcore.export.tables import file_name
+
+
+@st.dialog("Report, save, share", width="medium")
+def dialog() -> None:
+    from volcore.export import contents, report, saved, script, workbook
+
+    # Downloads are built on another thread, which cannot read the session.
+    analysis, results = state.analysis(), dict(state.results())
+    name = analysis.selection.name
+
+    def download(label: str, suffix: str, mime: str, build: Callable[[], bytes | str] | bytes) -> None:
+        st.download_button(label, build, f"{file_name(name, 'volatility')}.{suffix}", mime, on_click="ignore")
+
+    with show.guard():
+        st.caption(
+            "The data, pre-tests, the shelf's models, forecasts, and any comparison or backtest that you ran."
+        )
+        with st.container(horizontal=True):
+            download(
+                "Report (HTML)",
+                "html",
+                "text/html",
+                lambda: report.report(name, contents.sections(analysis, results)),
+            )
+            excel = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+            download(
+                "Workbook (Excel)",
+                "xlsx",
+                excel,
+                lambda: workbook.workbook(contents.sections(analysis, results)),
+            )
+            download("Save the analysis", "json", "application/json", lambda: saved.save(analysis))
+        if link := to_link(analysis):
+            show.heading("Link to this series and model")
+            st.code(f"{st.context.url or ''}?{urlencode(link)}", language=None, wrap_lines=True)
+        show.heading("The same analysis in Python")
+        code = script.script(analysis)
+        st.code(code, height=220)
+        download("Script (Python)", "py", "text/x-python", code.encode())
+
+
+@st.dialog("Open a saved analysis")
+def opener() -> None:
+    from volcore.export import saved
+
+    upload = st.file_uploader(
+        "A file from “Save the analysis”. It replaces the current one.", key="saved file"
+    )
+    if upload:
+        with show.guard():
+            state.open_analysis(saved.load(upload.getvalue()))
+            st.rerun()

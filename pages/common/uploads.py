@@ -1,0 +1,158 @@
+"""Bringing in a user's files, and the controls that override how they are read."""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+import volcore as vc
+from pages.common import controls, show, state
+from volcore.errors import InputError
+from volcore.export.analysis import Selection, Source
+from volcore.reading import CHOICES, KEYWORDS, Dataset, Inspection, inspect
+from volcore.reading.options import MAX_BYTES
+
+PASTED = "pasted.txt"
+LABELS = {
+    "sheet": "Sheet",
+    "encoding": "Encoding",
+    "delimiter": "Separator",
+    "header_row": "Header row (0 for none)",
+    "date_column": "Date column",
+    "dayfirst": "Order of day and month",
+    "yearfirst": "Place of a two-digit year",
+    "decimal": "Decimal mark",
+    "value_column": "Value columns",
+    "series_column": "Column that names the series",
+    "kind": "The values are",
+    "unit": "Unit of returns",
+    "compounding": "Kind of returns",
+    "periods_per_year": "Periods a year",
+    "duplicates": "A repeated date",
+    "drop_nonpositive": "Prices of zero or less",
+}
+_NO_COLUMN = "(none)"
+
+
+@dataclass
+class Upload:
+    """Copied out of the uploader, which forgets its files on another page."""
+
+    name: str
+    content: bytes
+    keywords: dict[str, Any] = field(default_factory=dict)
+    data: Dataset | None = None
+    problem: InputError | None = None
+
+    def read(self) -> None:
+        try:
+            self.data, self.problem = vc.read({self.name: self.content}, **self.keywords), None
+        except InputError as problem:
+            self.data, self.problem = None, problem.with_traceback(None)
+
+    def inspection(self) -> Inspection:
+        key = ("inspect", hashlib.sha256(self.content).digest(), state.frozen(self.keywords))
+        return state.private_cache().get(key, lambda: inspect(self.content, **self.keywords), 5_000)
+
+
+def current() -> list[Upload]:
+    return st.session_state.get("uploads", [])
+
+
+def _adopt() -> None:
+    """The analysis changes only when every file can be read."""
+    readings = [upload.data for upload in current() if upload.data is not None]
+    if len(readings) == len(current()):
+        data = readings[0] if len(readings) == 1 else vc.combine(readings)
+        state.select(
+            Selection(Source(data, files={upload.name: dict(upload.keywords) for upload in current()}))
+        )
+
+
+def receive(files: list[tuple[str, bytes]]) -> None:
+    if sum(len(content) for _, content in files) > MAX_BYTES:
+        raise InputError(f"Together the files are over {MAX_BYTES >> 20} MB, which is the limit.")
+    if len({name for name, _ in files}) < len(files):
+        raise InputError("Two of the files have the same name. Rename one.")
+    if files:
+        st.session_state["uploads"] = [Upload(*file) for file in files]
+        for upload in current():
+            upload.read()
+        _adopt()
+
+
+def _override(upload: Upload, keyword: str, value: Any) -> None:
+    if value == [_NO_COLUMN] or value == _NO_COLUMN:
+        value = False
+    elif isinstance(value, list):
+        value = [name for name in value if name != _NO_COLUMN]
+        value = value[0] if len(value) == 1 else value or None
+    upload.keywords = {name: x for name, x in (upload.keywords | {keyword: value}).items() if x is not None}
+    upload.read()
+    _adopt()
+
+
+def control(upload: Upload, keyword: str, where: str) -> None:
+    """Empty means guess, and the guess shows as the placeholder."""
+    found, value = upload.inspection(), upload.keywords.get(keyword)
+    guess = {**found.guesses, **(upload.data.guesses if upload.data else {})}.get(keyword)
+    labels = CHOICES.get(keyword, {})
+    described = (
+        ", ".join(guess)
+        if isinstance(guess, list | tuple)
+        else labels.get(guess, _NO_COLUMN if guess is False else guess)
+    )
+    extra: dict[str, Any] = {
+        "placeholder": ("Choose" if where == "fix" else "Automatic")
+        if guess is None
+        else f"Guessed: {described}"
+    }
+    label, key, store = (
+        LABELS[keyword],
+        f"{where} {keyword} {upload.name}",
+        partial(_override, upload, keyword),
+    )
+    columns = [*found.columns, *[_NO_COLUMN] * (keyword != "value_column")]
+    value = _NO_COLUMN if value is False and not labels else value
+    if keyword in ("date_column", "value_column"):
+        chosen = [name for name in (value if isinstance(value, list) else [value]) if name is not None]
+        controls.bound(
+            st.multiselect, label, key, chosen, store, options=list(dict.fromkeys(columns + chosen)), **extra
+        )
+    elif keyword in ("header_row", "periods_per_year"):
+        low = 0 if keyword == "header_row" else 0.01
+        controls.bound(partial(st.number_input, value=None), label, key, value, store, min_value=low, **extra)
+    else:
+        names = found.sheets if keyword == "sheet" else columns
+        options = labels or dict.fromkeys([*names, *[value] * (value is not None)])
+        controls.pick(label, key, labels or list(options), value, store, index=None, **extra)
+
+
+def problems() -> None:
+    """Each file that cannot be read, beside the control that settles it."""
+    for upload in current():
+        if upload.problem:
+            message, fix = st.columns([2, 1], vertical_alignment="center")
+            with message:
+                show.error(f"{upload.name}: {upload.problem} Until then, the analysis stays as it was."
+                           if upload.problem.option else f"{upload.name}: {upload.problem}")  # fmt: skip
+            if upload.problem.option in KEYWORDS:
+                with fix:
+                    control(upload, str(upload.problem.option), "fix")
+
+
+def overrides() -> None:
+    uploads = {upload.name: upload for upload in current()}
+    first = next((i for i, upload in enumerate(uploads.values()) if upload.problem), 0)
+    upload = uploads[st.selectbox("File", list(uploads), first)] if len(uploads) > 1 else current()[0]
+    found = upload.inspection()
+    hidden = ("encoding", "delimiter") if found.sheets else ("sheet",)
+    keywords = [keyword for keyword in LABELS if keyword not in hidden]
+    for at in range(0, len(keywords), 3):
+        for column, keyword in zip(st.columns(3), keywords[at : at + 3], strict=False):
+            with column:
+                control(upload, keyword, "set")
+    st.caption("The top of the file, as it is:")
+    st.dataframe(found.preview, height=220)

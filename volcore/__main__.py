@@ -1,0 +1,6 @@
+"""`python -m volcore`."""
+
+from volcore.cli import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())

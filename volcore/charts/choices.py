@@ -1,0 +1,61 @@
+"""Charts for choosing among models and among portfolios."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from volcore.charts.drawing import BLUE, GREY, PALETTE, bars, dots, figure, heat_map, line, literal
+from volcore.summaries.table import show
+
+BEST_IS_DARK = [[0, "#0b4a7a"], [0.15, "#4d9bd1"], [1, "#e6f0f7"]]
+
+
+def distance_map(distances: pd.DataFrame, title: str) -> go.Figure:
+    return heat_map(distances, distances.map(show, style=",.1f"), title, colorscale=BEST_IS_DARK)
+
+
+def comparison_map(table: pd.DataFrame, criterion: str) -> go.Figure:
+    """Model by distribution. A cell that several rows share shows the best of them."""
+    model = table["model"] + table["order"] + (", " + table["mean"]).where(table["mean"] != "constant", "")
+    distances = table["distance"].groupby([model, table["dist"]]).min().unstack()
+    return distance_map(distances.loc[model.unique(), table["dist"].unique()], f"{criterion} above the best")
+
+
+def correlation_map(correlations: pd.DataFrame) -> go.Figure:
+    scale = [[0, "#b3500a"], [0.5, "#f4f4f4"], [1, "#0b4a7a"]]
+    return heat_map(correlations, None, "Correlation", colorscale=scale, zmin=-1, zmax=1)
+
+
+def bar_chart(values: pd.Series, x: str, y: str, height: int = 280) -> go.Figure:
+    return figure([bars(values, "", BLUE)], x, y, height, xaxis={"type": "category"})
+
+
+def frontier_chart(
+    curves: Mapping[str, pd.Series], stocks: pd.DataFrame, marks: Mapping[str, tuple[float, float]]
+) -> go.Figure:
+    """Each curve is mean by volatility. Some coincide, so each has its own dashes."""
+    dashes = ("solid", "solid", "dash", "dot", "dashdot", "longdash")
+    traces = [
+        line(curve, name, colour, 2.5, dash) | {"mode": "lines+markers", "marker": {"size": 4}}
+        for (name, curve), colour, dash in zip(curves.items(), PALETTE, dashes, strict=False)
+    ]
+    names = {
+        "text": [*map(literal, stocks.index)],
+        "textposition": "middle right",
+        "textfont": {"size": 11, "color": GREY},
+    }
+    traces.append(
+        dots(stocks.set_index("volatility")["mean"], "", GREY, 6) | names | {"mode": "markers+text"}
+    )
+    for (name, (volatility, mean)), symbol in zip(
+        marks.items(), ("circle-open", "diamond", "star"), strict=False
+    ):
+        marker = {
+            "size": 17,
+            "symbol": symbol,
+            "color": "#e5484d",
+            "line": {"width": 2.5 if "open" in symbol else 0},
+        }
+        traces.append(dots(pd.Series([mean], [volatility]), name, GREY) | {"marker": marker})
+    return figure(traces, "Volatility (% a year)", "Mean return (% a year)", 460)

@@ -1,0 +1,147 @@
+"""The look that every chart shares."""
+
+import html
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+# After Okabe and Ito: distinct under colour blindness, and visible on light and dark pages.
+PALETTE = ("#1f83c9", "#e0690f", "#00a077", "#cc79a7", "#d9a400", "#56b4e9", "#9a6fe0", "#a9744f")
+BLUE, ORANGE, GREEN = PALETTE[:3]
+GREY = "#8b919a"
+MOST_POINTS = 2_400
+BANDS = ((0.025, 0.975, "95%"), (0.1, 0.9, "80%"), (0.25, 0.75, "50%"))
+Colours = Mapping[str, str]
+
+
+def literal(text: Any) -> str:
+    """Plotly renders some HTML in labels; this keeps a user's text as it is."""
+    return html.escape(" ".join(str(text).split()), quote=False)
+
+
+def faded(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def thin(series: pd.Series, most: int = MOST_POINTS) -> pd.Series:
+    """At most about `most` points: the ends, and the lowest and highest of each stretch."""
+    if len(series) <= most:
+        return series
+    width = -(-2 * len(series) // most)
+    blocks = np.pad(series.to_numpy(float), (0, -len(series) % width), mode="edge").reshape(-1, width)
+    gaps = np.isnan(blocks)
+    extremes = np.array(
+        [np.where(gaps, np.inf, blocks).argmin(axis=1), np.where(gaps, -np.inf, blocks).argmax(axis=1)]
+    )
+    kept = np.append(extremes + width * np.arange(len(blocks)), [0, len(series) - 1])
+    return series.iloc[np.unique(np.minimum(kept, len(series) - 1))]
+
+
+def positions(index: pd.Index) -> np.ndarray:
+    """Dates travel as milliseconds, which are far smaller to send than text."""
+    return index.as_unit("ms").asi8.astype(float) if isinstance(index, pd.DatetimeIndex) else index.to_numpy()
+
+
+def figure(
+    traces: list[dict[str, Any]], x: str | pd.Index, y: str, height: int = 360, **layout: Any
+) -> go.Figure:
+    """`x` is the axis title, or the index that the traces follow."""
+    if isinstance(x, pd.DatetimeIndex):
+        xaxis: dict[str, Any] = {"type": "date"}
+    else:
+        xaxis = {"title": {"text": x if isinstance(x, str) else "Observation"}}
+    defaults = {
+        "height": height,
+        "font": {"size": 14},
+        "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1.01,
+            "yanchor": "bottom",
+            "traceorder": "normal",
+            "font": {"size": 14},
+        },
+        "showlegend": sum(trace.get("showlegend", True) for trace in traces) > 1,
+        "hovermode": "closest" if isinstance(x, str) else "x unified",
+        "hoverlabel": {"namelength": -1},
+    }
+    shared = {"automargin": True, "tickfont": {"size": 13}, "exponentformat": "power"}
+    axes = {
+        "xaxis": shared | xaxis | layout.pop("xaxis", {}),
+        "yaxis": shared | {"title": {"text": y}, "hoverformat": ",.4~r"} | layout.pop("yaxis", {}),
+    }
+    return go.Figure(traces, defaults | axes | layout)
+
+
+def _scatter(series: pd.Series, name: str, **style: Any) -> dict[str, Any]:
+    points = {"x": positions(series.index), "y": series.to_numpy(float)}
+    return {"type": "scatter", "name": literal(name), "showlegend": bool(name)} | points | style
+
+
+def line(series: pd.Series, name: str, colour: str, width: float = 2, dash: str = "solid") -> dict[str, Any]:
+    mode = "lines" if len(series) > 1 else "markers"
+    return _scatter(thin(series), name, mode=mode, line={"color": colour, "width": width, "dash": dash})
+
+
+def dots(series: pd.Series, name: str, colour: str, size: int = 7, symbol: str = "circle") -> dict[str, Any]:
+    return _scatter(series, name, mode="markers", marker={"color": colour, "size": size, "symbol": symbol})
+
+
+def level(value: float, across: pd.Index, name: str, colour: str = GREY) -> dict[str, Any]:
+    return line(pd.Series(value, index=across[[0, -1]]), name, colour, 1.5, "dot") | {"hoverinfo": "skip"}
+
+
+def bands(fan: pd.DataFrame, colour: str, named: bool = True) -> list[dict[str, Any]]:
+    traces = []
+    for rank, (low, high, name) in enumerate(BANDS):
+        edge = {"mode": "lines", "line": {"width": 0, "color": colour}, "showlegend": False}
+        # The bands overlap, so each looks darker than its own fill.
+        fill = {"fill": "tonexty", "fillcolor": faded(colour, 0.14 + 0.05 * rank), "showlegend": named}
+        traces += [_scatter(fan[low], f"{name} low", **edge), _scatter(fan[high], name, **edge | fill)]
+    return traces
+
+
+def bars(values: pd.Series, name: str, colour: str) -> dict[str, Any]:
+    labels = [literal(label) if isinstance(label, str) else label for label in values.index]
+    return {
+        "type": "bar",
+        "x": labels,
+        "y": values.to_numpy(float),
+        "name": literal(name),
+        "marker": {"color": colour},
+    }
+
+
+def heat_map(table: pd.DataFrame, text: pd.DataFrame | None, title: str, **style: Any) -> go.Figure:
+    trace = {
+        "type": "heatmap",
+        "z": table.to_numpy(float),
+        "x": [*map(literal, table.columns)],
+        "y": [*map(literal, table.index)],
+        "colorbar": {"title": {"text": title, "side": "right"}, "thickness": 12},
+        "hovertemplate": "%{y}, %{x}: %{z:,.2f}<extra></extra>",
+        "hoverongaps": False,
+        "xgap": 2,
+        "ygap": 2,
+    }
+    if text is not None:
+        trace |= {"text": text.to_numpy(), "texttemplate": "%{text}", "textfont": {"size": 14}}
+    axis = {"type": "category", "showgrid": False}
+    height = min(110 + (36 if text is not None else 22) * len(table), 900)
+    return figure(
+        [trace | style], "", "", height, xaxis=axis | {"side": "top"}, yaxis=axis | {"autorange": "reversed"}
+    )
+
+
+def chart_config(file_name: str) -> dict[str, Any]:
+    """A toolbar with only zoom and the image download: Plotly's other buttons can send a chart away."""
+    return {
+        "displaylogo": False,
+        "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
+        "toImageButtonOptions": {"format": "png", "scale": 2, "filename": file_name},
+    }

@@ -1,0 +1,66 @@
+"""Series through time."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from volcore.charts.drawing import BLUE, GREY, ORANGE, Colours, dots, faded, figure, line
+
+
+def history_chart(
+    series: pd.Series, title: str, height: int = 260, suspect: pd.Index | None = None, colour: str = BLUE
+) -> go.Figure:
+    traces = [line(series, str(series.name), colour, 1.2)]
+    if suspect is not None and len(suspect):
+        traces.append(dots(series[series.index.isin(suspect)], "Check these", ORANGE, 11, "x"))
+    return figure(traces, series.index, title, height)
+
+
+def volatility_chart(returns: pd.Series, volatility: pd.Series, colour: str, period: str) -> go.Figure:
+    traces = [
+        line(returns, "Return", faded(GREY, 0.65), 1),
+        line(volatility, "± conditional volatility (σ)", colour, 1.8),
+        line(-volatility, "−σ", colour, 1.8) | {"showlegend": False, "hoverinfo": "skip"},
+    ]
+    return figure(traces, returns.index, f"% a {period}", 300)
+
+
+def overlay_chart(
+    lines: Mapping[str, pd.Series],
+    colours: Colours,
+    title: str,
+    behind: pd.Series | None = None,
+    height: int = 360,
+    strong: bool = False,
+) -> go.Figure:
+    """Lines with no colour of their own are baselines: grey, and told apart by their dashes."""
+    traces = (
+        []
+        if behind is None
+        else [line(behind, str(behind.name), *((GREY, 2.5) if strong else (faded(GREY, 0.45), 1)))]
+    )
+    dashes = iter(["dash", "dot", "dashdot"] * len(lines))
+    for name, series in lines.items():
+        traces.append(
+            line(series, name, colours[name], 1.8)
+            if name in colours
+            else line(series, name, GREY, 1.8, next(dashes))
+        )
+    return figure(
+        traces,
+        (next(iter(lines.values())) if behind is None else behind).index,
+        title,
+        height,
+        showlegend=True,
+    )
+
+
+def breach_chart(realized: pd.Series, var: pd.Series, es: pd.Series, colour: str, period: str) -> go.Figure:
+    traces = [
+        line(realized, "Return", faded(GREY, 0.65), 1),
+        line(var, "VaR", colour),
+        line(es, "ES", colour, 1.3, "dot"),
+        dots(realized[realized < var], "Breach", "#e5484d", 10, "x"),
+    ]
+    return figure(traces, realized.index, f"% a {period}")

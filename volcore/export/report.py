@@ -1,0 +1,97 @@
+"""The report: one HTML file that opens offline and prints cleanly."""
+
+import re
+from collections.abc import Iterable
+from html import escape
+
+import pandas as pd
+from plotly.graph_objects import Figure
+from plotly.offline import get_plotlyjs
+
+from volcore.charts.drawing import chart_config
+from volcore.export.contents import Block, Equation, Finding
+from volcore.models.notation import SYMBOLS
+from volcore.summaries.table import Table
+
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #1c2128; background: #fff; max-width: 720px;
+  margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
+h2 { margin-top: 2.2rem; border-bottom: 1px solid #d0d5dd } h2, h3, .finding { break-after: avoid }
+h3 { font-size: 1rem; margin-bottom: .3rem } .finding { font-weight: 600 }
+.note { color: #565e69; font-size: .85rem } .equation { font: 1.05rem/1.8 Georgia, serif }
+.scroll { overflow-x: auto } table { border-collapse: collapse; font-size: .82rem } .wide { font-size: .66rem }
+th, td { padding: .25em .6em; border-bottom: 1px solid #e3e6ea; text-align: left; vertical-align: top }
+.number { text-align: right; font-variant-numeric: tabular-nums } td.number { white-space: nowrap }
+tr, figure { break-inside: avoid } figure { margin: 1rem 0 }
+@page { margin: 14mm 9mm }
+@media print { body { margin: 0 auto; padding: 0 } nav, .modebar { display: none } .scroll { overflow: visible } }
+"""
+# The page can load nothing from anywhere.
+_POLICY = (
+    "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src "
+    "data: blob:"
+)
+_COMMANDS = SYMBOLS | {
+    "varepsilon": "ε",
+    "sigma": "σ",
+    "pi": "π",
+    "times": "×",
+    "sqrt": "√",
+    "ln": "ln ",
+    "exp": "exp",
+    "quad": " ",
+}
+
+
+def _equation(latex: str) -> str:
+    """The little LaTeX that models write, as HTML: an offline page has no typesetter."""
+    text = re.sub(r"\\(begin|end)\{aligned\}|&", "", latex).replace("<", "&lt;").replace(r"\\", "<br>")
+    text = re.sub(r"\\math(?:bf|rm)\{(\w+)\}", r"\1", text.replace(r"\,", "\u2009").replace("-", "−"))
+    text = re.sub(r"\\([a-z]+)", lambda command: _COMMANDS[command[1]], text)
+    for mark, tag in (("_", "sub"), (r"\^", "sup")):
+        text = re.sub(mark + r"(?:\{([^{}]*)\}|(\w))", rf"<{tag}>\1\2</{tag}>", text)
+    return text.replace("{", "(").replace("}", ")")
+
+
+def _table(table: Table) -> str:
+    classes = [
+        ' class="number"' if pd.api.types.is_numeric_dtype(kind) else "" for kind in table.frame.dtypes
+    ]
+
+    def row(tag: str, cells: Iterable[str]) -> str:
+        pairs = zip(classes, cells, strict=True)
+        return "<tr>" + "".join(f"<{tag}{style}>{escape(cell)}</{tag}>" for style, cell in pairs) + "</tr>"
+
+    body = "".join(row("td", cells) for cells in table.text().to_numpy())
+    return (
+        f'<h3>{escape(table.title)}</h3><div class="scroll"><table class="{"wide" if len(classes) > 8 else ""}">'
+        f'<thead>{row("th", table.frame.columns)}</thead>{body}</table></div><p class="note">{escape(table.note)}</p>'
+    )
+
+
+def _html(block: Block) -> str:
+    if isinstance(block, Figure):
+        block.update_layout(template="plotly_white")
+        return f"<figure>{block.to_html(chart_config('chart'), include_plotlyjs=False, full_html=False)}</figure>"
+    if isinstance(block, Table):
+        return _table(block)
+    if isinstance(block, Equation):
+        return f'<p class="equation">{_equation(block.latex)}</p>'
+    if isinstance(block, Finding):
+        return f'<p class="finding">{escape(block.text)}</p>'
+    return f"<p>{escape(block)}</p>" if isinstance(block, str) else ""
+
+
+def report(name: str, sections: Iterable[tuple[str, list[Block]]]) -> bytes:
+    title, links, body = escape(f"Volatility report: {name}"), [], []
+    for number, (heading, blocks) in enumerate(sections):
+        links.append(f'<a href="#s{number}">{escape(heading)}</a>')
+        body += [f'<h2 id="s{number}">{escape(heading)}</h2>', *map(_html, blocks)]
+    head = (
+        '<!doctype html><html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
+        f"<title>{title}</title><style>{_STYLE}</style><script>{get_plotlyjs()}</script></head>"
+    )
+    page = [head, f"<body><h1>{title}</h1><nav>{' · '.join(links)}</nav>", *body, "</body></html>"]
+    return "\n".join(page).encode(errors="replace")

@@ -1,0 +1,124 @@
+"""An analysis as one JSON file. Every version that was ever written must keep opening."""
+
+import gzip
+import io
+import json
+import zlib
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import volcore as vc
+from volcore.errors import InputError
+from volcore.export.analysis import SHARED_SETTINGS, SHELF_SIZE, Analysis, Choices, Selection, Source
+from volcore.reading import EXAMPLES, Dataset
+from volcore.reading.options import MAX_BYTES, MAX_UNPACKED_BYTES, checked
+
+FORMAT, VERSION = "volcore-analysis", 1
+_SELECTION = ("series", "start", "end", "frequency")
+_RUN_KEYS = {
+    "compare": {"specs"},
+    "panel": {"specs", "series"},
+    "backtest": {"specs", "test", "refit", "window", "horizon", "levels", "range", "seed"},
+}
+
+
+def _in_full(choices: Choices) -> dict[str, Any]:
+    """Defaults are written out too, so that a file does not depend on them."""
+    return asdict(vc.Spec(**choices))
+
+
+def save(analysis: Analysis) -> bytes:
+    """JSON, gzipped only if it would otherwise be too large to upload again."""
+    selection, source = analysis.selection, analysis.selection.source
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "written_by": f"volcore {vc.__version__}",
+        "source": {"example": source.example, "files": source.files, "removed": source.removed},
+        "selection": {name: getattr(selection, name) for name in _SELECTION},
+        "model": _in_full(analysis.model_choices),
+        "shelf": [{"colour": slot, "spec": _in_full(spec)} for slot, spec in analysis.shelf_choices.items()],
+        "settings": analysis.settings,
+        "runs": {
+            kind: {**run, "specs": [*map(_in_full, run["specs"])]} for kind, run in analysis.runs.items()
+        },
+        "data": source.data.to_dict(),
+    }
+    content = json.dumps(document, allow_nan=False, separators=(",", ":")).encode()
+    return content if len(content) < 0.9 * MAX_BYTES else gzip.compress(content, mtime=0)
+
+
+def load(content: bytes) -> Analysis:
+    def refuse(constant: str) -> None:
+        raise ValueError(constant)
+
+    try:
+        if content[:2] == b"\x1f\x8b":
+            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_UNPACKED_BYTES)
+        document = json.loads(content, parse_constant=refuse)
+    except (ValueError, OSError, EOFError, RecursionError, zlib.error) as error:
+        raise InputError(
+            "This is not a saved analysis, or it is damaged: it is not complete JSON."
+        ) from error
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError("This is not a saved Volcore analysis. Price files go on the Data page.")
+    version = document.get("version")
+    if type(version) is int and version > VERSION:
+        raise InputError(
+            f"This analysis was saved by a newer Volcore (format {version}; this one reads up to {VERSION}). "
+            "Upgrade to open it."
+        )
+    try:
+        _expect(version == 1, "version")
+        return _version_1(document)
+    except InputError as error:
+        raise InputError(f"The saved analysis is damaged. {error}") from error
+    except KeyError as error:
+        raise InputError(f"The saved analysis is damaged: its {error} is missing.") from error
+    except (TypeError, ValueError, AttributeError, OverflowError) as error:
+        raise InputError("The saved analysis is damaged: a part of it has the wrong form.") from error
+
+
+def _expect(condition: bool, part: str) -> None:
+    if not condition:
+        raise InputError(f"Its {part} is not valid.")
+
+
+def _choices(saved: Mapping[str, Any]) -> Choices:
+    return vc.Spec(**saved).choices()
+
+
+def _check_setting(key: str, value: Any) -> None:
+    json.dumps(value, allow_nan=False)  # 1e999 parses as infinity.
+    if key not in SHARED_SETTINGS:
+        return  # The control that owns it falls back to its default if the value does not fit.
+    default, allowed = SHARED_SETTINGS[key]
+    if isinstance(allowed, list):
+        _expect(value in allowed, f"setting {key}")
+    elif value is not None or default is not None:
+        _expect(
+            type(value) in (int, type(allowed[0])) and allowed[0] <= value <= allowed[1], f"setting {key}"
+        )
+
+
+def _version_1(document: dict[str, Any]) -> Analysis:
+    data, origin = Dataset.from_dict(document["data"]), document["source"]
+    files = {name: dict(keywords) for name, keywords in origin["files"].items()}
+    for keywords in files.values():
+        checked(keywords)
+    removed = tuple((series, label) for series, label in origin["removed"])
+    _expect(origin["example"] in (None, *EXAMPLES), "example")
+    source = Source(data, origin["example"], files, removed)
+    selection = Selection(source, *(document["selection"][name] for name in _SELECTION))
+    _expect(selection.returns is not None, "selection")
+    shelf = {item["colour"]: _choices(item["spec"]) for item in document["shelf"]}
+    _expect(all(type(slot) is int and 0 <= slot <= SHELF_SIZE for slot in shelf), "shelf")
+    _expect(len(shelf) == len(document["shelf"]) <= SHELF_SIZE, "shelf")
+    for key, value in document["settings"].items():
+        _check_setting(key, value)
+    runs = {}
+    for kind, run in document["runs"].items():
+        _expect(set(run) == _RUN_KEYS.get(kind), f"{kind} run")
+        runs[kind] = {**run, "specs": [*map(_choices, run["specs"])]}
+    return Analysis(selection, _choices(document["model"]), shelf, document["settings"], runs)

@@ -1,0 +1,1 @@
+"""Results as readers see them: a finding in a sentence, and tables with plain headings."""

@@ -1,0 +1,38 @@
+"""Periods and annualising."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from volcore.summaries.table import count
+
+
+@dataclass(frozen=True)
+class Units:
+    period: str  # "day", "week", ...
+    per_year: float
+
+    def annual(self, volatility: Any) -> Any:
+        return volatility * self.per_year**0.5
+
+    def span(self, periods: float) -> str:
+        return count(periods, self.period)
+
+    @property
+    def next(self) -> str:
+        return "tomorrow" if self.period == "day" else f"next {self.period}"
+
+    @property
+    def milestones(self) -> dict[str, int]:
+        """Three natural horizons, by name."""
+        if self.period == "day":
+            week, month = (7, 30) if self.per_year > 330 else (5, 21)
+            return {"Next day": 1, "Next week": week, "Next month": month}
+        if self.period == "week":
+            return {"Next week": 1, "Next month": 4, "Next quarter": 13}
+        if self.period == "month":
+            return {"Next month": 1, "Next quarter": 3, "Next year": 12}
+        return {f"Next {self.period}": 1, f"Next {self.span(5)}": 5, f"Next {self.span(21)}": 21}
+
+    @property
+    def usual_horizon(self) -> int:
+        return {"week": 26, "month": 12, "quarter": 8, "year": 5}.get(self.period, 63)
