@@ -29,11 +29,18 @@ def _render(name: str) -> None:
 def main() -> None:
     st.set_page_config(layout="wide", page_icon=str(shell.ICON))
     pages = {
-        name: st.Page(partial(_render, name), title=title, url_path=name, default=name == "data")
+        name: st.Page(
+            partial(_render, name),
+            title=title,
+            url_path="home" if name == "data" else name,
+            default=name == "data",
+        )
         for section in SECTIONS.values()
         for name, title in section.items()
     }
     menu = {heading: [pages[name] for name in section] for heading, section in SECTIONS.items()}
+    # Streamlit serves the default page only at the root, so /data needs a page that leads there.
+    menu[""].append(st.Page(partial(shell.go_to, "data"), title="Data", url_path="data", visibility="hidden"))
     shell.run(st.navigation(menu, position="top"), pages)
 
 

@@ -19,10 +19,11 @@ MOST_FINDINGS = 10
 def _use_example(key: str | None) -> None:
     if key:
         st.session_state.pop("uploads", None)
-        st.session_state["uploader"] = (
-            st.session_state.get("uploader", 0) + 1
-        )  # A new key empties the widget.
         state.select(Selection(state.example(key)))
+
+
+def _paste() -> None:
+    controls.attempt(uploads.receive, [(uploads.PASTED, st.session_state["pasted"].encode(errors="replace"))])
 
 
 def _sources() -> None:
@@ -34,18 +35,15 @@ def _sources() -> None:
         )
         with st.popover("Paste a table instead", type="tertiary", icon=":material/content_paste:"):
             st.text_area("Cells copied from a spreadsheet or a web page", height=200, width=420, key="pasted")
-            st.button(
-                "Read it",
-                on_click=lambda: controls.attempt(
-                    uploads.receive, [(uploads.PASTED, st.session_state["pasted"].encode(errors="replace"))]
-                ),
-            )
+            st.button("Read it", on_click=_paste)
     key = f"files {st.session_state.get('uploader', 0)}"
 
     def receive() -> None:
+        # A new key empties the widget, so that the next upload replaces this one and does not join it.
+        st.session_state["uploader"] = st.session_state.get("uploader", 0) + 1
         controls.attempt(uploads.receive, [(file.name, file.getvalue()) for file in st.session_state[key]])
 
-    label = "Or your own prices or returns: CSV, text, Excel or ODS. Several files make a panel."
+    label = "Or your own prices or returns: CSV, text, Excel or ODS. Several at once make a panel."
     files.file_uploader(label, accept_multiple_files=True, key=key, on_change=receive)
 
 
@@ -99,9 +97,9 @@ def render() -> None:
         show.warnings(sample_warnings(returns.to_numpy()) if len(returns) > 2 else [])
         if chosen.source.example is None:
             dropped = len(chosen.data.dropped)
-            show.caption(
-                *chosen.source.data.notes[:6], f"{count(dropped, 'row')} dropped." if dropped else ""
-            )
+            read_from = f"Read from {', '.join(chosen.source.files)}."
+            left_out = f"{count(dropped, 'row')} dropped." if dropped else ""
+            show.caption(read_from, *chosen.source.data.notes[:6], left_out)
     # Faults are looked for at the data's own frequency: thinning would hide a bad tick, not remove it.
     finest = replace(chosen, frequency=None) if chosen.frequency else chosen
     findings = state.remember("health", lambda: health(finest.data, finest.name), of=finest)

@@ -28,7 +28,7 @@ def _headlines(fit: Fit) -> None:
 def _estimates(fit: Fit) -> None:
     st.latex(fit.process.equation())
     regressors = [f"x{i} is {name}." for i, name in enumerate(fit.spec.regressors, start=1)]
-    show.caption(f"Also known as: {fit.process.model.aliases}", *regressors, model.long_run_note(fit))
+    show.caption(fit.process.model.aliases, *regressors, model.long_run_note(fit))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kind = controls.choice("Standard errors", "fit.std_errors", STANDARD_ERRORS, width=290)
         hint = "rugarch's names and parameterisation, and criteria per observation."

@@ -100,11 +100,10 @@ def _fans(fit: Fit) -> None:
     long_run = fit.long_run_volatility and units.annual(fit.long_run_volatility)
     with headline:
         show.finding(forecast_finding(baseline, units, what_if, shock))
-        values = {name: f"{number(value, ',.1f')}%" for name, value in figures.items()}
-        values["Long run"] = f"{number(long_run, ',.1f')}%" if long_run else "None"
-        with st.container(horizontal=True, vertical_alignment="center"):
-            show.metrics(values)
-            show.caption(f"Baseline volatility over each period, annualised, from {fit.spec}.")
+        values = {name: f"{number(value, ',.1f')}% a year" for name, value in figures.items()}
+        values["Long run"] = f"{number(long_run, ',.1f')}% a year" if long_run else "None"
+        hint = f"Average volatility over that period from {fit.spec}, with no what-if."
+        show.metrics(values, dict.fromkeys(figures, hint))
     views = {
         "Volatility": "volatility",
         "Cumulative return": "return",

@@ -3,7 +3,7 @@
 import streamlit as st
 
 import volcore as vc
-from pages.common import controls, helps, show, state
+from pages.common import controls, helps, shell, show, state
 from volcore.charts.shapes import NORMAL, correlogram_chart, histogram_chart, qq_chart
 from volcore.inputs import sample_warnings
 from volcore.stats.pretests import Pretests
@@ -42,7 +42,7 @@ def render() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button(f"Fit {vc.Spec(**found.suggestion)}", type="primary", key="fit suggestion"):
             state.update(model_choices=found.suggestion)
-            st.switch_page(st.session_state["pages"]["fit"])
+            shell.go_to("fit")
         st.markdown(show.plain(found.reason), width="stretch")
 
     shape, correlation, tests = st.tabs(

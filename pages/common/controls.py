@@ -24,10 +24,17 @@ def attempt(action: Callable[..., None], *arguments: Any) -> None:
         state.notify(str(problem))
 
 
-def bound(widget: Callable[..., Any], label: str, key: str, value: Any, store: Store, **options: Any) -> Any:
+def bound(
+    widget: Callable[..., Any], label: str, key: str, value: Any, store: Store, /, **options: Any
+) -> Any:
     """Show `value`, and pass any change to `store`."""
-    if key not in st.session_state or st.session_state[key] != value:
+    # A widget in a closed popover appears later and knows only the latest run, so every run carries the
+    # value. Setting it would undo steps made during the run, so those that step get it as their default.
+    steps = widget in (st.slider, st.number_input) and "value" not in options
+    if not steps or st.session_state.get(key, value) != value:
         st.session_state[key] = value
+    if steps:
+        options["value"] = value
     widget(plain(label), key=key, on_change=lambda: attempt(store, st.session_state[key]), **options)
     return value
 
@@ -93,4 +100,4 @@ def number(
         extra["value"] = None
     widget = st.slider if slider else st.number_input
     store = partial(state.set_setting, key)
-    return bound(partial(widget, **extra), label, key, value, store, min_value=low, max_value=high)
+    return bound(widget, label, key, value, store, min_value=low, max_value=high, **extra)

@@ -11,11 +11,17 @@ from volcore.export.links import to_link
 ICON = Path(__file__).with_name("icon.svg")
 
 
+def go_to(page: str) -> None:
+    st.switch_page(st.session_state["pages"][page])
+
+
 def run(page: Any, pages: dict[str, Any]) -> None:
     st.session_state["pages"] = pages
-    st.set_page_config(page_title=f"{page.title.rpartition('· ')[2]} · Volcore")
+    title = page.title.rpartition("· ")[2]
+    st.set_page_config(page_title=f"{title} · Volcore")
     state.analysis()
-    with st.sidebar, show.guard():
+    with st.sidebar, st.container(gap="xsmall"), show.guard():
+        st.title(f"Volcore :gray[{title}]", anchor=False)
         sidebar.render()
     # Always one element, so that a notice does not move everything below it and reset its tabs.
     with st.empty():

@@ -24,21 +24,18 @@ def _change(field: str, value: Any) -> None:
 def _dates() -> None:
     chosen = state.selection()
     first, last = chosen.source.data.table.index[[0, -1]]
-    for column, label, field, edge in zip(
-        st.columns(2, gap="xsmall"), ("From", "To"), ("start", "end"), (first, last), strict=True
-    ):
+    for label, field, edge in (("From", "start", first), ("To", "end", last)):
         value, store = getattr(chosen, field), partial(_change, field)
-        with column:
-            if chosen.source.data.dated:
-                day = min(
-                    max(edge if value is None else pd.Timestamp(value).tz_localize(None), first), last
-                ).date()
-                limits = {"min_value": first.date(), "max_value": last.date(), "format": "YYYY-MM-DD"}
-                controls.bound(st.date_input, label, field, day, store, **limits)
-            else:
-                row = int(min(max(edge if value is None else value, first), last))
-                limits = {"min_value": int(first), "max_value": int(last)}
-                controls.bound(st.number_input, f"{label} row", f"{field} row", row, store, **limits)
+        if chosen.source.data.dated:
+            day = min(
+                max(edge if value is None else pd.Timestamp(value).tz_localize(None), first), last
+            ).date()
+            limits = {"min_value": first.date(), "max_value": last.date(), "format": "YYYY-MM-DD"}
+            controls.bound(st.date_input, label, field, day, store, **limits)
+        else:
+            row = int(min(max(edge if value is None else value, first), last))
+            limits = {"min_value": int(first), "max_value": int(last)}
+            controls.bound(st.number_input, f"{label} row", f"{field} row", row, store, **limits)
 
 
 def _remove(slot: int) -> None:
@@ -68,7 +65,6 @@ def _shelf() -> None:
 def render() -> None:
     chosen = state.selection()
     whole = chosen.source.data
-    st.title("Volcore", anchor=False)
     controls.pick("Series", "series", whole.table.columns, chosen.name, partial(_change, "series"))
     _dates()
     frequencies = {name: name.capitalize() for name in whole.frequencies}

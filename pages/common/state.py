@@ -54,7 +54,7 @@ def set_setting(key: str, value: Any) -> None:
 
 
 def select(chosen: Selection) -> None:
-    """Switch data. Models stay, and are refitted when next shown; runs belong to the data that they ran on."""
+    """Switch data. Models stay, and are refitted when next shown; runs go with the data that they ran on."""
     old, settings = selection(), analysis().settings
     if not len(chosen.returns):
         raise vc.InputError(f"{chosen.name} has no returns in those dates.")

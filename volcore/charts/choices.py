@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from volcore.charts.drawing import BLUE, GREY, PALETTE, bars, dots, figure, heat_map, line, literal
 from volcore.summaries.table import show
 
-BEST_IS_DARK = [[0, "#0b4a7a"], [0.15, "#4d9bd1"], [1, "#e6f0f7"]]
+BEST_IS_DARK = [[0, "#3d9be0"], [0.1, "#8cc4ec"], [1, "#f1f6fa"]]
 
 
 def distance_map(distances: pd.DataFrame, title: str) -> go.Figure:
@@ -46,7 +46,9 @@ def frontier_chart(
         "textfont": {"size": 11, "color": GREY},
     }
     traces.append(
-        dots(stocks.set_index("volatility")["mean"], "", GREY, 6) | names | {"mode": "markers+text"}
+        dots(stocks.set_index("volatility")["mean"], "Stocks (click to show)", GREY, 6)
+        | names
+        | {"mode": "markers+text", "visible": "legendonly"}
     )
     for (name, (volatility, mean)), symbol in zip(
         marks.items(), ("circle-open", "diamond", "star"), strict=False

@@ -70,7 +70,13 @@ def figure(
         "hovermode": "closest" if isinstance(x, str) else "x unified",
         "hoverlabel": {"namelength": -1},
     }
-    shared = {"automargin": True, "tickfont": {"size": 13}, "exponentformat": "power"}
+    shared = {
+        "automargin": True,
+        "tickfont": {"size": 13},
+        "exponentformat": "power",
+        "minexponent": 7,
+        "separatethousands": True,
+    }
     axes = {
         "xaxis": shared | xaxis | layout.pop("xaxis", {}),
         "yaxis": shared | {"title": {"text": y}, "hoverformat": ",.4~r"} | layout.pop("yaxis", {}),
@@ -96,12 +102,12 @@ def level(value: float, across: pd.Index, name: str, colour: str = GREY) -> dict
     return line(pd.Series(value, index=across[[0, -1]]), name, colour, 1.5, "dot") | {"hoverinfo": "skip"}
 
 
-def bands(fan: pd.DataFrame, colour: str, named: bool = True) -> list[dict[str, Any]]:
+def bands(fan: pd.DataFrame, colour: str) -> list[dict[str, Any]]:
     traces = []
     for rank, (low, high, name) in enumerate(BANDS):
         edge = {"mode": "lines", "line": {"width": 0, "color": colour}, "showlegend": False}
         # The bands overlap, so each looks darker than its own fill.
-        fill = {"fill": "tonexty", "fillcolor": faded(colour, 0.14 + 0.05 * rank), "showlegend": named}
+        fill = {"fill": "tonexty", "fillcolor": faded(colour, 0.14 + 0.05 * rank), "showlegend": True}
         traces += [_scatter(fan[low], f"{name} low", **edge), _scatter(fan[high], name, **edge | fill)]
     return traces
 
@@ -130,7 +136,11 @@ def heat_map(table: pd.DataFrame, text: pd.DataFrame | None, title: str, **style
         "ygap": 2,
     }
     if text is not None:
-        trace |= {"text": text.to_numpy(), "texttemplate": "%{text}", "textfont": {"size": 14}}
+        trace |= {
+            "text": text.to_numpy(),
+            "texttemplate": "%{text}",
+            "textfont": {"size": 15, "color": "#10202e"},
+        }
     axis = {"type": "category", "showgrid": False}
     height = min(110 + (36 if text is not None else 22) * len(table), 900)
     return figure(

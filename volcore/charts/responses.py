@@ -54,14 +54,22 @@ def fan_chart(
         return future, future["centre"]
 
     edges, middle = joined(fan, centre)
-    traces = [line(past, "History", GREY, 1.8), *bands(edges, colour)]
+    traces = [line(past, "History", GREY, 1.8)]
+    if what_if:  # Two filled fans would blur into each other.
+        traces += [
+            line(edges[0.025], "Baseline 95%", colour, 1.2),
+            line(edges[0.975], "Baseline 95%", colour, 1.2),
+        ]
+        traces[-1]["showlegend"] = False
+    else:
+        traces += bands(edges, colour)
     traces.append(
         line(middle, "Baseline" if what_if else "Median" if centre is None else "Forecast", colour, 2.5)
     )
     if what_if:
         contrast = BLUE if colour == ORANGE else ORANGE
         edges, middle = joined(*what_if)
-        traces += [*bands(edges, contrast, named=False), line(middle, "What if", contrast, 2.5, "dash")]
+        traces += [*bands(edges, contrast), line(middle, "What if", contrast, 2.5, "dash")]
     if long_run is not None:
         traces.append(level(long_run, past.index.append(fan.index), "Long-run level"))
     return figure(traces, past.index, title, height)

@@ -13,7 +13,7 @@ FEWEST_FOR_TESTS = 20
 
 
 def period_losses(forecast: Array, proxy: Array, loss: str) -> Array:
-    """Each period's loss. RMSE and Theil are not averages, so they use squared error; MAPE is NaN at s = 0."""
+    """Each period's loss. RMSE and Theil are not averages, so use squared error. MAPE is NaN at s = 0."""
     if loss not in LOSSES:
         raise InputError(f"Unknown loss {loss!r}. Choose from: {', '.join(LOSSES)}.")
     error = np.abs(forecast - proxy)

@@ -19,12 +19,14 @@ body { font: 15px/1.45 system-ui, sans-serif; color: #1c2128; background: #fff; 
 h2 { margin-top: 2.2rem; border-bottom: 1px solid #d0d5dd } h2, h3, .finding { break-after: avoid }
 h3 { font-size: 1rem; margin-bottom: .3rem } .finding { font-weight: 600 }
 .note { color: #565e69; font-size: .85rem } .equation { font: 1.05rem/1.8 Georgia, serif }
-.scroll { overflow-x: auto } table { border-collapse: collapse; font-size: .82rem } .wide { font-size: .66rem }
+.scroll { overflow-x: auto } table { border-collapse: collapse; font-size: .82rem }
+.wide { font-size: .66rem }
 th, td { padding: .25em .6em; border-bottom: 1px solid #e3e6ea; text-align: left; vertical-align: top }
 .number { text-align: right; font-variant-numeric: tabular-nums } td.number { white-space: nowrap }
 tr, figure { break-inside: avoid } figure { margin: 1rem 0 }
 @page { margin: 14mm 9mm }
-@media print { body { margin: 0 auto; padding: 0 } nav, .modebar { display: none } .scroll { overflow: visible } }
+@media print { body { margin: 0 auto; padding: 0 } nav, .modebar { display: none }
+  .scroll { overflow: visible } }
 """
 # The page can load nothing from anywhere.
 _POLICY = (
@@ -63,16 +65,16 @@ def _table(table: Table) -> str:
         return "<tr>" + "".join(f"<{tag}{style}>{escape(cell)}</{tag}>" for style, cell in pairs) + "</tr>"
 
     body = "".join(row("td", cells) for cells in table.text().to_numpy())
-    return (
-        f'<h3>{escape(table.title)}</h3><div class="scroll"><table class="{"wide" if len(classes) > 8 else ""}">'
-        f'<thead>{row("th", table.frame.columns)}</thead>{body}</table></div><p class="note">{escape(table.note)}</p>'
-    )
+    size, heading = "wide" if len(classes) > 8 else "", row("th", table.frame.columns)
+    grid = f'<div class="scroll"><table class="{size}"><thead>{heading}</thead>{body}</table></div>'
+    return f'<h3>{escape(table.title)}</h3>{grid}<p class="note">{escape(table.note)}</p>'
 
 
 def _html(block: Block) -> str:
     if isinstance(block, Figure):
         block.update_layout(template="plotly_white")
-        return f"<figure>{block.to_html(chart_config('chart'), include_plotlyjs=False, full_html=False)}</figure>"
+        chart = block.to_html(chart_config("chart"), include_plotlyjs=False, full_html=False)
+        return f"<figure>{chart}</figure>"
     if isinstance(block, Table):
         return _table(block)
     if isinstance(block, Equation):

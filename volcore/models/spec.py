@@ -92,14 +92,13 @@ class Spec:
     @property
     def label(self) -> str:
         """A short name, different for every different spec."""
-        parts = [f"{MODELS[self.model](self).title()} {FAMILIES[self.dist].label}"]
-        if self.mean_label != "constant":
-            parts.append(self.mean_label)
+        parts = [] if self.mean_label == "constant" else [self.mean_label]
         if not self.stationary:
             parts.append("unrestricted")
         if self.startup != Spec.startup:
             parts.append("arch start-up")
-        return ", ".join(parts)
+        extras = f" ({', '.join(parts)})" if parts else ""
+        return f"{MODELS[self.model](self).title()} {FAMILIES[self.dist].label}{extras}"
 
     def __str__(self) -> str:
         return self.label

@@ -63,9 +63,7 @@ def dynamics_table(fits: Iterable[Fit], units: Units) -> Table:
 
 
 def report_card(fit: Fit) -> Table:
-    rows = [
-        (c.name, "✓ Passed" if c.passed else "✗ Failed", c.evidence, c.advice) for c in fit.diagnostics.card
-    ]
+    rows = [(c.name, "Passed" if c.passed else "Failed", c.evidence, c.advice) for c in fit.diagnostics.card]
     return Table("Report card", pd.DataFrame(rows, columns=["Check", "Result", "Evidence", "What to try"]))
 
 
@@ -92,8 +90,8 @@ def impact_finding(fit: Fit, shock: float, units: Units) -> str:
 
 
 def impact_table(fits: Iterable[Fit], shock: float, units: Units) -> Table:
-    headings = ["Model", "Variance after a fall (%²)", "Variance after a rise (%²)", "Bad/good news ratio"]
-    headings += ["Volatility after a fall (% a year)", "Volatility after a rise (% a year)"]
+    headings = ["Model", "After a fall (%²)", "After a rise (%²)", "Bad/good news ratio"]
+    headings += ["Fall (% a year)", "Rise (% a year)"]
     rows = []
     for fit in fits:
         fall, rise = fit.news_impact([-shock, shock])
@@ -101,4 +99,5 @@ def impact_table(fits: Iterable[Fit], shock: float, units: Units) -> Table:
             (fit.spec.label, fall, rise, fall / rise, units.annual(fall**0.5), units.annual(rise**0.5))
         )
     styles = {headings[3]: ",.2f"} | dict.fromkeys(headings[4:], ",.1f")
-    return Table(f"After a shock of ±{shock:.3g}%", pd.DataFrame(rows, columns=headings), styles)
+    note = f"{units.next.capitalize()}'s variance, the ratio of the two, and each as annualised volatility."
+    return Table(f"After a shock of ±{shock:.3g}%", pd.DataFrame(rows, columns=headings), styles, note)

@@ -28,6 +28,7 @@ class Outlook:
     notes: tuple[str, ...]
     method: str
     is_median: bool
+    model: str
 
     def risk_beside(self, what_if: "Outlook | None") -> Table:
         if what_if is None:
@@ -68,6 +69,7 @@ def outlook(fit: Fit, units: Units, last_price: float | None, horizon: int, **op
         forecast.notes,
         method,
         forecast.method == "median",
+        fit.spec.label,
     )
 
 
@@ -85,16 +87,17 @@ def forecast_finding(
     if what_if and steps > 1:
         after, instead = (show(each.volatility.iloc[1], ",.1f") for each in (what_if, baseline))
         return (
-            f"If {units.next} is {show(shock, '+.3g')}%, volatility the {units.period} after is "
+            f"If {units.next} is {show(shock, '+.3g')}%, {baseline.model} puts the {units.period} "
+            "after at a volatility of "
             f"{after}% a year "
             f"instead of {instead}%, and {show(what_if.volatility.iloc[-1], ',.1f')}% instead of {last}% in "
             f"{units.span(steps)}."
         )
     if first == last:
-        return f"Volatility is forecast at {first}% a year for the next {units.span(steps)}."
+        return f"{baseline.model} forecasts a volatility of {first}% a year for the next {units.span(steps)}."
     move = "fall" if baseline.volatility.iloc[-1] < baseline.volatility.iloc[0] else "rise"
     return (
-        f"Volatility is forecast to {move} from {first}% a year {units.next} to {last}% in "
+        f"{baseline.model} expects volatility to {move} from {first}% a year {units.next} to {last}% in "
         f"{units.span(steps)}."
     )
 

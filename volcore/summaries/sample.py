@@ -33,8 +33,7 @@ def pretests_finding(found: "Pretests") -> str:
 
 
 def listed(words: list[str], joiner: str = "and") -> str:
-    separator = "; " if any(", " in word for word in words) else ", "
-    return f" {joiner} ".join(filter(None, [separator.join(words[:-1]), *words[-1:]]))
+    return f" {joiner} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def facts_table(found: "Pretests") -> Table:
