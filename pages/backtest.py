@@ -139,7 +139,11 @@ def render() -> None:
     returns = as_returns(analysis.selection.returns)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         rivals = controls.several(
-            "Besides the shelf and the current model, test", "backtest.rivals", list(_RIVALS), _USUAL_RIVALS
+            "Besides the shelf and the current model, test",
+            "backtest.rivals",
+            list(_RIVALS),
+            _USUAL_RIVALS,
+            width=520,
         )
         with st.popover("Hold-out and refits", icon=":material/tune:"), st.container(width=540):
             design = _design()

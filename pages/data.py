@@ -99,7 +99,9 @@ def render() -> None:
             dropped = len(chosen.data.dropped)
             read_from = f"Read from {', '.join(chosen.source.files)}."
             left_out = f"{count(dropped, 'row')} dropped." if dropped else ""
-            show.caption(read_from, *chosen.source.data.notes[:6], left_out)
+            show.caption(
+                read_from, *(chosen.source.data.notes if len(chosen.source.files) == 1 else ()), left_out
+            )
     # Faults are looked for at the data's own frequency: thinning would hide a bad tick, not remove it.
     finest = replace(chosen, frequency=None) if chosen.frequency else chosen
     findings = state.remember("health", lambda: health(finest.data, finest.name), of=finest)

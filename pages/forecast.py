@@ -11,7 +11,7 @@ from volcore.charts.responses import outlook_chart
 from volcore.estimation import Fit
 from volcore.forecasting.paths import MAX_HORIZON, MAX_PATH_STEPS
 from volcore.summaries.model import long_run_note
-from volcore.summaries.outlook import Outlook, forecast_finding, forecast_table, headlines
+from volcore.summaries.outlook import Outlook, forecast_finding, forecast_table, headlines, what_if_finding
 from volcore.summaries.table import show as number
 
 
@@ -99,11 +99,15 @@ def _fans(fit: Fit) -> None:
     )
     long_run = fit.long_run_volatility and units.annual(fit.long_run_volatility)
     with headline:
-        show.finding(forecast_finding(baseline, units, what_if, shock))
+        show.finding(forecast_finding(baseline, units))
         values = {name: f"{number(value, ',.1f')}% a year" for name, value in figures.items()}
         values["Long run"] = f"{number(long_run, ',.1f')}% a year" if long_run else "None"
         hint = f"Average volatility over that period from {fit.spec}, with no what-if."
         show.metrics(values, dict.fromkeys(figures, hint))
+    # Below the sliders, so that a longer sentence does not move them under the pointer.
+    with st.empty():
+        if what_if:
+            st.markdown(f"**{show.plain(what_if_finding(baseline, what_if, shock, units))}**")
     views = {
         "Volatility": "volatility",
         "Cumulative return": "return",

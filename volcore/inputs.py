@@ -13,6 +13,7 @@ Array = NDArray[np.float64]
 
 MIN_OBSERVATIONS = 30
 FEW_OBSERVATIONS = 250
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
 def whole_number(name: str, value: Any, low: int, high: int) -> int:

@@ -10,9 +10,8 @@ from pages.common import controls, show, state
 from volcore.distributions import FAMILIES
 from volcore.errors import InputError
 from volcore.estimation import Fit
-from volcore.inputs import sample_warnings
+from volcore.inputs import WEEKDAYS, sample_warnings
 from volcore.models import MODELS, Spec
-from volcore.models.regressors import WEEKDAYS
 from volcore.models.spec import MAX_ARMA, MAX_REGRESSORS
 
 MODEL_LABELS = {key: model.label for key, model in MODELS.items()}

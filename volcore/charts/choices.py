@@ -19,7 +19,9 @@ def comparison_map(table: pd.DataFrame, criterion: str) -> go.Figure:
     """Model by distribution. A cell that several rows share shows the best of them."""
     model = table["model"] + table["order"] + (", " + table["mean"]).where(table["mean"] != "constant", "")
     distances = table["distance"].groupby([model, table["dist"]]).min().unstack()
-    return distance_map(distances.loc[model.unique(), table["dist"].unique()], f"{criterion} above the best")
+    return distance_map(
+        distances.loc[model.unique(), table["dist"].unique()], f"{criterion} above the best (lower is better)"
+    )
 
 
 def correlation_map(correlations: pd.DataFrame) -> go.Figure:

@@ -137,6 +137,7 @@ def heat_map(table: pd.DataFrame, text: pd.DataFrame | None, title: str, **style
     }
     if text is not None:
         trace |= {
+            "showscale": False,
             "text": text.to_numpy(),
             "texttemplate": "%{text}",
             "textfont": {"size": 15, "color": "#10202e"},
@@ -144,7 +145,12 @@ def heat_map(table: pd.DataFrame, text: pd.DataFrame | None, title: str, **style
     axis = {"type": "category", "showgrid": False}
     height = min(110 + (36 if text is not None else 22) * len(table), 900)
     return figure(
-        [trace | style], "", "", height, xaxis=axis | {"side": "top"}, yaxis=axis | {"autorange": "reversed"}
+        [trace | style],
+        "" if text is None else title,
+        "",
+        height,
+        xaxis=axis | {"side": "top"},
+        yaxis=axis | {"autorange": "reversed"},
     )
 
 

@@ -69,7 +69,8 @@ def fan_chart(
     if what_if:
         contrast = BLUE if colour == ORANGE else ORANGE
         edges, middle = joined(*what_if)
-        traces += [*bands(edges, contrast), line(middle, "What if", contrast, 2.5, "dash")]
+        traces[1:1] = bands(edges, contrast)
+        traces += [line(middle, "What if", contrast, 2.5, "dash")]
     if long_run is not None:
         traces.append(level(long_run, past.index.append(fan.index), "Long-run level"))
     return figure(traces, past.index, title, height)

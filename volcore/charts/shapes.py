@@ -56,7 +56,7 @@ def density_chart(laws: Mapping[str, Errors], colours: Colours, log: bool) -> go
     traces += [
         line(pd.Series(errors.density(z), z), name, colours[name], 2.5) for name, errors in laws.items()
     ]
-    axis = {"type": "log", "range": [-6, 0.3], "dtick": 1} if log else {}
+    axis = {"type": "log", "range": [-6, 0.3], "dtick": 1, "minexponent": 3} if log else {}
     return figure(
         traces,
         "Standard deviations from the mean",

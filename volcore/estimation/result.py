@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,6 +23,15 @@ from volcore.models.mean import Sample
 
 if TYPE_CHECKING:
     from volcore.stats.diagnostics import Diagnostics
+
+
+@lru_cache(maxsize=256)  # pandas takes as long to index a few names as a likelihood takes.
+def _shared_index(*names: str) -> pd.Index:
+    return pd.Index(names)
+
+
+def _index(*names: str) -> pd.Index:
+    return _shared_index(*names).copy()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,13 +72,11 @@ class Fit:
     def _series(self, values: Array, name: str) -> pd.Series:
         return pd.Series(values, index=self.returns.index, name=name, copy=True)
 
-    @cached_property
-    def _names(self) -> pd.Index:
-        return pd.Index(self.process.equations.names)
-
     @property
     def params(self) -> pd.Series:
-        return pd.Series(self.process.params, index=self._names, name="estimate", copy=True)
+        return pd.Series(
+            self.process.params, index=_index(*self.process.equations.names), name="estimate", copy=True
+        )
 
     @property
     def volatility(self) -> pd.Series:
@@ -161,7 +168,11 @@ class Fit:
 
     def std_errors(self, kind: str = "robust") -> pd.Series:
         """Of kind "robust", "classic" or "opg". NaN where fixed, on a bound or not identified."""
-        return pd.Series(self._std_errors(kind, self._unit_slopes), index=self._names, name="std_error")
+        return pd.Series(
+            self._std_errors(kind, self._unit_slopes),
+            index=_index(*self.process.equations.names),
+            name="std_error",
+        )
 
     def coefficients(self, kind: str = "robust", naming: str = "arch") -> pd.DataFrame:
         """estimate, std_error, t, p and on_bound, with `naming` "arch" or "rugarch"."""

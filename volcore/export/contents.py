@@ -137,7 +137,9 @@ def _forecast(analysis: Analysis, fit: Fit) -> Iterator[Block]:
     options = analysis.forecast_options(fit.spec)
     baseline = chosen.outlook(fit, horizon=analysis.horizon, **options)
     what_if = chosen.outlook(fit, horizon=analysis.horizon, next_return=shock, **options) if shock else None
-    yield Finding(outlook.forecast_finding(baseline, units, what_if, shock))
+    yield Finding(outlook.forecast_finding(baseline, units))
+    if what_if:
+        yield Finding(outlook.what_if_finding(baseline, what_if, shock, units))
     yield from filter(None, (*baseline.notes, baseline.method, model.long_run_note(fit)))
     figures = pd.DataFrame([outlook.headlines(fit, units, **options)])
     yield Table("Average volatility (% a year)", figures, dict.fromkeys(figures, ",.1f"))

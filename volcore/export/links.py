@@ -6,6 +6,7 @@ from typing import Any
 import volcore as vc
 from volcore.errors import InputError
 from volcore.export.analysis import DEFAULT_MODEL, Analysis, Selection, Source
+from volcore.inputs import WEEKDAYS
 
 _SELECTION = ("series", "start", "end", "frequency")
 _SWITCH = {"true": True, "false": False}.__getitem__
@@ -31,8 +32,8 @@ def to_link(analysis: Analysis) -> dict[str, str]:
         return {}
     chosen = {name: value for name in _SELECTION if (value := getattr(selection, name)) is not None}
     # Columns left over from a user's own file must not reach the address bar.
-    names = analysis.model_choices.get("regressors", ())
-    shareable = all(name in selection.data.table or name.endswith("day") for name in names)
+    known = [*selection.data.table, *WEEKDAYS]
+    shareable = all(name in known for name in analysis.model_choices.get("regressors", ()))
     model = {"model": "garch", "dist": "normal", **analysis.model_choices} if shareable else {}
     return {
         name: _text(value) for name, value in ({"data": selection.source.example} | chosen | model).items()

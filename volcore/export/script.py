@@ -5,6 +5,7 @@ from typing import Any
 
 import volcore as vc
 from volcore.export.analysis import Analysis, Choices, Selection
+from volcore.inputs import WEEKDAYS
 
 
 def _call(function: str, *arguments: str, **keywords: Any) -> str:
@@ -81,7 +82,7 @@ def script(analysis: Analysis) -> str:
     lines = ["import volcore as vc", "", *_data(chosen), "", f"pretests = {pretests}", "print(pretests)"]
     # The model being tried comes last, so that `fit` and `forecast` end up as the pages show them.
     for spec in sorted(analysis.models, key=lambda spec: spec == analysis.model):
-        if any(name not in chosen.data.table and not name.endswith("day") for name in spec.regressors):
+        if any(name not in (*chosen.data.table, *WEEKDAYS) for name in spec.regressors):
             continue  # It was kept for other data.
         first, returns, extra = _inputs(chosen, [spec.choices()])
         options = {

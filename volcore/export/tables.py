@@ -57,7 +57,8 @@ def to_csv(table: Table) -> bytes:
 
 def _latex(text: str) -> str:
     escaped = "".join(_LATEX.get(character, character) for character in " ".join(text.split()))
-    return re.sub("[₀-₉]+", lambda digits: f"$_{{{unicodedata.normalize('NFKC', digits[0])}}}$", escaped)
+    lowered = re.sub("[₀-₉]+", lambda digits: f"$_{{{unicodedata.normalize('NFKC', digits[0])}}}$", escaped)
+    return re.sub(r"(?<!\\)\$\$", "", lowered)  # Neighbouring symbols share one formula.
 
 
 def to_latex(table: Table) -> bytes:

@@ -1,13 +1,13 @@
 """A forecast: its centre, its fans and its tail risk."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from numbers import Real
 
 import numpy as np
 import pandas as pd
 
-from volcore.distributions import Errors
+from volcore.distributions import Errors, Family
 from volcore.errors import InputError
 from volcore.forecasting.paths import MAX_PATH_STEPS, Origin, tail_risk
 from volcore.inputs import Array, whole_number
@@ -76,17 +76,23 @@ class Forecast:
         return "\n".join([str(pd.concat([self.mean, self.volatility], axis=1)), *self.notes])
 
 
+@lru_cache(maxsize=1)  # A what-if reuses its baseline's draws, at every move of its slider.
+def _drawn(family: Family, shape: tuple[float, ...], seed: int, size: tuple[int, int]) -> Array:
+    return family.draw(np.random.default_rng(seed), size, np.array(shape))
+
+
 def _shocks(origin: Origin, draws: str, seed: int, paths: int, horizon: int) -> tuple[Array, float]:
     """Standardised shocks, and the share of their variance that is below zero."""
     if draws not in DRAWS:
         raise InputError(f"Unknown draws {draws!r}. Choose {' or '.join(DRAWS)}.")
-    rng = np.random.default_rng(whole_number("The seed", seed, 0, 2**63 - 1))
+    seed = whole_number("The seed", seed, 0, 2**63 - 1)
     errors, history = origin.process.errors, origin.history
     if draws == "distribution":
-        return errors.draw(rng, (horizon, paths)).T, errors.half_moments(2)[0]
+        z = _drawn(errors.family, tuple(errors.shape), seed, (horizon, paths))
+        return z.copy().T, errors.half_moments(2)[0]
     z = history.resids / np.sqrt(history.variance)
     z = (z - z.mean()) / z.std()
-    return rng.choice(z, (horizon, paths)).T, float(np.mean(np.minimum(z, 0) ** 2))
+    return np.random.default_rng(seed).choice(z, (horizon, paths)).T, float(np.mean(np.minimum(z, 0) ** 2))
 
 
 def forecast(

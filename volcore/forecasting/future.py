@@ -8,8 +8,8 @@ import pandas as pd
 
 from volcore.errors import InputError
 from volcore.forecasting.paths import MAX_HORIZON, Origin
-from volcore.inputs import Array, whole_number
-from volcore.models.regressors import WEEKDAYS, is_weekday
+from volcore.inputs import WEEKDAYS, Array, whole_number
+from volcore.models.regressors import is_weekday
 
 
 def future_index(index: pd.Index, horizon: int) -> pd.Index:

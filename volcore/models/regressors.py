@@ -6,10 +6,8 @@ import numpy as np
 import pandas as pd
 
 from volcore.errors import InputError
-from volcore.inputs import Array, place
+from volcore.inputs import WEEKDAYS, Array, place
 from volcore.models.spec import Spec
-
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
 def as_table(regressors: pd.DataFrame | pd.Series | None) -> pd.DataFrame | None:

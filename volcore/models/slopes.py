@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.linalg.lapack import dtbtrs
-from scipy.signal import lfilter
 
 from volcore.inputs import Array
 
@@ -35,11 +34,8 @@ class Slopes:
     def _solve(self, forcing: Array, backwards: bool = False) -> Array:
         if not len(self.feedback) or not len(forcing):
             return forcing
-        if self.feedback.ndim == 1:
-            order = slice(None, None, -1 if backwards else 1)
-            return lfilter([1.0], np.append(1.0, -self.feedback), forcing[:, order])[:, order]
         band = np.empty((len(self.feedback) + 1, forcing.shape[1]), order="F")
-        np.negative(self.feedback, out=band[1:])
+        band[1:] = -self.feedback.reshape(len(self.feedback), -1)
         return dtbtrs(band, forcing.T, uplo="L", trans="T" if backwards else "N", diag="U")[0].T
 
     def forgetting(self) -> float:

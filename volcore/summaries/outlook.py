@@ -79,20 +79,23 @@ def headlines(fit: Fit, units: Units, **options: Any) -> dict[str, float]:
     return {name: units.annual(variance[:steps].mean() ** 0.5) for name, steps in units.milestones.items()}
 
 
-def forecast_finding(
-    baseline: Outlook, units: Units, what_if: Outlook | None = None, shock: float = 0
-) -> str:
+def what_if_finding(baseline: Outlook, what_if: Outlook, shock: float, units: Units) -> str:
+    opening, steps = f"If {units.next} is {show(shock, '+.3g')}%", len(baseline.volatility)
+    if steps == 1:
+        return f"{opening}, only later volatility changes: choose a longer horizon."
+    (after, end), (instead, usual) = (
+        [show(value, ",.1f") for value in each.volatility.iloc[[1, -1]]] for each in (what_if, baseline)
+    )
+    return (
+        f"{opening}, volatility is {after}% a year the {units.period} after, instead of {instead}%; "
+        f"and {end}% in "
+        f"{units.span(steps)}, instead of {usual}%."
+    )
+
+
+def forecast_finding(baseline: Outlook, units: Units) -> str:
     first, last = (show(value, ",.1f") for value in baseline.volatility.iloc[[0, -1]])
     steps = len(baseline.volatility)
-    if what_if and steps > 1:
-        after, instead = (show(each.volatility.iloc[1], ",.1f") for each in (what_if, baseline))
-        return (
-            f"If {units.next} is {show(shock, '+.3g')}%, {baseline.model} puts the {units.period} "
-            "after at a volatility of "
-            f"{after}% a year "
-            f"instead of {instead}%, and {show(what_if.volatility.iloc[-1], ',.1f')}% instead of {last}% in "
-            f"{units.span(steps)}."
-        )
     if first == last:
         return f"{baseline.model} forecasts a volatility of {first}% a year for the next {units.span(steps)}."
     move = "fall" if baseline.volatility.iloc[-1] < baseline.volatility.iloc[0] else "rise"

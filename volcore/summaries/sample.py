@@ -19,7 +19,7 @@ def data_finding(returns: pd.Series, units: Units) -> str:
     return (
         f"{returns.name} has {len(returns):,} returns from {first} to {last}, with a volatility of "
         f"{show(units.annual(returns.std()), ',.1f')}% a year. Its worst {units.period} was "
-        f"{place(returns.idxmin())}, at {show(returns.min(), ',.1f')}%."
+        f"{place(returns.idxmin())}, with a log return of {show(returns.min(), ',.1f')}%."
     )
 
 

@@ -1,0 +1,116 @@
+import json
+from pathlib import Path
+
+import pytest
+
+import volcore as vc
+from volcore.export import saved
+from volcore.export.analysis import Analysis, Selection, Source
+from volcore.export.links import from_link, to_link
+
+# Written by the first release, from the NASDAQ and S&P 500 examples. Never regenerate it.
+VERSION_1 = (Path(__file__).parent / "version_1.json").read_bytes()
+
+
+def test_a_version_1_file_opens_whole():
+    opened = saved.load(VERSION_1)
+    chosen, source = opened.selection, opened.selection.source
+    assert list(source.data.table) == ["nasdaq", "S&P 500"]
+    expected = vc.example("nasdaq").prices().round(2)["1999-01-15":"2000-03-31"].drop("1999-05-27")
+    assert chosen.prices.to_dict() == expected.to_dict()
+    assert list(source.data.ohlc["nasdaq"]) == ["open", "high", "low", "close"]
+    assert list(source.data.dropped.row) == [322]
+    assert source.files == {"nasdaq.csv": {"decimal": "."}, "market.csv": {}}
+    assert source.removed == (("nasdaq", "1999-05-27T00:00:00"),)
+    assert opened.model == vc.Spec("egarch", dist="skewt", ar=1)
+    assert opened.shelf == {
+        vc.Spec("gjr", dist="t"): 0,
+        vc.Spec(regressors=["S&P 500", "Monday"]): 2,
+        vc.Spec("ewma", decay=None, mean="zero"): 3,
+    }
+    assert opened.settings == json.loads(VERSION_1)["settings"]
+    assert (opened.horizon, opened.setting("forecast.what_if"), opened.pretest_options["trend"]) == (
+        10,
+        -5,
+        "trend",
+    )
+    assert len(chosen.run("compare", opened.runs["compare"]).table) == 2
+    assert len(chosen.run("panel", opened.runs["panel"]).winners) == 2
+    assert chosen.run("backtest", opened.runs["backtest"]).levels == (0.01, 0.025, 0.05)
+
+
+def test_saving_again_loses_nothing():
+    again, original = json.loads(saved.save(saved.load(VERSION_1))), json.loads(VERSION_1)
+    assert again | {"written_by": ""} == original | {"written_by": ""}
+
+
+def test_an_analysis_too_large_to_upload_is_compressed(monkeypatch):
+    monkeypatch.setattr(saved, "MAX_BYTES", 20_000)
+    opened = saved.load(VERSION_1)
+    assert len(content := saved.save(opened)) < 20_000
+    assert saved.load(content).selection.key == opened.selection.key
+
+
+def changed(**parts):
+    return json.dumps(json.loads(VERSION_1) | parts).encode()
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (VERSION_1[:5000], "damaged"),
+        (b"\x1f\x8b\x08broken", "damaged"),
+        (b"[" * 100_000, "damaged"),
+        (b"Date,Close\n", "not a saved analysis"),
+        (b"[1]", "not a saved Volcore analysis"),
+        (changed(version=2), "newer"),
+        (changed(model={"model": "magic"}), "damaged.*magic"),
+        (changed(settings={"forecast.horizon": "ten"}), "damaged.*forecast.horizon"),
+        (
+            changed(selection={"series": "gone", "start": None, "end": None, "frequency": None}),
+            "damaged.*gone",
+        ),
+        (changed(runs={"backtest": {"specs": [], "workers": "tcp://elsewhere"}}), "damaged"),
+        *[(changed(**{part: 7}), "damaged") for part in ("source", "shelf", "data", "runs", "settings")],
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_damaged_or_newer_file_is_refused(content, cause):
+    with pytest.raises(vc.InputError, match=cause):
+        saved.load(content)
+
+
+def example(key):
+    return Source(vc.example(key), key)
+
+
+def test_a_links_keys_are_stable():
+    link = {
+        "data": "european_indices",
+        "series": "CAC",
+        "start": "100",
+        "end": "900",
+        "model": "gjr",
+        "dist": "ged",
+    }
+    link |= {
+        "p": "2",
+        "in_mean": "variance",
+        "regressors": "DAX,SMI",
+        "threshold": "true",
+        "stationary": "false",
+    }
+    opened, problems = from_link(link, example)
+    assert not problems
+    assert (opened.selection.name, len(opened.selection.returns)) == ("CAC", 800)
+    assert opened.model == vc.Spec(
+        "gjr", 2, dist="ged", in_mean="variance", regressors=["DAX", "SMI"], threshold=True, stationary=False
+    )
+    assert to_link(opened) == link
+
+
+def test_a_users_column_names_never_reach_a_link():
+    assert to_link(saved.load(VERSION_1)) == {}
+    assert to_link(Analysis(Selection(example("sp500")), {"regressors": ["secret payday"]})) == {
+        "data": "sp500"
+    }

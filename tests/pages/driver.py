@@ -1,0 +1,77 @@
+"""Driving the dashboard with AppTest."""
+
+import re
+from pathlib import Path
+
+from streamlit.testing.v1 import AppTest
+from streamlit.util import calc_hash
+
+from volcore.export.analysis import Analysis, Selection, Source
+
+APP = str(Path(__file__).parents[2] / "app.py")
+# page -> the key of its tabs, and their labels
+PAGES = {
+    "data": ("data view", ["Charts", "What was read"]),
+    "pretests": ("pretest view", ["Distribution", "Autocorrelation", "All tests"]),
+    "fit": ("fit view", ["Estimates", "Report card", "Residual charts", "All tests"]),
+    "news_impact": ("", []),
+    "forecast": ("forecast view", ["Volatility", "Cumulative return", "Price", "All kept models"]),
+    "compare": ("", []),
+    "backtest": ("backtest view", ["Accuracy", "VaR and ES", "Parameters"]),
+    "realized": ("realized view", ["History", "ARMA forecast", "Range estimators"]),
+    "portfolio": ("portfolio view", ["Frontiers", "Each stock", "Residual correlations"]),
+    "lab": ("lab view", ["Playground", "Distributions", "Monte Carlo"]),
+}
+
+
+def visit(page, data=None, link=None, **choices):
+    app = AppTest.from_file(APP, default_timeout=120)
+    app.query_params.update(link or {})
+    if data is not None:
+        source = data if isinstance(data, Source) else Source(data, files={"mine.csv": {}})
+        app.session_state["analysis"] = Analysis(Selection(source), **choices)
+    return go(app, page)
+
+
+def go(app, page, tab=None):
+    # AppTest.switch_page knows only pages that are files; ours are functions, hashed by their address.
+    app._page_hash = calc_hash("home" if page == "data" else page)
+    if tab:
+        app.session_state[PAGES[page][0]] = tab
+    return sound(app.run())
+
+
+def sound(app):
+    assert not app.exception
+    assert "Something went wrong" not in text(app), text(app)
+    assert not re.search(r"\b(nan|inf)\b|\d{12}", text(app)), text(app)
+    return app
+
+
+def text(app):
+    kinds = (
+        app.header,
+        app.subheader,
+        app.markdown,
+        app.caption,
+        app.info,
+        app.warning,
+        app.error,
+        app.metric,
+    )
+    cells = (str(cell) for table in app.table for cell in table.value.to_numpy().ravel())
+    return "\n".join([*(element.value for kind in kinds for element in kind), *cells])
+
+
+def press(app, label):
+    return sound(next(button for button in app.button if button.label.startswith(label)).click().run())
+
+
+def charts(app):
+    return app.get("plotly_chart")
+
+
+def upload(app, *files):
+    for name, content in files:
+        app.file_uploader[0].upload(name, content)
+    return sound(app.run())

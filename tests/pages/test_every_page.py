@@ -1,0 +1,72 @@
+"""Every page, and every tab of it, works or says why it does not apply."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+import volcore as vc
+from tests.pages.driver import PAGES, charts, go, text, visit
+from volcore.models import MODELS
+
+QUICK = {"compare.compare.preset": "The shelf", "backtest.rivals": [], "backtest.once": True}
+
+
+@cache
+def awkward(kind):
+    data = vc.example("nasdaq")
+    if kind == "half zeros":
+        prices = data.table.iloc[:700]
+        return replace(data, table=prices.iloc[np.arange(700) // 2 * 2].set_axis(prices.index), ohlc={})
+    return {
+        "40 observations": lambda: data.select(end="1999-03-03"),
+        "10 observations": lambda: data.select(end="1999-01-19"),
+        "undated returns": lambda: vc.example("dem2gbp"),
+        "monthly": lambda: data.select(frequency="monthly"),
+    }[kind]()
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if page != "portfolio"])
+def test_as_the_first_page_visited(page):
+    app = visit(page)
+    for tab in PAGES[page][1] or [None]:
+        go(app, page, tab)
+        assert app.header
+        assert not app.error
+        assert charts(app) or app.table or app.dataframe or tab == "Monte Carlo"
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if page != "lab"])
+@pytest.mark.parametrize(
+    "kind", ["40 observations", "10 observations", "undated returns", "monthly", "half zeros"]
+)
+def test_with_awkward_data(page, kind):
+    app = visit(page, awkward(kind), settings=QUICK, shelf_choices={0: {"model": "garch"}})
+    for tab in PAGES[page][1] or [None]:
+        go(app, page, tab)
+        assert charts(app) or app.table or app.dataframe or app.info or app.error or app.warning
+    if kind == "10 observations" and page in (
+        "pretests",
+        "fit",
+        "news_impact",
+        "forecast",
+        "compare",
+        "backtest",
+    ):
+        assert "Too few observations" in text(app)
+    if kind == "half zeros" and page in ("data", "pretests", "fit"):
+        assert "exactly zero" in text(app)
+
+
+@pytest.mark.parametrize("model", list(MODELS))
+def test_every_model_on_the_model_pages(model):
+    app = visit("fit", link={"data": "nasdaq", "model": model, "dist": "skewt"})
+    app.toggle(key="fit.like_r").set_value(True)
+    for page in ("fit", "news_impact", "forecast", "lab"):
+        go(app, page)
+        assert charts(app)
+        assert not app.error
+    next(button for button in app.button if button.label == "Start from my fit").click().run()
+    assert app.selectbox(key="lab.playground.model").value == model
+    assert len(charts(app)) == 4

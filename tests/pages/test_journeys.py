@@ -1,0 +1,227 @@
+"""What a visitor does, step by step."""
+
+import json
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+import volcore as vc
+from pages.common.cache import Cache
+from tests.pages.driver import charts, go, press, sound, text, upload, visit
+from tests.references import R
+from volcore.export.script import script
+
+FILES = Path(__file__).parents[1] / "reading" / "files"
+
+
+def sample(name):
+    return name, (FILES / name).read_bytes()
+
+
+def metrics(app):
+    return {each.label: each.value.replace("−", "-").replace(",", "") for each in app.metric}
+
+
+def series(app):
+    return app.session_state["analysis"].selection
+
+
+def test_the_suggested_model_is_one_click_from_rugarchs_numbers():
+    app = press(visit("pretests", link={"model": "garch"}), "Fit GJR(1,1) t")
+    theirs = R["series"]["sp500"]["rugarch"]["gjrGARCH_std"]
+    assert float(metrics(app)["Log-likelihood"]) == pytest.approx(theirs["loglik"], abs=0.1)
+    assert "limit of 0" in app.warning[0].value
+    assert metrics(go(app, "forecast"))["Next day"] == f"{theirs['sigma_forecast'][0] * 252**0.5:.1f}% a year"
+
+
+def test_the_shelf_follows_the_visitor_and_is_refitted_on_new_data():
+    app = press(visit("fit"), "Keep this model")
+    app.selectbox(key="model").select("garch").run()
+    press(app, "Keep this model")
+
+    def curves():
+        traces = json.loads(charts(go(app, "news_impact"))[0].proto.spec)["data"]
+        return {trace["name"]: trace["line"]["color"] for trace in traces if trace["name"]}
+
+    colours, before = curves(), app.table[0].value
+    assert list(colours) == ["GJR(1,1) t", "GARCH(1,1) t"]
+    assert before["Bad/good news ratio"][1] == "1.00"
+    go(app, "data").selectbox(key="example").select("nasdaq").run()
+    assert curves() == colours
+    assert not app.table[0].value.equals(before)
+    app.button(key="remove 0").click().run()
+    assert curves() == {"GARCH(1,1) t": colours["GARCH(1,1) t"]}
+
+
+def test_the_picker_offers_only_pairs_with_a_meaning():
+    app = visit("fit", link={"model": "arch", "p": "7", "dist": "ged"})
+    sound(app.selectbox(key="model").select("betat_egarch").run())
+    assert app.selectbox(key="dist").options == ["t", "skew-t"]
+    assert app.session_state["analysis"].model == vc.Spec("betat_egarch", dist="t")
+
+
+def test_a_what_if_redraws_without_a_refit(monkeypatch):
+    app = visit("forecast")
+    monkeypatch.setattr("volcore.estimation.Estimator.fit", None)
+    sound(app.slider(key="forecast.what_if").set_value(-5.0).run())
+    assert "If tomorrow is −5%" in text(app)
+    assert "What if" in charts(app)[0].proto.spec
+
+
+def test_dates_and_frequency_reach_the_address_bar_and_back():
+    app = visit("fit")
+    app.date_input(key="start").set_value(date(2005, 1, 3)).run()
+    app.selectbox(key="frequency").select("weekly").run()
+    app.selectbox(key="dist").select("ged").run()
+    link = {name: value if isinstance(value, str) else value[0] for name, value in app.query_params.items()}
+    assert link == {
+        "data": "sp500",
+        "start": "2005-01-03",
+        "frequency": "weekly",
+        "model": "gjr",
+        "dist": "ged",
+    }
+    assert metrics(visit("fit", link=link)) == metrics(app)
+    assert "weeks" in metrics(app)["Half-life"]
+
+
+def test_dates_in_the_wrong_order_change_nothing():
+    app = visit("data", link={"end": "2001-01-02"})
+    sound(app.date_input(key="start").set_value(date(2005, 1, 3)).run())
+    assert "must come before" in app.warning[0].value
+    assert series(app).start is None
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        {"data": "../x"},
+        {"model": "<b>"},
+        {"p": "1e9"},
+        {"start": "soon"},
+        {"series": "$x$"},
+        {"frequency": "hourly"},
+    ],
+    ids=str,
+)
+def test_a_bad_link_is_explained_and_ignored(link):
+    app = visit("fit", link=link)
+    assert "ignored" in app.warning[0].value
+    assert charts(app)
+
+
+def test_a_bad_file_leaves_the_analysis_alone_until_it_is_settled():
+    app = upload(visit("data"), sample("ambiguous_day_month.csv"))
+    assert "day and month" in app.error[0].value
+    assert series(app).name == "S&P 500"
+    sound(app.selectbox(key="fix dayfirst ambiguous_day_month.csv").select(True).run())
+    assert not app.error
+    assert str(series(app).data.table.index[0].date()) == "2005-02-03"
+    assert not app.query_params
+
+
+@pytest.mark.parametrize(
+    ("name", "keyword", "value"),
+    [("bad_duplicate_dates.csv", "duplicates", "last"), ("bad_nonpositive.csv", "drop_nonpositive", True)],
+)
+def test_dropped_rows_are_listed(name, keyword, value):
+    app = upload(visit("data"), sample(name))
+    app.selectbox(key=f"fix {keyword} {name}").select(value).run()
+    assert len(go(app, "data", "What was read").dataframe[1].value) == 2
+
+
+def test_a_guess_can_be_overridden():
+    app = go(upload(visit("data"), sample("yahoo_classic.csv")), "data", "Change how it is read")
+    app.multiselect(key="set value_column yahoo_classic.csv").select("Close")
+    go(app, "data", "Change how it is read")
+    assert series(app).prices.iloc[0] == 3646.417842
+
+
+def test_several_files_make_a_panel_and_pasted_text_is_read():
+    app = upload(visit("data"), sample("wsj.csv"), sample("bse.csv"))
+    assert len(app.selectbox(key="series").options) == 2
+    app.text_area(key="pasted").set_value(sample("tsay_returns.txt")[1].decode())
+    assert series(press(app, "Read it")).name == "rtn"
+
+
+def test_a_suspect_price_is_dropped_only_on_request_and_the_script_follows(tmp_path, monkeypatch):
+    prices = vc.example("nasdaq").table.iloc[:1500].rename(columns={"NASDAQ": 'a "b"\'c'})
+    prices.iloc[700] *= 10
+    prices.to_csv(tmp_path / "it's.csv")
+    app = upload(visit("data"), ("it's.csv", (tmp_path / "it's.csv").read_bytes()))
+    assert series(app).returns.max() > 200
+    assert series(press(app, "Drop this price")).returns.max() < 20
+    app.date_input(key="start").set_value(date(1999, 6, 1)).run()
+    shown = metrics(go(app, "fit")) | metrics(go(app, "forecast"))
+    risk = app.table[0].value
+    league = go(app, "compare").dataframe[0].value
+    losses = go(app, "backtest").table[1].value
+
+    monkeypatch.chdir(tmp_path)
+    exec(script(app.session_state["analysis"]), found := {})
+    assert shown["Log-likelihood"] == f"{found['fit'].loglik:.2f}"
+    assert shown["Next day"] == f"{found['forecast'].volatility[1] * 252**0.5:.1f}% a year"
+    assert risk["VaR (%)"][2] == f"−{-found['forecast'].risk(0.01)['var']:.2f}"
+    assert list(league["BIC"]) == sorted(found["comparison"].table.bic)
+    assert losses["QLIKE"][0] == f"{found['backtest'].losses.QLIKE.min():#.4g}"
+
+
+def test_the_best_of_a_comparison_go_to_the_shelf_and_into_the_backtest():
+    app = press(visit("compare"), "Keep these models")
+    best = app.dataframe[0].value["Model"][:3]
+    assert [spec.label for spec in app.session_state["analysis"].shelf] == list(best)
+    go(app, "backtest")
+    assert set(best) < set(press(app, "Run the backtest").table[0].value["Model"])
+
+
+def test_too_large_a_backtest_is_refused_with_its_size():
+    app = visit("backtest")
+    app.number_input(key="backtest.span.test").set_value(4000)
+    sound(app.number_input(key="backtest.span.refit").set_value(1).run())
+    assert "12,000 fits" in app.error[0].value
+    assert app.button(key="run backtest").disabled
+
+
+def test_many_series_at_once():
+    app = visit(
+        "compare",
+        vc.example("european_indices"),
+        settings={"compare.scope": "panel", "compare.panel.preset": "The shelf"},
+    )
+    assert "GJR wins for 4 of 4" in press(app, "Compare on 4 series").header[0].value
+    assert list(app.dataframe[1].value["Series"]) == ["DAX", "SMI", "CAC", "FTSE"]
+
+
+def test_portfolios_offer_the_example_and_respect_the_cap():
+    stocks = ["AAPL", "KO", "PG", "XOM"]
+    app = visit(
+        "portfolio", vc.example("sp500"), settings={"portfolio.pick.stocks": stocks, "portfolio.cap": 30}
+    )
+    weights = press(app, "Use the 20-stock example").dataframe[0].value.set_index("Stock")
+    assert list(weights.sum()) == pytest.approx([100] * 3)
+    assert weights.max().max() == pytest.approx(30)
+    assert "GARCH β" in go(app, "portfolio", "Each stock").dataframe[0].value
+    assert charts(go(app, "portfolio", "Residual correlations"))
+    assert "cap" in sound(app.slider(key="portfolio.cap").set_value(10).run()).error[0].value
+
+
+def test_monte_carlo_runs_from_its_button():
+    app = go(visit("lab"), "lab", "Monte Carlo")
+    assert "2,000 fits" in text(app)
+    app.number_input(key="lab.monte_carlo.replications").set_value(10)
+    next(button for button in app.button if button.label == "Run the experiment").click()
+    assert "fitted 20 times" in text(go(app, "lab", "Monte Carlo"))
+
+
+def test_an_unforeseen_error_shows_no_traceback(monkeypatch):
+    monkeypatch.setattr("pages.fit.volatility_chart", None)
+    with pytest.raises(AssertionError, match="Something went wrong"):
+        visit("fit")
+
+
+def test_the_cache_computes_once_and_stays_within_its_budget():
+    cache, calls = Cache(budget=20), []
+    for key in [*range(30), 29, 0]:
+        cache.get(key, lambda key=key: calls.append(key), weight=1)
+    assert calls == [*range(30), 0]
