@@ -34,7 +34,8 @@ def slide(page: Page, label: str, share: float) -> float:
     page.wait_for_timeout(1200)
     slider.scroll_into_view_if_needed()
     track, thumb = slider.bounding_box(), slider.get_by_test_id("stSliderThumbValue").bounding_box()
-    assert track and thumb
+    if not (track and thumb):
+        raise RuntimeError(f"The slider {label!r} is not on show.")
     spot = track["x"] + share * track["width"], thumb["y"] + thumb["height"] + 8
     return redraw(page, lambda: page.mouse.click(*spot))
 

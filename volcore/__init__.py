@@ -22,7 +22,12 @@ _HOMES = {
     "compare_panel": "evaluation.panel",
     "backtest": "evaluation.backtesting",
     "realized_volatility": "studies.realized",
+    "realized_table": "studies.realized",
+    "period_volatility": "studies.realized",
+    "range_volatility": "studies.ranges",
+    "arma_study": "studies.arma",
     "covariance": "studies.covariance",
+    "portfolio_study": "studies.covariance",
     "simulate": "studies.simulation",
     "monte_carlo": "studies.monte_carlo",
 }
