@@ -204,3 +204,13 @@ def test_unusable_regressors_are_refused():
 )
 def test_doubtful_returns_are_warned_of(sample, warning):
     assert any(warning in text for text in vc.fit(sample).warnings)
+
+
+def test_a_long_run_level_far_from_the_sample_is_doubted():
+    returns = vc.example("sp500").returns()
+    near_unit_root = vc.fit(returns, vc.Spec(dist="t"))
+    assert near_unit_root.long_run_volatility > 4 * returns.std()
+    assert "times the sample's, so do not rely on it" in near_unit_root.warnings[0]
+    assert vc.fit(returns).warnings == []
+    with pytest.raises(vc.InputError, match="positive number"):
+        near_unit_root.news_impact([1], volatility=0)

@@ -54,6 +54,16 @@ def test_the_shelf_follows_the_visitor_and_is_refitted_on_new_data():
     assert curves() == {"GARCH(1,1) t": colours["GARCH(1,1) t"]}
 
 
+def test_curves_far_apart_can_be_started_from_the_same_volatility():
+    app = visit("news_impact", vc.example("sp500"), shelf_choices={0: {"model": "garch", "dist": "t"}})
+    assert "GARCH(1,1) t starts from a long-run volatility" in app.info[0].value
+    sound(app.toggle(key="impact.same_start").set_value(True).run())
+    garch = R["series"]["sp500"]["rugarch"]["sGARCH_std"]["params"]
+    expected = garch["omega"] + garch["alpha1"] * 2.41**2 + garch["beta1"] * 1.204**2
+    assert float(app.table[0].value.iloc[0, 1]) == pytest.approx(expected, rel=0.01)
+    assert not app.info
+
+
 def test_the_picker_offers_only_pairs_with_a_meaning():
     app = visit("fit", link={"model": "arch", "p": "7", "dist": "ged"})
     sound(app.selectbox(key="model").select("betat_egarch").run())

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -107,6 +108,7 @@ class Fit:
         errors, shape_at = self.process.errors, self.process.equations.shape_at
         return [
             *verdict.limit_warnings(self.process, self._summit.limits),
+            *filter(None, [verdict.stray_long_run(self.process, self._history)]),
             *errors.family.caveats(errors.shape, lambda: self.std_errors().to_numpy()[shape_at:]),
             *sample_warnings(self.returns.to_numpy()),
         ]
@@ -223,13 +225,17 @@ class Fit:
             skewed_errors=not equations.family.symmetric,
         )
 
-    def news_impact(self, shocks: Any) -> pd.Series:
-        """Next period's variance by today's shock, with earlier volatility at `typical_volatility`."""
+    def news_impact(self, shocks: Any, volatility: float | None = None) -> pd.Series:
+        """Next period's variance by today's shock. Earlier `volatility` is by default the typical one."""
+        if volatility is None:
+            volatility = self.typical_volatility
+        elif not (isinstance(volatility, Real) and 0 < volatility < np.inf):
+            raise InputError("The earlier volatility must be a positive number, in the returns' unit.")
         try:
             values = np.asarray_chkfinite(shocks, dtype=float).reshape(-1)
         except (TypeError, ValueError) as error:
             raise InputError("The shocks must be finite numbers, in the returns' unit.") from error
-        variance = self.process.news_impact(values, self.typical_volatility**2)
+        variance = self.process.news_impact(values, volatility**2)
         return pd.Series(variance, index=pd.Index(values, name="shock"), name="variance")
 
     def forecast(

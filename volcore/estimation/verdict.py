@@ -32,6 +32,21 @@ def failure(summit: Summit, process: Process, history: History) -> str | None:
     return process.model.defect(process.variance_params, history, process.errors)
 
 
+def stray_long_run(process: Process, history: History) -> str | None:
+    """Near a persistence of 1 the long-run variance is a ratio of two tiny numbers, and can be anything."""
+    if process.long_run_variance is None:
+        return None
+    ratio = np.sqrt(process.long_run_variance / np.mean(history.resids**2))
+    if 0.5 <= ratio <= 2:
+        return None
+    times = f"{ratio:,.1f}" if ratio > 1 else f"{ratio:.2g}"
+    return (
+        f"The long-run volatility of {process.equations.spec} is {times} times the sample's, so do not "
+        "rely on it or on distant forecasts. Persistence near 1, very heavy tails or a bad price can do "
+        "this. Try another model or distribution."
+    )
+
+
 def on_bound(equations: Equations, limits: list[Limit]) -> np.ndarray:
     """Which parameters a limit holds."""
     held = np.zeros(len(equations.names), dtype=bool)

@@ -176,6 +176,11 @@ class Analysis:
         """The size of shock that news impact is read at, in percent."""
         return float(f"{self.setting('impact.deviations') * self.selection.returns.std():.3g}")
 
+    @property
+    def earlier_volatility(self) -> float | None:
+        """What news impact starts every model from. None leaves each at its own long-run level."""
+        return float(f"{self.selection.returns.std():.4g}") if self.setting("impact.same_start") else None
+
     def forecast_options(self, spec: "Spec") -> dict[str, Any]:
         """Keywords of `Fit.forecast`, but for the horizon and any what-if."""
         options = {name: self.setting(f"forecast.{name}") for name in ("paths", "draws", "seed")}
@@ -194,6 +199,7 @@ SHARED_SETTINGS: dict[str, tuple[Any, Any]] = {
     "fit.std_errors": ("robust", ["robust", "classic", "opg"]),
     "fit.like_r": (False, [False, True]),
     "impact.deviations": (2.0, (0.25, 5.0)),
+    "impact.same_start": (False, [False, True]),
     "forecast.horizon": (None, (1, 10_000)),
     "forecast.paths": (None, (100, 1_000_000)),
     "forecast.draws": ("distribution", ["distribution", "residuals"]),

@@ -126,10 +126,11 @@ def _model(analysis: Analysis, spec: Any, usable: list[Fit]) -> Iterator[Block]:
 
 def _impact(analysis: Analysis, fits: list[Fit]) -> Iterator[Block]:
     chosen, shock = analysis.selection, analysis.shock
-    yield from (Finding(model.impact_finding(fit, shock, chosen.units)) for fit in fits)
-    curves = {fit.spec.label: fit.news_impact for fit in fits}
+    earlier = analysis.earlier_volatility
+    yield from (Finding(model.impact_finding(fit, shock, chosen.units, earlier)) for fit in fits)
+    curves = model.impact_curves(fits, earlier)
     yield impact_chart(curves, analysis.colours(), 5 * chosen.returns.std(), shock, chosen.units.period)
-    yield model.impact_table(fits, shock, chosen.units)
+    yield model.impact_table(fits, shock, chosen.units, earlier)
 
 
 def _forecast(analysis: Analysis, fit: Fit) -> Iterator[Block]:

@@ -94,7 +94,7 @@ def script(analysis: Analysis) -> str:
             f"fit = {_call('vc.fit', returns, _spec(spec.choices()), *extra)}",
             "print(fit.spec, fit.status, fit.loglik, *fit.warnings)",
             f"print(fit.coefficients({analysis.setting('fit.std_errors')!r}))",
-            f"print(fit.news_impact({[-analysis.shock, analysis.shock]}))",
+            f"print(fit.news_impact({[-analysis.shock, analysis.shock]}, {analysis.earlier_volatility}))",
             f"forecast = {_call('fit.forecast', str(analysis.horizon), **options)}",
             f"print(forecast.volatility * {chosen.units.per_year:.12g} ** 0.5)  # percent a year",
             "print(forecast.risk(0.01), forecast.risk(0.05))",

@@ -1,6 +1,7 @@
 """A fit, and its news impact."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -77,8 +78,23 @@ def long_run_note(fit: Fit) -> str:
     )
 
 
-def impact_finding(fit: Fit, shock: float, units: Units) -> str:
-    fall, rise = fit.news_impact([-shock, shock])
+def impact_curves(fits: Iterable[Fit], earlier: float | None) -> dict[str, Callable[..., pd.Series]]:
+    return {fit.spec.label: partial(fit.news_impact, volatility=earlier) for fit in fits}
+
+
+def uneven_starts(fits: Sequence[Fit], units: Units) -> str:
+    """A caution, when the gap between curves says more about their long-run levels than about news."""
+    low, high = (pick(fits, key=lambda fit: fit.typical_volatility) for pick in (min, max))
+    if high.typical_volatility <= 2 * low.typical_volatility:
+        return ""
+    return (
+        f"{high.spec} starts from a long-run volatility of {units.annual(high.typical_volatility):,.1f}% a "
+        f"year, and {low.spec} from {units.annual(low.typical_volatility):,.1f}%."
+    )
+
+
+def impact_finding(fit: Fit, shock: float, units: Units, earlier: float | None = None) -> str:
+    fall, rise = fit.news_impact([-shock, shock], earlier)
     size = f"{shock:.3g}%"
     if abs(fall / rise - 1) < 0.005:
         same = (
@@ -89,15 +105,17 @@ def impact_finding(fit: Fit, shock: float, units: Units) -> str:
     return f"In {fit.spec}, a {size} fall leaves {units.next}'s variance {gap} than a {size} rise does."
 
 
-def impact_table(fits: Iterable[Fit], shock: float, units: Units) -> Table:
+def impact_table(fits: Iterable[Fit], shock: float, units: Units, earlier: float | None = None) -> Table:
     headings = ["Model", "After a fall (%²)", "After a rise (%²)", "Bad/good news ratio"]
     headings += ["Fall (% a year)", "Rise (% a year)"]
     rows = []
     for fit in fits:
-        fall, rise = fit.news_impact([-shock, shock])
+        fall, rise = fit.news_impact([-shock, shock], earlier)
         rows.append(
             (fit.spec.label, fall, rise, fall / rise, units.annual(fall**0.5), units.annual(rise**0.5))
         )
     styles = {headings[3]: ",.2f"} | dict.fromkeys(headings[4:], ",.1f")
     note = f"{units.next.capitalize()}'s variance, the ratio of the two, and each as annualised volatility."
+    start = f"the sample's {earlier}% a {units.period}" if earlier else "each model's long-run level"
+    note += f" Earlier volatility is at {start}."
     return Table(f"After a shock of ±{shock:.3g}%", pd.DataFrame(rows, columns=headings), styles, note)
