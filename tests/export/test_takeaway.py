@@ -94,6 +94,11 @@ def test_latex_escapes_every_special_character():
     ]
 
 
+def test_latex_keeps_quotes_straight_and_hyphens_apart():
+    line = tables.to_latex(Table("", pd.DataFrame({"Name": ["\"a\" 'b'--λ"]}))).decode().splitlines()[5]
+    assert line == r'\texttt{"}a\texttt{"} \textquotesingle{}b\textquotesingle{}-{}-$\lambda$ \\'
+
+
 def test_download_names_keep_all_that_a_file_name_can():
     assert tables.file_name("a_b & 50%", "=1+1") == "a_b & 50% =1+1"
     assert tables.file_name('../<b>"x"\r\ny') == "__b__x_ y"

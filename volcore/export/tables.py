@@ -11,33 +11,15 @@ from volcore.summaries.table import Table
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", '"': r"\textquotedbl{}"},
+    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"},
+    # LaTeX's default font has a straight double quote only in typewriter type.
+    **{'"': r'\texttt{"}', "'": r"\textquotesingle{}"},
     # After a row's \\, a bracket or a star would be read as part of that command.
     **{"[": "{[}", "]": "{]}", "*": "{*}", "`": r"\textasciigrave{}"},
     **{"−": "$-$", "–": "--", "²": "$^2$", "±": r"$\pm$", "∞": r"$\infty$"},
     **{
-        letter: f"$\\{name}$"
-        for letter, name in zip(
-            "αβγδηθκλμνξσφχω",
-            [
-                "alpha",
-                "beta",
-                "gamma",
-                "delta",
-                "eta",
-                "theta",
-                "kappa",
-                "lambda",
-                "mu",
-                "nu",
-                "xi",
-                "sigma",
-                "phi",
-                "chi",
-                "omega",
-            ],
-            strict=True,
-        )
+        letter: f"$\\{unicodedata.name(letter).split()[-1].lower()}$".replace("lamda", "lambda")
+        for letter in "αβγδηθκλμνξσφχω"
     },
 }
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
@@ -56,7 +38,8 @@ def to_csv(table: Table) -> bytes:
 
 
 def _latex(text: str) -> str:
-    escaped = "".join(_LATEX.get(character, character) for character in " ".join(text.split()))
+    pieces = re.split("(?<=-)(?=-)|(?<=,)(?=,)", " ".join(text.split()))  # These pairs would fuse.
+    escaped = "{}".join("".join(_LATEX.get(character, character) for character in piece) for piece in pieces)
     lowered = re.sub("[₀-₉]+", lambda digits: f"$_{{{unicodedata.normalize('NFKC', digits[0])}}}$", escaped)
     return re.sub(r"(?<!\\)\$\$", "", lowered)  # Neighbouring symbols share one formula.
 
