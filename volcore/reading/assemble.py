@@ -13,7 +13,7 @@ from volcore.reading.dates import Stamps, has_times
 from volcore.reading.frequency import infer
 from volcore.reading.grid import Column, Grid, Ints
 from volcore.reading.layout import Table
-from volcore.reading.numbers import Numbers
+from volcore.reading.numbers import Numbers, usual_marks
 from volcore.reading.options import Log, Options, check_size, listed
 from volcore.reading.series import Series, bars_of, once_a_date, positive, read_values
 from volcore.reading.shapes import DATE, NUMBER
@@ -29,10 +29,7 @@ def assemble(grid: Grid, table: Table, name: str, file: str, options: Options, l
     log.guesses["series_column"] = ids.name if ids else False
     taken = {column.name for column in [*used, ids] if column}
     candidates = [column for column in table.of_type(NUMBER) if column.name not in taken]
-    # Unless the dates hint at another habit, bare numbers between commas or spaces have a decimal point.
-    bare = grid.delimiter in (",", "whitespace") and not grid.quoted
-    usual = {False: ".,", True: "", None: "." if bare else ""}[log.guesses.get("dayfirst")]
-    numbers = Numbers(candidates, table.lines, options.decimal, usual, log)
+    numbers = Numbers(candidates, table.lines, options.decimal, usual_marks(grid, table.columns, log), log)
 
     groups = _groups(ids, len(table.lines))
     labels = _labels(timeline.stamps if timeline else None, groups, log)

@@ -1,21 +1,23 @@
 """Which columns of numbers are series, and which are their highs and lows, volumes or labels."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field
-from itertools import permutations
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from volcore.errors import InputError
 from volcore.inputs import Array
+from volcore.reading.bars import find_bars
 from volcore.reading.dates import Stamps
 from volcore.reading.grid import Column
 from volcore.reading.layout import Table
 from volcore.reading.numbers import Numbers
 from volcore.reading.options import Options, listed
 from volcore.reading.shapes import NUMBER, TEXT
-from volcore.reading.words import CALENDAR_ROLES, CLOSES, label, says
+from volcore.reading.words import CALENDAR_ROLES, CLOSES, MONTHS, fold, label, says
 
 _BAR = ("open", "high", "low")
 
@@ -71,12 +73,36 @@ def choose(
 ) -> list[Pick]:
     """The series, main one first. `order` sorts the rows by series and time."""
     if options.value_column:
-        chosen = table.named(options.value_column, "value_column")
-        picks = [_with_bars(column, candidates) for column in chosen]
-        if len(picks) == 1 and not picks[0].bars:
-            found = _by_structure(candidates, numbers, order)
-            picks = [found] if found and found.column is chosen[0] else picks
-        return _distinct(picks)
+        picks = [_with_bars(c, candidates) for c in table.named(options.value_column, "value_column")]
+    else:
+        picks = _guess(candidates, numbers, order, options)
+        _check_guess(table, picks)
+    if len(picks) == 1 and not picks[0].bars:
+        found = _by_structure(candidates, numbers, order)
+        picks = [found] if found and found.column is picks[0].column else picks
+    return _distinct(picks)
+
+
+def _check_guess(table: Table, picks: list[Pick]) -> None:
+    if len({MONTHS.get(fold(pick.column.header).rstrip(".")) for pick in picks} - {None}) == 12:
+        raise InputError("The months run across the header. Rearrange the table, so that each has a row.")
+    # The open must not stand in for a close that cannot be read.
+    ranks = {role: rank for rank, role in enumerate(CLOSES)}
+    taken = ranks.get(label(picks[0].column.header).role, len(CLOSES))
+    for column in table.of_type(TEXT):
+        found = label(column.header)
+        if not found.stem and ranks.get(found.role, taken) < taken:
+            numeric = pc.match_substring_regex(column.text, r"\d").to_numpy(zero_copy_only=False)
+            if numeric.mean() > 0.5:
+                row = numeric.argmax()
+                raise InputError(
+                    f"The cells of '{column.name}' are not numbers, such as '{column.cell(row)}' "
+                    f"in row {table.lines[row]}. Correct them, or choose another column.",
+                    "value_column",
+                )
+
+
+def _guess(candidates: list[Column], numbers: Numbers, order: np.ndarray, options: Options) -> list[Pick]:
     columns = [column for column in candidates if not _is_label(column, numbers, len(candidates))]
     if any(column.header for column in columns):
         columns = [column for column in columns if column.header or column.owner]
@@ -91,8 +117,9 @@ def choose(
         if returns := [c for c in columns if roles[c.name].role == "return"] or changes:
             return [Pick(c.name, c) for c in (returns if present & set(CLOSES) else columns)]
     groups: dict[str, list[Column]] = defaultdict(list)
-    for column in columns:
-        if roles[column.name].role in CLOSES:
+    closes = [column for column in columns if roles[column.name].role in CLOSES]
+    for column in closes:
+        if len(closes) > 6 or not any(_lags(column, other, numbers, order) for other in closes):
             groups[_stem(column)].append(column)
     picks = []
     for group in groups.values():
@@ -112,9 +139,10 @@ def choose(
         rank = min(CLOSES.index(roles[pick.column.name].role) for pick in sure)
         better = [pick for pick in picks if CLOSES.index(roles[pick.column.name].role) < rank]
         if better and len(sure) == 1:
-            return _distinct(better)
+            return better
         peers = [pick for pick in picks if bare and roles[pick.column.name].role == CLOSES[rank]]
-        return _distinct(sure + [pick for pick in peers if pick not in sure])
+        # Beside a whole bar, "Close Bid" is a detail of the same instrument.
+        return sure + [pick for pick in peers if pick not in sure and (pick.bars or not sure[0].bars)]
     if found := _by_structure(columns, numbers, order):
         return [found]
     if {"high", "low"} <= set(known):
@@ -133,11 +161,20 @@ def _stem(column: Column) -> str:
     return column.owner or label(column.header).stem
 
 
+def _lags(column: Column, other: Column, numbers: Numbers, order: np.ndarray) -> bool:
+    """A previous close, under any name, is the close of the row before."""
+    if column is other or len(order) < 10:
+        return False
+    own, ahead = (numbers.parsed(c).values[order[:500]] for c in (column, other))
+    return bool((own[1:] == ahead[:-1]).mean() > max(0.8, (own == ahead).mean()))
+
+
 def _is_aside(column: Column, stems: set[str]) -> bool:
     found = label(column.header)
     if found.role in _BAR:
         return bool(found.stem) and found.stem in stems
-    return found.role == "aside" and (not found.stem or found.stem in stems or says(column.header, "volume"))
+    own = label(re.sub(r"[(\uff08\[].*", "", column.header)).stem  # a unit in brackets names no instrument
+    return found.role == "aside" and (not own or found.stem in stems or says(column.header, "volume"))
 
 
 def _is_volume(values: Array) -> bool:
@@ -159,6 +196,10 @@ def _is_label(column: Column, numbers: Numbers, among: int) -> bool:
     steps, whole = np.diff(values), bool((values == np.floor(values)).all())
     if found.role and not found.stem and (whole or (steps >= 0).all()):
         return True
+    if column.position == 0 and len(steps) > 9 and 1500 < values[0] < 2200 and np.ptp(values) < len(steps):
+        years = np.unique(values.astype(int), return_counts=True)[1][1:-1]
+        if (steps > 0).all() and len(years) > 1 and np.ptp(years) <= 0.05 * years.max():
+            return True  # 1980.1 or 1980.25: each year has as many rows as the next
     if not whole or len(steps) < 2:
         return False
     # The index of a filtered or re-sorted data frame has holes or runs backwards.
@@ -193,30 +234,5 @@ def _distinct(picks: list[Pick]) -> list[Pick]:
 
 
 def _by_structure(columns: list[Column], numbers: Numbers, order: np.ndarray) -> Pick | None:
-    """Open, high, low and close under unknown names or none, found by how they enclose each other."""
-    if not 4 <= len(columns) <= 12 or len(order) < 10:
-        return None
-    sample = [numbers.parsed(column).values[order[:2000]] for column in columns]
-    for start in range(len(columns) - 3):
-        for positions in permutations(range(start, start + 4)):
-            if _is_bar(*(sample[position] for position in positions)):
-                bars = dict(zip((*_BAR, "close"), (columns[position] for position in positions), strict=True))
-                return Pick(bars["close"].name, bars["close"], bars)
-    return None
-
-
-def _is_bar(first: Array, high: Array, low: Array, last: Array) -> bool:
-    known = np.isfinite(first + high + low + last)
-    first, high, low, last = first[known], high[known], low[known], last[known]
-    if (
-        len(last) < 10
-        or ((low > 0) & (low <= np.minimum(first, last)) & (high >= np.maximum(first, last))).mean() < 0.97
-    ):
-        return False
-    overlapping = ((low[1:] <= high[:-1]) & (high[1:] >= low[:-1])).mean() > 0.5
-    # Four separate series keep their order, and an open follows the close before it.
-    crossing = 0.1 < (last > first).mean() < 0.9
-    follows = np.median(np.abs(first[1:] - last[:-1])) < 0.7 * np.median(np.abs(last[1:] - first[:-1]))
-    return bool(
-        overlapping and crossing and follows and np.median(high - low) < 8 * np.abs(np.diff(last)).mean()
-    )
+    bars = find_bars(columns, numbers, order)
+    return Pick(bars["close"].name, bars["close"], bars) if bars else None

@@ -25,10 +25,15 @@ def parts_of(column: Column) -> Parts:
     shapes, codes = column.shapes
     parts: Parts = defaultdict(lambda: np.zeros(len(codes), dtype=np.int64))
     by_shape = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
-    for shape, group in zip(shapes, by_shape, strict=True):
-        form = moment(shape) if "0" in shape and len(shape) <= LONGEST else None
-        if form is None:
-            continue
+    forms = [moment(shape) if "0" in shape and len(shape) <= LONGEST else None for shape in shapes]
+    sizes = [(form, len(group)) for form, group in zip(forms, by_shape, strict=True) if form]
+    daily = sum(size for form, size in sizes if {"a", "d"} & set(form.digits)) > len(codes) / 2
+    republic = any(form.era == 1911 for form, _ in sizes)
+    for shape, form, group in zip(shapes, forms, by_shape, strict=True):
+        if form is None or (daily and not {"a", "d"} & set(form.digits)):
+            continue  # among days, "Jan 2024" heads a summary
+        if republic and form.digits.count("c") < 3 and "a" in form.digits:  # the year 99, before 100
+            form = form._replace(digits=form.digits.translate(str.maketrans("abc", "ymd")), era=1911)
         # Cells of one shape have their digits in the same places.
         template = np.frombuffer(shape.encode(), np.uint8)
         text = column.text.take(group) if len(shapes) > 1 else column.text
@@ -52,10 +57,13 @@ def parts_of(column: Column) -> Parts:
             parts["named"][rows] = 1
         if "y" in form.digits and "d" not in form.digits:
             parts["d"][rows] = 1
-        if form.digits.count("y") == 3:
-            parts["y"][rows] += 1911
-        if "a" in form.digits or form.digits.count("y") == 2:
+        if form.era:
+            parts["y"][rows] += form.era
+        elif "a" in form.digits or form.digits.count("y") == 2:
             parts["loose" if "a" in form.digits else "short"][rows] = 1
+    # 1980:1 to 1980:4, and then 1981:1, are quarters.
+    if all(form.digits == "yyyym" for form, _ in sizes) and parts["m"].max() == 4 and len(codes) > 8:
+        parts["m"] = 3 * parts["m"] - 2
     return parts
 
 
@@ -166,7 +174,8 @@ def _choose(readings: dict[str, Stamps], loose: Any, column: Column, lines: Ints
     rivals = [_turns(readings[order]) for order in possible if order != "ymd"]
     if "ymd" in possible and rivals:
         turns = _turns(readings["ymd"])
-        if turns < min(rivals) and _span(readings["ymd"]) < min(_span(readings[o]) for o in possible[:-1]):
+        closer = _span(readings["ymd"]) < min(_span(readings[o]) for o in possible[:-1])
+        if turns < min(rivals) and (closer or _even(readings["ymd"])):
             return "ymd"
         if turns > min(rivals) or _span(readings["ymd"]) > max(_span(readings[o]) for o in possible[:-1]):
             possible.remove("ymd")

@@ -66,7 +66,8 @@ def _detect(data: bytes) -> str:
         if not data.isascii():
             data.decode()
         return "utf-8"
-    text = data[:100_000].decode(errors="replace")
+    # Each word counts once: a character repeated down a column may be valid UTF-8 by chance.
+    text = "".join(set(re.findall("[^\0-@]+", data[:100_000].decode(errors="replace"))))
     damaged = 0 < 5 * text.count("\ufffd") < len(re.findall("[^\0-\x7f]", text))
     return "utf-8" if damaged else _code_page(data)  # a stray byte is better named than guessed around
 

@@ -22,6 +22,8 @@ class Header:
         if given and given not in grid.lines[self.rows]:
             self.rows = [int(np.searchsorted(grid.lines, given, side="right")) - 1]
         cells = [_aligned(grid, row, data, types) for row in self.rows]
+        if len(cells) == 1 and grid.delimiter:
+            cells[0] += _continued(grid, self.rows[0], data[0], len(types) - len(cells[0]))
         main = max(range(len(cells)), key=lambda i: (_count_fields(cells[i], types), -i), default=0)
         if given in grid.lines[self.rows]:
             main = grid.lines[self.rows].tolist().index(given)
@@ -51,7 +53,7 @@ def _header_rows(grid: Grid, first: int, types: Ints, filled: Flags) -> list[int
             if heads and (heads[-1] - row > 2 or not (beside or _is_header(grid, row, heads[0], types))):
                 break
             heads.append(int(row))
-        elif (over != EMPTY).all() and all(cell.isalnum() for cell in cells[1:] if cell):
+        elif (over != EMPTY).all() and all(cell.replace(" ", "").isalnum() for cell in cells[1:] if cell):
             if role == "id" or (role == "date" and not heads):
                 heads.append(int(row))  # series known by number, or by a ticker such as NA
             elif (over != MISSING).any() and not fallback and not any(map(str.isdigit, cells[0])):
@@ -89,6 +91,13 @@ def _aligned(grid: Grid, head: int, data: Ints, types: Ints) -> list[str]:
     if (stamped and not names_dates) or (counted and (dates_next or not names_dates)):
         return ["", *cells]
     return cells
+
+
+def _continued(grid: Grid, head: int, first: int, lacking: int) -> list[str]:
+    """The last names of a header copied from a web page may each have a line, with sentences between."""
+    lines = [grid.row(row) for row in range(head + 1, min(first, head + 30))]
+    names = [cells[0] for cells in lines if len(cells) == 1 and 0 < len(cells[0].split()) < 5]
+    return names if len(names) == lacking else []
 
 
 def _count_fields(cells: list[str], types: Ints) -> tuple[int, int]:

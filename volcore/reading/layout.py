@@ -55,6 +55,11 @@ def find_table(grid: Grid, header_row: int | None, log: Log) -> Table:
     if len(rows) > MAX_ROWS:
         raise too_many_rows()
     types = _types(grid, rows)
+    if len(types) == 1 and dates.sum() > max(5, 0.1 * len(rows)):
+        raise InputError(
+            f"Dates and numbers share one column, as in rows {listed(grid.lines[dates > 0], 3)}. Put each "
+            "date and its values in one row."
+        )
     header = Header(grid, rows, types, filled, header_row, log)
     skipped = filled.copy()
     skipped[rows] = False

@@ -55,6 +55,8 @@ def belongs(values: Array, own_kind: str | None, kind: str, main: Array) -> bool
     """Whether a column is of the table's kind. A flag is no price; a risk-free return is small."""
     if kind == "prices":
         return bool(own_kind != "returns" and np.ptp(values) > 0 and (values > 0).mean() > 0.7)
+    if np.ptp(values) == 1 and np.isin(values, (0, 1)).all():
+        return False
     return own_kind == "returns" or not np.nanmedian(values) > 10 * np.nanstd(main)
 
 
@@ -63,6 +65,8 @@ def scale_of(
 ) -> tuple[str, str]:
     """The unit and compounding of a table of returns. `words` are its headers."""
     unit, why = options.unit, ""
+    if not unit and says(words, "bps", "basis") and says(words, "bps", "points") and table.std().max() > 3:
+        raise InputError("The returns are in basis points. Divide them by 100, to give percent.", "unit")
     if (
         not unit
         and (percent or "%" in words or says(words, "percent", "pct", "prozent"))

@@ -1,5 +1,6 @@
 """Cells to numbers, with the decimal mark taken from the evidence of the whole table."""
 
+import re
 from functools import cached_property
 
 import numpy as np
@@ -8,9 +9,10 @@ import pyarrow.compute as pc
 
 from volcore.errors import InputError
 from volcore.inputs import Array
-from volcore.reading.grid import Column, Flags, Ints
+from volcore.reading.grid import Column, Flags, Grid, Ints
 from volcore.reading.options import Log
 from volcore.reading.shapes import LONGEST, Number, number
+from volcore.reading.words import says
 
 _OTHER = {".": ",", ",": "."}
 
@@ -36,6 +38,7 @@ class Parsed:
             self.values[rest] = np.where(self._flag("negative")[rest], -sizes, sizes)
         self.values[np.abs(self.values) > 1e100] = np.nan
         self.percent = any(form.percent for form in self._forms)
+        self.spaced = any(form.spaced for form in self._forms)
         self.doubtful = self._flag("doubtful") & ~(np.abs(self.values) < 1)
 
     def _flag(self, name: str) -> Flags:
@@ -67,11 +70,27 @@ class Parsed:
         return {_OTHER[marks[0]]} if 500 < ratio < 2000 else set(marks) if ratio < 20 else set()
 
 
+def usual_marks(grid: Grid, columns: list[Column], log: Log) -> dict[str, str]:
+    """The decimal mark that the form of the file implies, for 1.234 and for 1,234."""
+    dayfirst, names = log.guesses.get("dayfirst"), " ".join(column.header for column in columns)
+    english = says(names, "close", "price") and says(names, "date", "time")
+    # Chinese, Japanese and Korean have no decimal comma.
+    asian = re.search("[\u3040-\ud7a3]", names)
+    if dayfirst is False or asian or (english and not dayfirst and grid.delimiter == ","):
+        return {".": ".", ",": "."}
+    if grid.delimiter == ";":  # which is chosen to leave the comma free
+        return {",": ","}
+    bare = grid.delimiter in (",", "whitespace") and not grid.quoted
+    return {".": "."} if bare + english + (not dayfirst) >= 2 else {}
+
+
 class Numbers:
     """Reads the columns of one table."""
 
-    def __init__(self, columns: list[Column], lines: Ints, decimal: str | None, usual: str, log: Log) -> None:
-        """Where no cell settles it, a doubtful mark that is in `usual` is read the English way."""
+    def __init__(
+        self, columns: list[Column], lines: Ints, decimal: str | None, usual: dict[str, str], log: Log
+    ) -> None:
+        """Where no cell settles it, `usual` gives the decimal mark that a doubtful point or comma implies."""
         self._columns, self._lines, self._decimal, self._usual, self._log = (
             columns,
             lines,
@@ -97,9 +116,13 @@ class Numbers:
         if parsed.doubtful.any():
             first = int(parsed.doubtful.argmax())
             marks = marks or parsed.by_size() or self._evidence
-            if not marks and any(parsed.marked(mark)[first] for mark in self._usual):
-                marks = {"."}
-                self._log.notes.append("No number shows the decimal mark. The file's form implies a point.")
+            seen = "." if parsed.marked(".")[first] else ","
+            if not marks and any(self.parsed(other).spaced for other in self._columns):
+                marks = {seen}  # thousands have another mark
+            if not marks and seen in self._usual:
+                marks = {self._usual[seen]}
+                name = "point" if "." in marks else "comma"
+                self._log.notes.append(f"No number shows the decimal mark. The file's form implies a {name}.")
             if len(marks) != 1:
                 raise InputError(
                     f"'{column.cell(first)}' in row {self._lines[first]} may be {values[first]:.3f} or "

@@ -31,7 +31,9 @@ def combine(datasets: Sequence[Dataset], name: str | None = None) -> Dataset:
     ohlc = {}
     for data in datasets:
         for column in data.table:
-            generic = not label(column).stem or column.startswith("Column ")
+            # Among its highs and lows, a column is the close under whatever name.
+            field = column in data.ohlc and column == data.guesses.get("value_column")
+            generic = field or not label(column).stem or column.startswith("Column ")
             if data.table.shape[1] == 1 and (generic or counts[column] > 1):
                 title = data.name
             else:

@@ -7,10 +7,10 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from volcore.reading.words import DATE_FILLERS, MONTHS, fold
+from volcore.reading.words import DATE_FILLERS, DATE_SIGNS, ERAS, MONTHS, fold
 
 EMPTY, MISSING, TEXT, NUMBER, DATE, TIME = range(6)
-LONGEST = 64  # no number or date is longer
+LONGEST = 80  # no number or date is longer
 ZEROS = str.maketrans("123456789", "0" * 9)
 
 _MISSING = re.compile(
@@ -18,21 +18,26 @@ _MISSING = re.compile(
     r"#(n/a.*|na|nv|n/[bd]|н/д|.+[!?]|#+)|err:0+"
 )
 _CURRENCY = re.compile(
-    r"[a-z]{0,2}\$|[€£¥₹₩₽₺₪₫₴฿円元원]|(?<![a-z])(usd|eur|gbp|gbx|jpy|chf|cad|aud|nzd|cny|rmb|hkd|sgd|inr|krw|brl|mxn|"
-    r"rub|try|pln|czk|huf|sek|nok|dkk|zar|zl|kr|kc|ft|lei|tl|"
-    r"rs|s?fr|руб|p|pts?|pkt)\.?(?![a-z])"
+    r"[a-z]{0,2}\$|[€£¥₹₩₽₺₪₫₴฿₱円元원]|(?<![a-z])(usd|eur|gbp|gbx|jpy|chf|cad|aud|nzd|cny|rmb|hkd|sgd|inr|krw|brl|mxn|"
+    r"rub|try|pln|czk|huf|sek|nok|dkk|zar|twd|idr|myr|thb|vnd|php|ils|ars|clp|aed|sar|uah|ron|bgn|usdt|"
+    r"zl|kr|kc|ft|lei|tl|rs|rp|rm|s?fr|руб|грн|лв|p|pts?|pkt)\.?(?![a-z])"
 )
 _NUMBER = re.compile(
     r"(?P<whole>0*|0{1,3}(?P<group>[., '’])(?:0{2,3}(?P=group))*000)(?:(?P<mark>[.,])(?P<decimals>0*))?"
 )
 _PLAIN = re.compile(r"[+-]?(0+[.,]?0*|[.,]0+)(?P<exponent>e[+-]?0{1,3})?")
 _CLOCK = re.compile(
-    r"(?:(?P<lead>오전|오후) ?)?(?<![0:])(?P<H>00?)[:h](?P<M>00)(?::(?P<S>00)(?:[.,](?P<f>0{1,6})0*)?)?(?!0)"
+    r"(?:(?P<lead>오전|오후|[上下]午|午[前後]) ?)?(?<![0:])(?P<H>00?)[:h時时](?P<M>00)"
+    r"(?:[:分](?P<S>00)(?:[.,](?P<f>0{1,6})0*)?)?(?!0)[分秒]?"
     r"(?: ?(?P<half>[ap])\.? ?m\b\.?)?(?: ?(?:z|utc|gmt|uhr|[a-z]{1,3}t|msk)\b)?"
     r"(?: ?(?P<sign>[+-])(?P<O>00?):?(?P<P>00)?(?!0))?(?: [a-z]+/[a-z_]+| \([a-z ]+\))?"
 )
 _BARE_CLOCK = re.compile(r"(?<=0000)[ t](?P<H>00)(?P<M>00)(?P<S>00)z?$")
 _ODD_CLOCK = re.compile(r"(?<=[./a-z-]0000)[ :](?P<H>00?)[.:](?P<M>00)(?:[.:](?P<S>00))?$")
+_HALF_CLOCK = re.compile(r" (?P<H>00?)(?:\.(?P<M>00)(?:\.(?P<S>00)[.0]*)?)?[ -]?(?P<half>[ap])m$")
+_CLOCKS = (_CLOCK, _BARE_CLOCK, _ODD_CLOCK, _HALF_CLOCK)
+_HALVES = dict.fromkeys(["오전", "上午", "午前"], "a") | dict.fromkeys(["오후", "下午", "午後"], "p")
+_ERA = re.compile(rf"({'|'.join(ERAS)}) ?(?=0{{1,3}}[./年]00?[./月]00?(?!0))")
 
 
 class Number(NamedTuple):
@@ -43,6 +48,7 @@ class Number(NamedTuple):
     negative: bool = False
     percent: bool = False
     rounded: bool = False  # 1.5M: evidence of the mark, but not a usable value
+    spaced: bool = False  # thousands are marked by a space or an apostrophe
 
 
 class Moment(NamedTuple):
@@ -51,11 +57,12 @@ class Moment(NamedTuple):
     month: int = 0  # when given by name
     half: str = ""  # "a" or "p"
     west: bool = False
+    era: int = 0  # what to add to the year
 
 
 @lru_cache(maxsize=4096)
 def number(shape: str) -> Number | None:
-    text = fold(shape).removeprefix('="').rstrip('"*').removeprefix("'")
+    text = fold(shape).removeprefix('="').rstrip("\"'*").removeprefix("'")
     plain = _PLAIN.fullmatch(text) if len(text) == len(shape) and shape.isascii() else None
     if plain and plain["exponent"]:
         return Number(next((mark for mark in ".," if mark in text), ""), False, True)
@@ -74,7 +81,8 @@ def number(shape: str) -> Number | None:
         decimals = len(match["decimals"] or "")
     else:
         return None
-    return Number(mark, doubtful, bool(plain), decimals, negative, percent, bool(rounded))
+    spaced = bool(re.search("0[ '’]0", text))
+    return Number(mark, doubtful, bool(plain), decimals, negative, percent, bool(rounded), spaced)
 
 
 @lru_cache(maxsize=4096)
@@ -82,30 +90,35 @@ def moment(shape: str) -> Moment | None:
     text = fold(shape).removeprefix('="').rstrip('"')
     letters = ["_"] * len(text)
     rest, half, west = text, "", False
-    if clock := _CLOCK.search(text) or _BARE_CLOCK.search(text) or _ODD_CLOCK.search(text):
+    if clock := next(filter(None, (form.search(text) for form in _CLOCKS)), None):
         parts = clock.groupdict()
         for part in "HMSfOP":
             if parts.get(part):
                 letters[clock.start(part) : clock.end(part)] = part * len(parts[part])
-        half = parts.get("half") or {"오전": "a", "오후": "p"}.get(parts.get("lead") or "", "")
+        half = parts.get("half") or _HALVES.get(parts.get("lead") or "", "")
         west = parts.get("sign") == "-"
         rest = text[: clock.start()] + " " * len(clock[0]) + text[clock.end() :]
-    month = 0
+    month = era = 0
+    if reign := _ERA.match(rest):
+        era, rest = ERAS[reign[1]], " " * reign.end() + rest[reign.end() :]
     if rest.strip():
         runs = list(re.finditer("0+", rest))
-        words = re.findall(r"[^\W\d_]+", rest)
-        if re.search(r"[^\w\s.,/'()-]", rest) or any(
+        words = re.findall(rf"[^\W\d_{DATE_SIGNS}]+", rest)
+        if re.search(r"[^\w\s.,/'()-]", re.sub("^0000:00?$", "", rest)) or any(
             word not in MONTHS and word not in DATE_FILLERS and word != "q" for word in words
         ):
             return None
-        if len(runs) < 3:
+        if len(runs) != 3:
             month = next((MONTHS[word] for word in reversed(words) if word in MONTHS), 0)
-        if not (order := _order([len(run[0]) for run in runs], rest.strip(), month, bool(clock))):
+        lengths = [len(run[0]) for run in runs]
+        order = list("ymd") if era else _order(lengths, rest.strip(), month, bool(clock))
+        if not order or len(order) != len(runs):
             return None
         for run, part in zip(runs, order, strict=True):
             letters[run.start() : run.end()] = part if len(part) > 1 else part * len(run[0])
     digits = "".join(letter for letter, char in zip(letters, text, strict=True) if char == "0")
-    return Moment(digits, month, half, west) if 0 < len(digits) == shape.count("0") else None
+    era = era or 1911 * (digits.count("y") == 3)
+    return Moment(digits, month, half, west, era) if 0 < len(digits) == shape.count("0") else None
 
 
 def _order(lengths: list[int], text: str, month: int, timed: bool) -> list[str] | None:
@@ -113,13 +126,15 @@ def _order(lengths: list[int], text: str, month: int, timed: bool) -> list[str] 
     pattern = "".join("n" if length < 3 else str(length) for length in lengths)
     if month:
         two_digit = {"nn": "ac", "n": "y"} if lengths[-1:] == [2] else {}
-        order = ({"n4": "dy", "4n": "yd", "4": "y"} | two_digit).get(pattern)
+        # A web page may hold each date twice, for wide screens and for narrow ones.
+        order = ({"n4": "dy", "4n": "yd", "4": "y", "n4n4": "dy__"} | two_digit).get(pattern)
     elif "q" in text and len(lengths) == 2:
-        order = {"4n": "yq", "n4": "qy"}.get(pattern)
+        short = "qy" if lengths == [1, 2] else "yq" if lengths == [2, 1] else None
+        order = {"4n": "yq", "n4": "qy"}.get(pattern, short)
     elif pattern == "8" and timed:
         return ["yyyymmdd"]
     elif len(lengths) == 2:
-        order = {"4n": "ym", "n4": "my"}.get(pattern) if re.search("0[-/m年년]", text) else None
+        order = {"4n": "ym", "n4": "my"}.get(pattern) if re.search("0[-/:m年년]", text) else None
     elif pattern == "3nn":  # years of the Republic of China
         order = "ymd" if re.search("[/年]", text) else None
     else:

@@ -20,6 +20,7 @@ _DELIMITERS = ("none", "\t", ";", "|", ",")  # a tie goes to the earlier
 _PLAIN_CHARACTERS = {0x2212: "-", 0x2013: "-", 0x2011: "-", 0x66B: ".", 0x66C: ","} | {
     zero + digit: str(digit) for zero in (0x660, 0x6F0, 0x966, 0xFF10) for digit in range(10)
 }
+_PLAIN_CHARACTERS |= {0x200E: "", 0x200F: ""}  # marks of writing direction
 _UNUSUAL = re.compile(f"[{''.join(map(chr, _PLAIN_CHARACTERS))}]")
 # Between spaces, a cell is a quotation, or a word with those that plainly belong to it.
 _WORD = re.compile(r""""([^"]*)"|((?:(?i:adj\.?) )?[^ \t]+(?: [AP]M\b| %)?)""")
@@ -41,6 +42,9 @@ def split(text: str, delimiter: str | None, log: Log) -> Grid:
         raise InputError("The file is empty.")
     if re.match(r"\s*(<[!?]|<html|<table|%PDF|\{\s*\"|\[\s*[{\[])", text[:200], re.IGNORECASE):
         raise InputError("This is a web page, XML, JSON or PDF, not a table. Save it as CSV or xlsx.")
+    # A spreadsheet that separates by semicolons pads the lines of a comma-separated file with them.
+    if re.search(r"\n[^;\n]*,[^;\n]*;+\n", text[:2000]) and not re.search(r";[^;\n]", text):
+        text = text.replace(";", "")
     data = plain(text.rstrip("\n") if text.endswith("\n\n") else text).encode()
     lines = _lines(data)
     picks = np.unique(np.r_[: min(10, len(lines)), np.linspace(0, len(lines) - 1, 40).astype(int)])

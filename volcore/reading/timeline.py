@@ -26,6 +26,12 @@ from volcore.reading.options import Log, Options, listed
 from volcore.reading.shapes import DATE, NUMBER, TEXT, TIME
 from volcore.reading.words import CALENDAR_ROLES, MONTHS, fold, label
 
+_EPOCHS = {
+    "1899-12-30": "Excel serial numbers",
+    "1960-01-01": "days since 1960, as in SAS and Stata",
+    "1970-01-01": "days since 1970, as in R",
+}
+
 
 class Timeline(NamedTuple):
     stamps: Stamps
@@ -90,7 +96,7 @@ def read_dates(column: Column, table: Table, options: Options, log: Log, sure: b
     # "Data" heads dates in some languages and prices in English.
     plausible = sure or _runs_on(known) or (named and not (known % 1).any() and len(known) > 1)
     plausible |= named and column.shapes[0][0] in ("0.0000", "00.0000") and _runs_on((known % 1).round(4))
-    if not len(known) or known.min() < 0 or not plausible:
+    if not len(known) or known.min() < 0 or not (plausible or _packed(known)):
         return None
     stamps, how = _from_numbers(np.nan_to_num(values), known, column, table, named, options, log)
     if stamps is None or np.isnat(stamps[np.isfinite(values)]).mean() > (0.1 if named else 0.02):
@@ -123,6 +129,16 @@ def _runs_on(values: Array) -> bool:
     return bool(ahead + back > 1 and min(ahead, back) <= 0.05 * (ahead + back))
 
 
+def _packed(values: Array) -> bool:
+    """Whether numbers such as 240131 or 31012024 are dates that run on, in some order of their parts."""
+    if len(values) < 10 or not 1e4 < values.max() < 1e8 or (values % 1).any():
+        return False
+    n, size = values[:2000].astype(np.int64), 10**4 if values.max() > 1e6 else 100
+    a, b, c = n // size // 100, n // size % 100, n % size
+    readings = (calendar(full_years(y, True), m, d) for y, m, d in ((a, b, c), (c, b, a), (c, a, b)))
+    return any(not np.isnat(days).any() and _runs_on(days.astype(float)) for days in readings)
+
+
 def _from_numbers(
     values: Array, known: Array, column: Column, table: Table, named: bool, options: Options, log: Log
 ) -> tuple[Stamps | None, str]:
@@ -134,12 +150,14 @@ def _from_numbers(
             stamps = calendar(day // 10**4, day // 100 % 100, day % 100) + clock(_clock_parts(time))
             if np.isnat(stamps[n > 0]).mean() < 0.1:
                 return stamps, "year, month and day"
-    if whole and 1500_00 < middle < 2200_00:
+    steps = np.abs(np.diff(np.unique(known)))
+    # 191201 and then 200101 are the firsts of months, not Januaries 89 years apart.
+    if whole and 1500_00 < middle < 2200_00 and not (8900 in steps and _packed(known)):
         stamps = calendar(n // 100, n % 100, np.ones_like(n))
         if np.isnat(stamps[n > 0]).mean() < 0.02 and len(np.unique(n % 100)) <= 13:
             return stamps, "year and month"
     lengths = {len(shape) for shape in column.shapes[0] if set(shape) == {"0"}}
-    if whole and named and (lengths == {6} or lengths - {7} == {8}):
+    if whole and (lengths - {5} == {6} or lengths - {7} == {8}) and (named or _packed(known)):
         size = 10**4 if 8 in lengths else 100
         parts: Parts = defaultdict(lambda: np.zeros_like(n))
         parts.update(a=n // size // 100, b=n // size % 100, c=n % size, loose=np.sign(n))
@@ -149,7 +167,6 @@ def _from_numbers(
         if 1e8 * unit < middle < 4e9 * unit and (named or middle > 6e8 * unit):
             micros = np.rint(np.minimum(values / unit, 1e11) * 1e3).astype(np.int64) * 1000
             return micros.astype("datetime64[us]"), "Unix time, in UTC"
-    steps = np.abs(np.diff(np.unique(known)))
     if 1500 < middle < 2200 and (whole or named):
         if (
             whole
@@ -168,8 +185,18 @@ def _from_numbers(
         rhythm = (whole or np.median(steps) < 1) and np.median(steps) <= 31 and (steps.max() > 1 or named)
         if named or (rhythm and column is table.of_type(NUMBER)[0] and len(known) > 5):
             seconds = np.rint(values * 86400).astype("timedelta64[s]")
-            return np.datetime64("1899-12-30", "us") + seconds, "Excel serial numbers"
+            return _from_serials(seconds, values > 0)
     return None, ""
+
+
+def _from_serials(seconds: np.ndarray, known: np.ndarray) -> tuple[Stamps, str]:
+    """Programs count days from different starts. Only the right one keeps a market's weekends free."""
+    readings = [(np.datetime64(start, "us") + seconds, how) for start, how in _EPOCHS.items()]
+    for stamps, how in readings:
+        days = stamps[known].astype("datetime64[D]")
+        if len(np.unique(days.view(np.int64) % 7)) == 5 and np.is_busday(days).all():
+            return (stamps, how) if days.max() <= np.datetime64("today") else readings[0]
+    return readings[0]
 
 
 def _clock_parts(hhmmss: np.ndarray) -> Parts:

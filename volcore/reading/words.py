@@ -25,34 +25,36 @@ _ROLES = {
         prior vortag anterior veille precedente vorige onceki average avg vwap wap medio moyen change chg
         variation variacion variacao variazione var veranderung zmiana zmena fark изм изменение 52w 52
         成交 出来高 売買 取引 거래 총액 総額 分配 持仓 대비 등락 涨跌 漲跌 前收 昨收 前日 换手 振幅 市值
-        변동 変化""",
+        변동 変化 純資産 순자산 сча обсяг apyvarta yesterday""",
     "open": """open opening first eroffnung eroffn eroffnungskurs erster ouverture ouv premier apertura
         abertura openingskoers otwarcie otwarcia avauskurssi openingsprijs aabning abningskurs
         apningskurs otevreni oteviraci acilis открытие откр открытия oppning oppningskurs abning apning
-        avaus nyito άνοιγμα pembukaan 开盘 開盤 始値 시가""",
+        aperto abrir offnen відкриття 開市 avaus nyito άνοιγμα pembukaan 开盘 開盤 始値 시가""",
     "high": """high highest hoch hochst hochstkurs tageshoch haut maximo maxima massimo max maximum maks
         hoog hoogste najwyzszy maksymalny maksymalna максимальная maximale hoechst hoejeste maksimum
         nejvyssi yuksek максимум макс hogsta hogst hoj hojeste hoy hoyeste ylin υψηλό tertinggi
-        askhi prchd 最高 高値 고가""",
+        askhi prchd alto eleve 高 最高 高値 고가""",
     "low": """low lowest tief tiefst tiefstkurs tagestief bas minimo minima min minimum laag laagste
         najnizszy minimalny minimalna минимальная minimale nejnizsi dusuk минимум мин lagsta lagst lav
-        laveste alin χαμηλό terendah bidlo prcld 最低 安値 저가""",
+        laveste alin χαμηλό terendah bidlo prcld basso baixo faible 低 最低 安値 저가""",
     "return": """return returns ret rets rtn retx logret logreturn logreturns rendite renditen rendement
         rendements rendimento rendimiento rentabilidad rentabilidade retorno zwrot zwrotu vynos getiri
         доходность avkastning afkast tuotto 收益率 報酬率 収益率 リターン 수익률""",
     "adjusted": """adj adjusted adjclose bereinigt bereinigter angepasst ajuste ajustee ajustado ajustada
         ajust aggiustata aggiustato rettificata rettificato aangepast aangepaste skorygowane skorygowany
-        upravena duzeltilmis скорр скорректированная justerad justeret justert 调整 調整 复权 還原 수정""",
+        upravena duzeltilmis скорр скорректированная justerad justeret justert 调整 調整 复权 還原 수정
+        adjustiert adjustierter angepasster gecorrigeerd gecorrigeerde skorygowana upraveny
+        скорректированное oikaistu korrigalt ajustat disesuaikan 復權""",
     "close": """close closing schluss schlusskurs cloture fermeture cierre fechamento fecho chiusura slot
         slotkoers slotprijs schlusspreis tagesschlusskurs schlussstand sluitingskoers sluttpris slutpris
         zamknięcie zamknięcia zavreni zaver zaverecny zaverecna zaviraci uzavreni kapanis закрытие
         закрытия закр stangning stangningskurs slutkurs lukke lukkekurs sluttkurs paatos paatoskurssi
-        zaro închidere κλείσιμο penutupan 收盘 收盤 收市 終値 引け 종가""",
+        zaro închidere κλείσιμο penutupan закриття clot 收盘 收盤 收市 終値 引け 종가""",
     "last": """last settle settlement zuletzt letzter dernier ultimo ultima ultim laatste ostatnio
         ostatni posledni naposledy simdi последняя послед senaste senast seneste sidste siste sist
-        viimeisin utolso τελευταία terakhir 最新 현재가""",
+        viimeisin utolso τελευταία terakhir ltp 最新 현재가""",
     "price": """price prices px nav kurs preis cours prix precio cotizacion preco cotacao prezzo
-        quotazione koers prijs cena kurz fiyat цена курс pris hinta kurssi arfolyam τιμή harga 价格 價格
+        quotazione koers prijs cena kurz fiyat цена курс pris hinta kurssi arfolyam τιμή harga giá 价格 價格
         価格 価額 净值 股價 가격""",
     "unadjusted": "prc prccd prccm",
     "date": """date dates datetime timestamp caldt datum data fecha dato tarih дата paivamaara paiva pvm
@@ -75,6 +77,17 @@ _UNSPACED = re.compile("|".join(word for word in _WORDS if word >= "\u2e80" and 
 _FILLERS = fold("de di del du of the plus log ln daily simple pct percent value val en").split()
 _TOKEN = re.compile(r"[^\W_]+")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
+# Words that mean a field only in their context: AGG is a fund, but "Chiusura agg." an adjusted close.
+_PHRASES = {
+    r"^\d\d?[.)] ": "",
+    r"\b([Bb]er|agg|rett|ajus|aj|[Dd]üz)\.(?!\w)|Adjustment ?(?=[OHLC])|(?i:điều chỉnh)": "adjusted ",
+    "(?i)market[ _]cap": "cap",
+    "(?i)đóng cửa": "close",
+    "(?i)mở cửa": "open",
+    "(?i)cao nhất": "high",
+    "(?i)thấp nhất": "low",
+    "(?i)khối lượng": "volume",
+}
 CALENDAR_ROLES = ("date", "time", "year", "quarter", "month", "day", "hour", "minute")
 CLOSES = ("adjusted", "close", "last", "price", "unadjusted")
 
@@ -87,6 +100,8 @@ class Label(NamedTuple):
 
 @lru_cache(maxsize=8192)
 def label(header: str) -> Label:
+    if re.search("(?i)yymm|mmyy|ddyy", header):  # the form of the dates, in place of a name
+        return Label("date", "", False)
     roles: list[str] = []
 
     def take(match: re.Match[str]) -> str:
@@ -101,10 +116,21 @@ def label(header: str) -> Label:
                 )
         return "" if fold(match[0]) in _FILLERS else match[0]
 
-    stem = " ".join(_TOKEN.sub(take, header[:200]).split()).strip(" ._-/:;,<>()[]*'\"%+")
+    stem = " ".join(_TOKEN.sub(take, _name(header[:200])).split()).strip(" ._-/:;,<>()[]*'\"%+")
     if not roles:
         return Label("", header, False)
     return Label(min(roles, key=_RANK.__getitem__), stem, "adjusted" in roles)
+
+
+def _name(header: str) -> str:
+    """Without the number in "4. close", or a sentence that explains the name by saying it again."""
+    for phrase, word in _PHRASES.items():
+        header = re.sub(phrase, word, header)
+    words = header.split()
+    if len(words) > 4 and header.endswith("."):
+        roles = [_WORDS.get(fold(word).strip(".*()")) for word in words]
+        words = words[: next((at for at, role in enumerate(roles) if role and role in roles[:at]), None)]
+    return " ".join(words)
 
 
 def says(header: str, *words: str) -> bool:
@@ -130,24 +156,35 @@ ocak şubat mart nisan mayıs haziran temmuz ağustos eylül ekim kasım aralık
 tammikuuta helmikuuta maaliskuuta huhtikuuta toukokuuta kesäkuuta heinäkuuta elokuuta syyskuuta lokakuuta \
 marraskuuta joulukuuta
 január február március április május június július augusztus szeptember október november december
-ianuarie februarie martie aprilie mai iunie iulie august septembrie octombrie noiembrie decembrie"""
+ianuarie februarie martie aprilie mai iunie iulie august septembrie octombrie noiembrie decembrie
+gener febrer març abril maig juny juliol agost setembre octubre novembre desembre
+januari februari maret april mei juni juli agustus september oktober november desember
+січня лютого березня квітня травня червня липня серпня вересня жовтня листопада грудня
+януари февруари март април май юни юли август септември октомври ноември декември
+ιανουαρίου φεβρουαρίου μαρτίου απριλίου μαΐου ιουνίου ιουλίου αυγούστου σεπτεμβρίου οκτωβρίου νοεμβρίου \
+δεκεμβρίου"""
 # Any start of three letters or more; where two languages share one, the earlier line has it.
 MONTHS = {
     name[:length]: month
     for line in reversed(fold(_MONTH_NAMES).splitlines())
     for month, name in reversed(list(enumerate(line.split(), 1)))
     for length in range(3, len(name) + 1)
-} | {"mrz": 3, "mrt": 3, "cvn": 6, "cvc": 7}
+} | {"mrz": 3, "mrt": 3, "cvn": 6, "cvc": 7, "ag": 8, "agt": 8}
 _WEEKDAYS = """monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag
     freitag samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes miércoles jueves
     viernes sábado domingo segunda terça quarta quinta sexta feira lunedì martedì mercoledì giovedì venerdì
     sabato domenica maandag dinsdag woensdag donderdag vrijdag zaterdag zondag måndag tisdag tirsdag onsdag
-    torsdag fredag lördag söndag poniedziałek wtorek środa czwartek piątek пн вт ср чт пт сб вс"""
-_PARTICLES = "de del of st nd rd th er o t m r г года 年 月 日 火 水 木 金 土 년 월 일 화 수 목 금 토"
+    torsdag fredag lördag söndag poniedziałek wtorek środa czwartek piątek пн вт ср чт пт сб вс pazartesi
+    salı çarşamba perşembe cuma cumartesi понедельник вторник среда четверг пятница суббота воскресенье"""
+_PARTICLES = "de del of st nd rd th er o t m r г года thg thang ngay nam"
 # Words that a date may carry besides its month.
 DATE_FILLERS = {
     name[:length] for name in fold(_WEEKDAYS).split() for length in range(2, len(name) + 1)
 } | set(_PARTICLES.split())
+# East Asian units and weekdays, which run together without spaces.
+DATE_SIGNS = "年月日火水木金土曜星期周週一二三四五六天년월일화수목금토요"
+# The year before the first of each era of Japan and of the Republic of China.
+ERAS = {"r": 2018, "令和": 2018, "h": 1988, "平成": 1988, "s": 1925, "昭和": 1925, "民國": 1911, "民国": 1911}
 
 
 def known_words(text: str) -> int:

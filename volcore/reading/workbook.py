@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from volcore.errors import InputError
 from volcore.reading.grid import Grid, packed
 from volcore.reading.options import MAX_UNPACKED_BYTES, Log, check_size, listed
-from volcore.reading.shapes import NUMBER
+from volcore.reading.shapes import DATE, NUMBER, TEXT
 from volcore.reading.text import plain
 
 _FILLED_CELL = re.compile(rb'c r="([A-Z]{1,3})(\d+)"[^>/]*>')
@@ -49,7 +49,10 @@ class Workbook:
         found = []
         for name in [str(sheet)] if sheet is not None else self._visible or self.sheets:
             grid = self._read(name)
-            found.append(((int((grid.count(NUMBER) > 0).sum()), len(grid)), name, grid))
+            numbers = grid.count(NUMBER)
+            # A word beside one number is a line of a fact sheet.
+            facts = (numbers + grid.count(DATE) == 1) & (grid.count(TEXT) > 0)
+            found.append(((int(((numbers > 0) & ~facts).sum()), len(grid)), name, grid))
             if found[-1][0][0] >= 30:
                 break
         _, name, grid = max(found, key=lambda entry: entry[0])
