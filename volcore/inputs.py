@@ -1,6 +1,8 @@
 """Checks on the numbers that callers hand to the library."""
 
-from numbers import Integral
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -22,6 +24,30 @@ def whole_number(name: str, value: Any, low: int, high: int) -> int:
         allowed = f"{low}" if low == high else f"a whole number from {low:,} to {high:,}"
         raise InputError(f"{name} must be {allowed}, not {value!r}.")
     return int(value)
+
+
+def positive_number(name: str, value: Any) -> float:
+    if not isinstance(value, Real) or not 0 < float(value) < np.inf:
+        raise InputError(f"{name} must be a positive number, not {value!r}.")
+    return float(value)
+
+
+def listed(values: Any) -> list[Any]:
+    """Several values as a list, or one alone in a list."""
+    return (
+        list(values) if isinstance(values, Iterable) and not isinstance(values, str | Mapping) else [values]
+    )
+
+
+def _in_date_order(index: pd.Index) -> bool:
+    """True too where the labels are not dates."""
+    if index.inferred_type == "string":
+        with suppress(ValueError):
+            index = pd.to_datetime(index, format="ISO8601", utc=True)
+    return (
+        index.inferred_type not in ("datetime64", "datetime", "date", "period")
+        or index.is_monotonic_increasing
+    )
 
 
 def place(label: Any) -> str:
@@ -57,7 +83,7 @@ def as_returns(returns: Any, minimum: int = MIN_OBSERVATIONS) -> pd.Series:
         raise InputError("The returns are constant, so there is no volatility to model.")
     if not 1e-30 < np.abs(values).max() < 1e30:
         raise InputError("The returns are too large or too small to square. Give them in percent.")
-    if isinstance(series.index, pd.DatetimeIndex) and not series.index.is_monotonic_increasing:
+    if not _in_date_order(series.index):
         raise InputError("The returns are not in date order. Sort them oldest first, with sort_index().")
     return series
 

@@ -25,7 +25,7 @@ _workers_idle_until = 0.0
 
 
 def check_count(fits: int, limit: int, what: str) -> None:
-    if fits > limit:
+    if fits > whole_number("max_fits", limit, 0, 10**12):
         raise InputError(
             f"This {what} needs {fits:,} fits, and the limit is {limit:,}. Ask for fewer.", option="max_fits"
         )

@@ -158,3 +158,46 @@ def test_a_failed_refit_keeps_the_last_good_parameters():
 def test_impossible_backtests_are_refused_before_they_start(options, cause):
     with pytest.raises(vc.InputError, match=cause):
         vc.backtest(NASDAQ, ["garch", "gjr", "egarch"], progress=pytest.fail, **options)
+
+
+def with_a_crash(size):
+    sample = vc.example("sp500").returns().iloc[-1500:-500]
+    return sample.mask(sample.index == sample.index[-300], size)
+
+
+def test_an_overflow_spares_the_forecasts_before_it_and_is_not_scored():
+    spec = vc.Spec("gjr", in_mean="variance")
+    calm, split = (vc.backtest(with_a_crash(size), [spec], 350, None) for size in (-1.0, -200.0))
+    assert_allclose(split.forecasts(spec).volatility[:51], calm.forecasts(spec).volatility[:51], rtol=1e-12)
+    assert (calm.unscored, split.unscored) == ([], [spec.label])
+
+
+def test_a_variance_at_the_recursions_ceiling_is_not_scored():
+    spec = vc.Spec("egarch", in_mean="variance")
+    run = vc.backtest(with_a_crash(-40.0), [spec], 350, None)
+    assert run.unscored == [spec.label]
+    assert np.isfinite(run.significance("MSE").loss).all()
+
+
+def test_one_huge_loss_does_not_make_twins_of_the_rest():
+    noise = np.random.default_rng(0).normal(size=(500, 3))
+    losses = pd.DataFrame(np.add(noise, [5, 6, 5]) * [1, 1, 1e15], columns=["best", "bad", "wild"])
+    assert list(confidence_set(losses, seed=0) > 0.1) == [True, False, False]
+
+
+def test_unfair_scores_are_flagged():
+    def cautions(spec, **options):
+        return " ".join(vc.backtest(NASDAQ, [spec], 3, None, **options).cautions)
+
+    assert "scored on its median" in cautions(vc.Spec("egarch", dist="t"), horizon=2)
+    assert cautions(vc.Spec("egarch", dist="t")) == cautions(vc.Spec("egarch", dist="ged"), horizon=2) == ""
+    assert "VaR and ES are too small" in cautions("garch", regressors=returns("sp500").rename("market"))
+
+
+def test_results_are_found_by_what_was_given():
+    market = returns("sp500").rename("market")
+    run = vc.backtest(NASDAQ, ["garch", "ewma"], 30, None, regressors=market, levels=[1 - 0.95])
+    assert "x[market]" in run.parameters("garch").columns.intersection(run.parameters(vc.Spec()).columns)
+    assert "mu" in run.parameters("ewma")
+    assert run.levels == (0.01, 0.05)
+    assert run.coverage(1 - 0.95).expected.iloc[0] == pytest.approx(1.5)

@@ -71,6 +71,7 @@ def changed(**parts):
             "damaged.*gone",
         ),
         (changed(runs={"backtest": {"specs": [], "workers": "tcp://elsewhere"}}), "damaged"),
+        (changed(runs={"panel": {"specs": [], "series": 5}}), "damaged.*panel"),
         *[(changed(**{part: 7}), "damaged") for part in ("source", "shelf", "data", "runs", "settings")],
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -30,3 +30,9 @@ def test_a_change_of_parameters_keeps_the_draws():
     calm, wild = (vc.simulate("garch", PRESET | {"alpha[1]": alpha}) for alpha in (0.05, 0.5))
     np.testing.assert_allclose(calm.returns / calm.volatility, wild.returns / wild.volatility)
     assert wild.white_noise.std() == pytest.approx(wild.returns.std())
+
+
+def test_igarch_is_simulated_with_its_unit_sum():
+    path = vc.simulate("igarch", {"omega": 0.05, "alpha[1]": 0.05})
+    variance, shocks = path.volatility.to_numpy() ** 2, path.returns.to_numpy()
+    np.testing.assert_allclose(variance[1:], 0.05 + 0.05 * shocks[:-1] ** 2 + 0.95 * variance[:-1])

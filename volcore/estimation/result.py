@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,7 +16,8 @@ from volcore.estimation.climb import Summit
 from volcore.estimation.inference import STANDARD_ERRORS, Curvature, information_criteria
 from volcore.estimation.likelihood import Likelihood, Point, fixed_backcast
 from volcore.forecasting import Forecast, Origin, forecast, future_regressors
-from volcore.inputs import Array, sample_warnings
+from volcore.forecasting.future import omitted_risk
+from volcore.inputs import Array, positive_number, sample_warnings
 from volcore.models import Process, Spec
 from volcore.models.base import History
 from volcore.models.mean import Sample
@@ -109,6 +109,7 @@ class Fit:
         return [
             *verdict.limit_warnings(self.process, self._summit.limits),
             *filter(None, [verdict.stray_long_run(self.process, self._history)]),
+            *filter(None, [omitted_risk(self._origin, self.regressors)]),
             *errors.family.caveats(errors.shape, lambda: self.std_errors().to_numpy()[shape_at:]),
             *sample_warnings(self.returns.to_numpy()),
         ]
@@ -227,10 +228,9 @@ class Fit:
 
     def news_impact(self, shocks: Any, volatility: float | None = None) -> pd.Series:
         """Next period's variance by today's shock. Earlier `volatility` is by default the typical one."""
-        if volatility is None:
-            volatility = self.typical_volatility
-        elif not (isinstance(volatility, Real) and 0 < volatility < np.inf):
-            raise InputError("The earlier volatility must be a positive number, in the returns' unit.")
+        volatility = (
+            self.typical_volatility if volatility is None else positive_number("volatility", volatility)
+        )
         try:
             values = np.asarray_chkfinite(shocks, dtype=float).reshape(-1)
         except (TypeError, ValueError) as error:

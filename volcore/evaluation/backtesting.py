@@ -14,9 +14,9 @@ from volcore.evaluation.grid import as_specs
 from volcore.evaluation.rolling import Walk, Window
 from volcore.evaluation.scorecard import Backtest, level_suffix
 from volcore.forecasting.fans import check_level
-from volcore.inputs import MIN_OBSERVATIONS, Array, as_returns, place, whole_number
+from volcore.inputs import MIN_OBSERVATIONS, Array, as_returns, listed, place, whole_number
 from volcore.models import Equations, Spec
-from volcore.models.regressors import as_table, design, with_regressors
+from volcore.models.regressors import as_table, check_independent, design, with_regressors
 from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work
 
 RISKMETRICS = Spec("ewma", mean="zero")
@@ -50,7 +50,7 @@ def plan(index: pd.Index, test: Any, refit: int | None, window: str | int, horiz
             f"Holding out {n - first:,} of {n:,} periods leaves {max(known, 0)} to fit on, and at least "
             f"{MIN_OBSERVATIONS} are needed. Hold out fewer, or use a longer series."
         )
-    if isinstance(window, str) and window not in ("expanding", "rolling"):
+    if not isinstance(window, Integral) and window not in ("expanding", "rolling"):
         raise InputError(f'Unknown window {window!r}. Choose "expanding", "rolling" or a number of periods.')
     lengths: dict[Any, int] = {"expanding": n, "rolling": known}
     length = lengths.get(window) or whole_number("The window", window, MIN_OBSERVATIONS, known)
@@ -70,7 +70,10 @@ def _proxy(returns: pd.Series, first: Window, high_low: pd.DataFrame | None) -> 
     if high_low is not None:
         if not isinstance(high_low, pd.DataFrame) or not {"high", "low"} <= set(high_low.columns):
             raise InputError('high_low must be a DataFrame with the columns "high" and "low".')
-        bars = high_low.reindex(returns.index)
+        try:
+            bars = high_low[["high", "low"]].reindex(returns.index).astype(float)
+        except (TypeError, ValueError) as error:
+            raise InputError("high_low must hold one high and one low, as numbers, for each date.") from error
         ranges = (
             np.log((bars["high"] / bars["low"]).where((bars["low"] > 0) & (bars["high"] >= bars["low"]))) ** 2
         )
@@ -118,15 +121,23 @@ def backtest(
     high_low  columns "high" and "low", to score against the range instead of squared residuals
     """
     series, table = as_returns(returns), as_table(regressors)
-    chosen = with_regressors(as_specs(specs), table)
+    given = as_specs(specs)
+    chosen = with_regressors(given, table)
+    aliases = {spec.label: used.label for spec, used in zip(given, chosen, strict=True)}
+    aliases |= {spec.model: aliases[spec.label] for spec in given if spec.choices().keys() == {"model"}}
     windows = plan(series.index, test, refit, window, horizon)
     check_count(len(chosen) * len(windows), max_fits, "backtest")
     for spec in chosen:
         check_size(spec, windows[0].stop - windows[0].start)
-        design(spec.regressors, series.index, table)
+        rows, training = (
+            design(spec.regressors, series.index, table),
+            slice(windows[0].start, windows[0].stop),
+        )
+        if spec.regressors:
+            check_independent(spec, rows[:, training], series.to_numpy()[training])
     proxy = _proxy(series, windows[0], high_low)
     chosen = list(dict.fromkeys([*chosen, RISKMETRICS]))
-    levels = tuple(sorted({0.01, 0.05, *map(check_level, np.atleast_1d(levels))}))
+    levels = tuple(sorted({0.01, 0.05, *map(check_level, listed(levels))}))
     walk = Walk(series, table, horizon, levels, whole_number("The seed", seed, 0, 2**63 - 1))
 
     chains = [
@@ -142,13 +153,15 @@ def backtest(
     estimates = (params for chain in map_work(walk.estimate, chains, workers, stage(0)) for params in chain)
     tasks, refits = [], {}
     for spec in chosen:
-        names, last_good, rows = Equations(spec).names, None, []
+        names, last_good, history = Equations(spec).names, None, []
         for each, params in zip(windows, estimates, strict=False):
             last_good = last_good if params is None else params
-            rows.append([*(np.full(len(names), np.nan) if last_good is None else last_good), params is None])
+            history.append(
+                [*(np.full(len(names), np.nan) if last_good is None else last_good), params is None]
+            )
             tasks += [(spec, last_good, piece) for piece in _pieces(each, horizon)]
         starts = series.index[[each.targets.start for each in windows]]
-        refits[spec.label] = pd.DataFrame(rows, index=starts, columns=[*names, "failed"])
+        refits[spec.label] = pd.DataFrame(history, index=starts, columns=[*names, "failed"])
     done = map_work(walk.forecast, tasks, *((workers, stage(len(chains))) if simulated else (1, None)))
 
     first = windows[0].targets.start
@@ -165,4 +178,6 @@ def backtest(
         for label, block in blocks.items()
     }
     baselines = {"ewma": RISKMETRICS.label, "rolling": rolling}
-    return Backtest(tuple(chosen), proxy, horizon, levels, seed, baselines, frames, refits)
+    return Backtest(
+        tuple(chosen), proxy, horizon, levels, seed, baselines, frames, refits, baselines | aliases
+    )

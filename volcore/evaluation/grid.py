@@ -1,18 +1,22 @@
 """Sets of specs."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields
 from itertools import product
+from numbers import Integral
 from typing import Any
 
 from volcore.errors import InputError
+from volcore.inputs import listed
 from volcore.models import MODELS, Spec
 from volcore.models.spec import as_spec
+
+_OTHER_KEYWORDS = [each.name for each in fields(Spec) if each.name not in ("model", "p", "q", "dist")]
 
 
 def as_specs(specs: Iterable[Spec | str] | Spec | str) -> list[Spec]:
     """In the order given, without repeats."""
-    several = isinstance(specs, Iterable) and not isinstance(specs, str)
-    found = list(dict.fromkeys(map(as_spec, specs if several else [specs])))  # type: ignore[arg-type]
+    found = list(dict.fromkeys(map(as_spec, listed(specs))))
     if not found:
         raise InputError("Choose at least one model.")
     return found
@@ -29,9 +33,15 @@ def grid(
     A model that lacks an order takes its nearest, so that ARCH at (2, 1) is ARCH(2).
     """
     specs = []
-    for name, (p, q), mean, dist in product(models, orders, means, dists):
+    for name, order, mean, dist in product(*map(listed, (models, orders, means, dists))):
+        if len(pair := listed(order)) != 2 or not all(isinstance(lags, Integral) for lags in pair):
+            raise InputError(f"orders must be a list of pairs, such as [(1, 1), (2, 1)], not {orders!r}.")
+        if not isinstance(mean, Mapping) or not set(mean) <= set(_OTHER_KEYWORDS):
+            raise InputError(
+                f"A mean must be a dict with keys among {', '.join(_OTHER_KEYWORDS)}, not {mean!r}."
+            )
         Spec(dist=dist)
-        model = MODELS[name] if name in MODELS else MODELS[Spec(name).model]
+        (p, q), model = pair, MODELS[name if name in list(MODELS) else Spec(name).model]
         if model.distributions is None or dist in model.distributions:
             nearest = (min(max(x, low), high) for x, (low, high) in ((p, model.p_range), (q, model.q_range)))
             specs.append(Spec(name, next(nearest), next(nearest), dist, **mean))

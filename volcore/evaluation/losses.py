@@ -53,9 +53,9 @@ def confidence_set(losses: pd.DataFrame, seed: int) -> pd.Series:
     if len(losses) < FEWEST_FOR_TESTS:
         return pd.Series(np.nan, index=losses.columns)
     # Models with the same losses would divide by zero, so one stands for its twins.
-    values = losses.to_numpy() / losses.abs().to_numpy().mean()
+    values = losses.to_numpy() / losses.abs().mean().median()
     twins = [
-        next(j for j in range(i + 1) if np.abs(row - values[:, j]).max() < 1e-9)
+        next(j for j in range(i + 1) if np.abs(row - values[:, j]).max() <= 1e-9 * np.abs(row).mean())
         for i, row in enumerate(values.T)
     ]
     distinct = sorted(set(twins))

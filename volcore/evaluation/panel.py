@@ -83,7 +83,11 @@ def compare_panel(
     """Pre-test each series and find its best spec. Each keeps its own dates: missing values are left out."""
     check_criterion(criterion)
     chosen = as_specs(specs)
+    if not isinstance(returns, pd.DataFrame | Mapping):
+        raise InputError("Give the returns as a DataFrame with a column a series, or as a dict of series.")
     series = {str(name): pd.Series(values).dropna() for name, values in returns.items()}
+    if len(series) < len(returns.keys()):
+        raise InputError("Two of the series have the same name. Rename one.")
     check_count(len(chosen) * len(series), max_fits, "comparison")
     done = map_work(partial(_one_series, chosen), list(series.values()), workers, progress)
     outcomes = dict(zip(series, done, strict=True))

@@ -3,13 +3,17 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from volcore.errors import InputError
 from volcore.evaluation.coverage import coverage
 from volcore.evaluation.losses import CONFIDENCE, confidence_set, diebold_mariano, mean_losses, period_losses
-from volcore.models import Spec
+from volcore.forecasting.fans import check_level
+from volcore.inputs import WEEKDAYS
+from volcore.models import Equations, Process, Spec
+
+# The recursions stop at 1e±200. A variance near there is an overflow, and its losses would be another.
+OVERFLOW = 1e70
 
 
 def level_suffix(level: float) -> str:
@@ -18,7 +22,7 @@ def level_suffix(level: float) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Backtest:
-    """Tables have a row a model. Name a model by its `Spec`, its label, or "ewma" or "rolling"."""
+    """Tables have a row a model. Name one as it was given or by label. Baselines are "ewma" and "rolling"."""
 
     specs: tuple[Spec, ...]
     proxy: pd.Series  # the variance that forecasts are scored against
@@ -28,9 +32,10 @@ class Backtest:
     baselines: dict[str, str]
     _forecasts: dict[str, pd.DataFrame]
     _refits: dict[str, pd.DataFrame]
+    _aliases: dict[str, str]
 
     def _find(self, frames: dict[str, pd.DataFrame], spec: Spec | str) -> pd.DataFrame:
-        for label in (str(spec), self.baselines.get(str(spec))):
+        for label in (str(spec), self._aliases.get(str(spec))):
             if label in frames:
                 return frames[label].copy()
         raise InputError(f"This backtest has nothing for {spec}. It has: {'; '.join(frames)}.")
@@ -53,11 +58,30 @@ class Backtest:
         variances = pd.DataFrame(
             {label: frame["volatility"] ** 2 for label, frame in self._forecasts.items()}
         )
-        return variances.loc[:, (np.isfinite(variances) & (variances > 0)).all()]
+        return variances.loc[:, ((variances > 1 / OVERFLOW) & (variances < OVERFLOW)).all()]
 
     @property
     def unscored(self) -> list[str]:
         return [label for label in self._forecasts if label not in self.variances]
+
+    @property
+    def cautions(self) -> list[str]:
+        """Why some models' scores do not compare fairly with the rest."""
+        found = []
+        for spec in (spec for spec in self.specs if spec.label in self.variances):
+            if set(spec.regressors) - set(WEEKDAYS):
+                found.append(
+                    f"{spec} forecasts each regressor by its past mean and leaves out its risk, so its "
+                    "variance, VaR and ES are too small, by as much as the regressors explain."
+                )
+            latest = Process(Equations(spec), self._refits[spec.label].iloc[-1, :-1].to_numpy(float))
+            if self.horizon > 1 and not latest.model.has_expected_variance(latest.errors):
+                found.append(
+                    f"{spec} has no expected variance beyond one step, so it is scored on its median, which "
+                    "runs low and counts against it. Its VaR and ES are sound. With GED errors it "
+                    "compares fairly."
+                )
+        return found
 
     @property
     def losses(self) -> pd.DataFrame:
@@ -88,7 +112,7 @@ class Backtest:
 
     def coverage(self, level: float = 0.01) -> pd.DataFrame:
         """VaR breaches, Kupiec, Christoffersen, the Basel traffic light and a test of ES."""
-        if level not in self.levels:
+        if (level := check_level(level)) not in self.levels:
             raise InputError(f"This backtest has no VaR at {level!r}. Pass it in `levels` when running it.")
         columns = ["realized", f"var_{level_suffix(level)}", f"es_{level_suffix(level)}"]
         rows = {}
@@ -99,4 +123,7 @@ class Backtest:
 
     def __repr__(self) -> str:
         table = self.losses.sort_values("QLIKE").to_string(float_format="{:.4g}".format)
-        return f"{len(self.proxy)} forecasts, {self.horizon} ahead\n{table}"
+        unscored = [f"{label} is not scored." for label in self.unscored]
+        return "\n".join(
+            [f"{len(self.proxy)} forecasts, {self.horizon} ahead", table, *unscored, *self.cautions]
+        )

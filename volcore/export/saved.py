@@ -16,10 +16,12 @@ from volcore.reading.options import MAX_BYTES, MAX_UNPACKED_BYTES, checked
 
 FORMAT, VERSION = "volcore-analysis", 1
 _SELECTION = ("series", "start", "end", "frequency")
-_RUN_KEYS = {
-    "compare": {"specs"},
-    "panel": {"specs", "series"},
-    "backtest": {"specs", "test", "refit", "window", "horizon", "levels", "range", "seed"},
+# The parts of each kind of run, besides its specs. Their values are checked when it runs.
+_RUN_PARTS: dict[str, dict[str, Any]] = {
+    "compare": {},
+    "panel": {"series": list},
+    "backtest": {"test": int | str, "refit": int | None, "window": int | str, "horizon": int}
+    | {"levels": list, "range": bool, "seed": int},
 }
 
 
@@ -119,6 +121,8 @@ def _version_1(document: dict[str, Any]) -> Analysis:
         _check_setting(key, value)
     runs = {}
     for kind, run in document["runs"].items():
-        _expect(set(run) == _RUN_KEYS.get(kind), f"{kind} run")
+        _expect(kind in _RUN_PARTS and set(run) == {"specs", *_RUN_PARTS[kind]}, f"{kind} run")
+        _expect(all(isinstance(run[part], form) for part, form in _RUN_PARTS[kind].items()), f"{kind} run")
+        _expect(all(isinstance(name, str) for name in run.get("series", ())), f"{kind} run")
         runs[kind] = {**run, "specs": [*map(_choices, run["specs"])]}
     return Analysis(selection, _choices(document["model"]), shelf, document["settings"], runs)

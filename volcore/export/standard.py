@@ -7,6 +7,7 @@ from typing import Any
 import volcore as vc
 from volcore.export.analysis import Analysis, Selection, Source
 from volcore.inputs import FEW_OBSERVATIONS
+from volcore.reading.options import checked
 
 POPULAR_MODELS = ["garch", "gjr", "tgarch", "egarch", "aparch"]
 POPULAR_DISTS = ["normal", "t", "ged", "skewt"]
@@ -18,6 +19,7 @@ def usual_holdout(n: int) -> int:
 
 def standard_analysis(file: Path, keywords: dict[str, Any], series: str | None) -> Analysis:
     """The suggested model beside GARCH and EGARCH, the popular grid, and a backtest if the data allows."""
+    checked(keywords)
     selection = Selection(Source(vc.read(file, **keywords), files={file.name: keywords}), series)
     suggestion = vc.pretests(selection.returns).suggestion
     analysis = Analysis(selection, suggestion)

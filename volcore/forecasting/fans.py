@@ -10,7 +10,7 @@ import pandas as pd
 from volcore.distributions import Errors, Family
 from volcore.errors import InputError
 from volcore.forecasting.paths import MAX_PATH_STEPS, Origin, tail_risk
-from volcore.inputs import Array, whole_number
+from volcore.inputs import Array, positive_number, whole_number
 
 DEFAULT_PATHS = 10_000
 DRAWS = ("distribution", "residuals")
@@ -21,7 +21,7 @@ QUANTILES = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
 def check_level(level: float) -> float:
     if not isinstance(level, Real) or not 0.001 <= float(level) <= 0.25:
         raise InputError(f"A VaR level must be from 0.001 to 0.25 (0.01 is 1%), not {level!r}.")
-    return float(level)
+    return round(float(level), 7)  # 1 − 0.95 is not quite 0.05.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,7 +58,8 @@ class Forecast:
 
     def price_fan(self, last_price: float, per_unit: float = 100) -> pd.DataFrame:
         """For log returns: `per_unit` is 100 if they are in percent, and 1 if they are decimals."""
-        return last_price * np.exp(self.return_fan / per_unit)
+        exponents = self.return_fan / positive_number("per_unit", per_unit)
+        return positive_number("The last price", last_price) * np.exp(exponents)
 
     def risk(self, level: float = 0.01, step: int | None = None) -> pd.Series:
         """`var` and `es` of the cumulative return to `step` (the horizon by default), as returns."""

@@ -38,6 +38,8 @@ def future_regressors(
 ) -> tuple[Array, list[str]]:
     """A row for each regressor, and a sentence for each value that had to be assumed."""
     horizon = whole_number("The horizon", horizon, 1, MAX_HORIZON)
+    if not isinstance(given, Mapping | pd.DataFrame | pd.Series | None):
+        raise InputError("regressors must map each regressor's name to its future values.")
     names, given = origin.process.equations.spec.regressors, dict({} if given is None else given)
     if unknown := set(given) - set(names):
         raise InputError(f"This model has no regressor {unknown.pop()!r}.")
@@ -55,7 +57,18 @@ def future_regressors(
             notes.append(f"The {name} dummy follows the calendar, with no holidays.")
         else:
             row[:] = past.mean()
-            notes.append(
-                f"{name} is held at its sample mean, {past.mean():.4g}; its own risk is not in the fans."
-            )
-    return rows, notes
+            notes.append(f"{name} is held at its sample mean, {past.mean():.4g}.")
+    return rows, [*notes, *filter(None, [omitted_risk(origin, table)])]
+
+
+def omitted_risk(origin: Origin, table: pd.DataFrame | None) -> str | None:
+    """A caution, where the mean has regressors whose future is not really known."""
+    unknown = [not is_weekday(name, table) for name in origin.process.equations.spec.regressors]
+    if not any(unknown):
+        return None
+    explained = origin.process.known.slopes[unknown] @ origin.sample.regressors[unknown]
+    return (
+        "Volatility, fans, VaR and ES take the regressors' values as known. They leave out the "
+        f"{min(explained.var() / origin.sample.returns.var(), 1):.0%} of the returns' variance that the "
+        "regressors explain, so for total risk use a model without them."
+    )

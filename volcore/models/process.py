@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from numbers import Real
 
 import numpy as np
+import pandas as pd
 
 from volcore.distributions import FAMILIES, Errors
 from volcore.errors import InputError
@@ -40,20 +42,30 @@ class Equations:
 
     def process(self, named: Mapping[str, float]) -> "Process":
         """The process with these parameters, and usual values for the rest. Refuses impossible ones."""
+        named = dict(named) if isinstance(named, pd.Series) else named
+        if not isinstance(named, Mapping) or not all(isinstance(value, Real) for value in named.values()):
+            raise InputError(
+                f"Give the parameters as numbers by name. {self.spec} has: {', '.join(self.names)}."
+            )
         if unknown := set(named) - set(self.names):
             raise InputError(
                 f"{self.spec} has no parameter {min(unknown)!r}. It has: {', '.join(self.names)}."
             )
         usual = np.r_[np.zeros(self.model_at), self.model.starts()[0], self.family.starts[0]]
         params = np.array([named.get(name, value) for name, value in zip(self.names, usual, strict=True)])
+        for row in self.model.held():
+            if len(tied := [self.model_at + i for i in np.flatnonzero(row).tolist()]) > 1:
+                self._hold_sum(params, tied, usual, named)
         process = Process(self, params)
-        limits = [(-np.inf, np.inf)] * self.model_at + self.model.bounds()
+        limits = self.mean.bounds() + self.model.bounds()
         limits += self.family.arch_class().bounds(np.zeros(1))
         for name, value, (low, high) in zip(self.names, params, limits, strict=True):
             if name in ("omega", *self.model.profiled):  # Their limits are for returns of unit variance.
                 low, high = (1e-300 if low > 0 else -np.inf), np.inf
             if not (np.isfinite(value) and low <= value <= high):
                 raise InputError(f"{name} must be between {round(low, 9):g} and {high:g}, not {value:g}.")
+        if min(self.mean.root_margins(process.mean_params), default=0) < -1e-6:
+            raise InputError("With these values the ARMA mean is not stationary and invertible.")
         if fault := self.family.fault(process.errors.shape):
             raise InputError(fault)
         rows, floors = self.model.inequalities()
@@ -61,6 +73,16 @@ class Equations:
             involved = " and ".join(notation.symbol(self.model.names[i]) for i in np.flatnonzero(row))
             raise InputError(f"With these values of {involved}, the variance could turn negative.")
         return process
+
+    def _hold_sum(self, params: Array, tied: list[int], usual: Array, named: Mapping[str, float]) -> None:
+        """Parameters that the model ties keep their usual sum: those not given share what is left."""
+        free = [i for i in tied if self.names[i] not in named]
+        excess = params[tied].sum() - usual[tied].sum()
+        if free:
+            params[free] -= excess * usual[free] / usual[free].sum()
+        elif abs(excess) > 1e-6:
+            names = " + ".join(self.names[i] for i in tied)
+            raise InputError(f"In {self.spec}, {names} must be {usual[tied].sum():g}.")
 
 
 class Process:
@@ -89,17 +111,20 @@ class Process:
             backcast = self.model.backcast(self.variance_params, plain)
         # With a risk premium, residuals and variances depend on each other's past. Alternating between
         # the two compiled recursions reaches their joint solution far sooner than a loop in Python.
-        change = 0.0
+        changes = None
+        # An optimiser gives up at the first overflow. An exact filter goes on, to settle what came before it.
+        largest = np.maximum.reduce if tolerance else np.fmax.reduce
         for _ in range(MAX_PASSES):
             variance = self.model.variance(self.variance_params, resids, backcast, self.errors)
             if (risk := self.risk(variance)) is None:
                 break
             previous, resids = resids, plain - self.known.premium * self.mean.through_ma(self.known, risk)
-            change = np.abs(resids - previous).max()
-            if not change > tolerance:
+            changes = np.abs(resids - previous)
+            if not largest(changes) > tolerance:
                 break
-        if change and not change < 1e-8 * np.abs(plain).max():
-            variance = np.full(len(resids), np.nan)
+        if changes is not None:
+            settled = np.logical_and.accumulate(changes < 1e-8 * np.abs(plain).max())
+            variance = np.where(settled, variance, np.nan)
         return History(resids, variance, backcast)
 
     def simulate(self, z: Array) -> tuple[Array, Array]:

@@ -11,7 +11,7 @@ from scipy.special import ndtri
 from volcore.errors import InputError
 from volcore.estimation import fit
 from volcore.estimation.estimator import check_size
-from volcore.inputs import MIN_OBSERVATIONS, Array, whole_number
+from volcore.inputs import MIN_OBSERVATIONS, Array, listed, whole_number
 from volcore.models import Equations, Process, Spec
 from volcore.models.process import BURN_IN
 from volcore.models.spec import as_spec
@@ -80,9 +80,9 @@ def monte_carlo(
 ) -> MonteCarlo:
     """Simulate from `spec` at `params` and refit it, with `fitted_dist` errors if that is given."""
     spec = as_spec(spec)
-    process = Equations(spec).process(dict(params))
+    process = Equations(spec).process(params)
     fitted = Equations(replace(spec, dist=fitted_dist or spec.dist))
-    sizes = sorted({whole_number("A sample size", n, MIN_OBSERVATIONS, MAX_SIZE) for n in sizes})
+    sizes = sorted({whole_number("A sample size", n, MIN_OBSERVATIONS, MAX_SIZE) for n in listed(sizes)})
     if not sizes or spec.regressors:
         raise InputError("A Monte Carlo run needs at least one sample size, and a mean without regressors.")
     check_size(fitted.spec, sizes[0])

@@ -31,7 +31,7 @@ def simulate(spec: Spec | str, params: Mapping[str, float], n: int = 1000, seed:
     """
     from scipy.special import ndtri
 
-    process = Equations(as_spec(spec)).process(dict(params))
+    process = Equations(as_spec(spec)).process(params)
     rng = np.random.default_rng(whole_number("The seed", seed, 0, 2**63 - 1))
     uniform = rng.uniform(1e-12, 1 - 1e-12, BURN_IN + whole_number("n", n, 2, MAX_LENGTH))
     (returns,), (variance,) = process.simulate(process.errors.quantile(uniform)[None])

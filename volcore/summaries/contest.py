@@ -108,11 +108,7 @@ def backtest_warnings(run: Backtest) -> list[str]:
     ]
     found += [f"{label} is not scored: a fit failed with no earlier one to fall back on, or its "
               "forecasts overflowed." for label in run.unscored]  # fmt: skip
-    if any(spec.regressors for spec in run.specs):
-        found.append(
-            "Regressors other than weekdays are not known ahead, so each is forecast by its past mean."
-        )
-    return found
+    return found + run.cautions
 
 
 def loss_table(run: Backtest, loss: str) -> Table:

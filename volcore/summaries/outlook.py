@@ -53,7 +53,7 @@ def outlook(fit: Fit, units: Units, last_price: float | None, horizon: int, **op
         for level in LEVELS
     ]
     risk = Table(
-        "Value at risk and expected shortfall",
+        "Value at risk and expected shortfall" + ", given the regressors" * bool(fit.spec.regressors),
         pd.DataFrame(rows, columns=["Over", "Level", "VaR (%)", "ES (%)"]),
         {"VaR (%)": ",.2f", "ES (%)": ",.2f"},
         "As cumulative log returns. VaR is the return undercut with that probability, and ES the "

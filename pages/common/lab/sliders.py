@@ -29,23 +29,14 @@ def shape_sliders(prefix: str, family: Family) -> dict[str, float]:
 def model_sliders(
     prefix: str, equations: Equations, defaults: Mapping[str, float] | None = None
 ) -> dict[str, float]:
-    """Where the model fixes a sum of parameters, the last of them follows the others."""
+    """Where the model fixes a sum of parameters, the last of them gets no slider, and follows the others."""
     model = equations.model
     usual = dict(zip(model.names, model.starts()[0], strict=True))
-    tied = [row for row in model.held() if (row != 0).sum() > 1]
-    followers = {model.names[row.nonzero()[0][-1]]: row for row in tied}
-    values = {
+    followers = {model.names[row.nonzero()[0][-1]] for row in model.held() if (row != 0).sum() > 1}
+    return {
         name: _slider(
             f"{prefix}.{model.key}", name, symbol(name), model.sliders[stem(name)], (defaults or usual)[name]
         )
         for name in model.names
         if name not in followers
     }
-    for name, row in followers.items():
-        values[name] = float(
-            sum(
-                weight * (usual[each] - values.get(each, 0))
-                for each, weight in zip(model.names, row, strict=True)
-            )
-        )
-    return values
