@@ -39,7 +39,7 @@ def _controls(fit: Fit) -> float:
         step = 0.5 if 0.3 < step < 1 else step
         reach = min(max(20 * step, abs(analysis.setting("forecast.what_if"))), 1000.0)
         hint = "The log return to suppose. At 0 there is no what-if."
-        label = f"What if {units.next} is…"
+        label = f"What if {units.next} is… (0 is off)"
         shock = controls.number(
             label,
             "forecast.what_if",

@@ -147,9 +147,13 @@ def render() -> None:
     key = ("frontiers", market, tuple(stocks), ar, state.frozen(options))
     frontiers = state.remember(key, lambda: study.frontiers(**options), of=panel)
     with headline:
-        show.finding(portfolio.portfolio_finding(frontiers, model, units))
+        show.finding(portfolio.portfolio_finding(frontiers, model, units, next_period))
         show.caption(
-            f"{len(stocks)} stocks from {panel.data.name}, against {market}, in simple returns.", *study.notes
+            f"{len(stocks)} stocks from {panel.data.name}, against {market}, in simple returns.",
+            *study.notes,
+            ""
+            if panel is state.selection()
+            else "The sidebar's series and dates do not apply to this example.",
         )
     show.warnings(study.warnings)
     views = ["Frontiers", "Each stock", "Residual correlations"]

@@ -11,7 +11,7 @@ from volcore.cli import SCHEDULER_VARIABLE
 from volcore.work import MAX_FITS, check_count
 
 # A first run this small starts unasked, so that the page is never empty.
-QUICK_FITS, QUICK_ROWS = 80, 20_000
+QUICK_FITS, QUICK_ROWS = 160, 20_000
 CLUSTER_FITS = 1_000_000
 
 
@@ -29,10 +29,13 @@ def result(kind: str, request: Mapping[str, Any], fits: int, label: str, quick: 
         style: Any = "secondary" if done and not changed else "primary"
         clicked = st.button(label, key=f"run {kind}", type=style, disabled=too_many or not fits)
         stale = "The results below are for earlier settings." if done and changed else ""
-        show.caption(f"{fits:,} fits.", stale)
+        small = quick and 0 < fits <= QUICK_FITS and len(chosen.returns) <= QUICK_ROWS and not changed
+        saved = last is not None and not (done or small)
+        show.caption(
+            f"{fits:,} fits.", stale, "A saved analysis keeps this run's settings: run it again." * saved
+        )
     with show.guard():
         check_count(fits, how()["max_fits"], "run")
-        small = quick and 0 < fits <= QUICK_FITS and len(chosen.returns) <= QUICK_ROWS and not changed
         if clicked or (small and not done):
             options = how() if clicked else {"workers": 1}
             with show.progress("Fitting…") as progress:

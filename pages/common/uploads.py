@@ -1,7 +1,7 @@
 """Bringing in a user's files, and the controls that override how they are read."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -61,14 +61,33 @@ def current() -> list[Upload]:
     return st.session_state.get("uploads", [])
 
 
+def _files(uploads: list[Upload]) -> dict[str, dict[str, Any]]:
+    return {upload.name: dict(upload.keywords) for upload in uploads}
+
+
+def _in_use() -> list[Upload]:
+    """The uploads that the analysis now rests on, if any."""
+    adopted = st.session_state.get("adopted uploads", [])
+    return adopted if _files(adopted) == state.selection().source.files else []
+
+
 def _adopt() -> None:
     """The analysis changes only when every file can be read."""
     readings = [upload.data for upload in current() if upload.data is not None]
-    if len(readings) == len(current()):
-        data = readings[0] if len(readings) == 1 else vc.combine(readings)
-        state.select(
-            Selection(Source(data, files={upload.name: dict(upload.keywords) for upload in current()}))
-        )
+    if len(readings) < len(current()):
+        return
+    data = readings[0] if len(readings) == 1 else vc.combine(readings)
+    chosen = Selection(Source(data, files=_files(current())))
+    if [upload.content for upload in _in_use()] == [upload.content for upload in current()]:
+        chosen, lost = state.selection().carried_to(chosen.source)
+        for sentence in lost:
+            state.notify(sentence)
+    state.select(chosen)
+    st.session_state["adopted uploads"] = [*map(replace, current())]
+
+
+def _discard() -> None:
+    st.session_state["uploads"] = [*map(replace, _in_use())]
 
 
 def receive(files: list[tuple[str, bytes]]) -> None:
@@ -136,11 +155,12 @@ def problems() -> None:
         if upload.problem:
             message, fix = st.columns([2, 1], vertical_alignment="center")
             with message:
-                show.error(f"{upload.name}: {upload.problem} Until then, the analysis stays as it was."
-                           if upload.problem.option else f"{upload.name}: {upload.problem}")  # fmt: skip
+                show.error(f"{upload.name}: {upload.problem} Your analysis is unchanged.")
             if upload.problem.option in KEYWORDS:
                 with fix:
                     control(upload, str(upload.problem.option), "fix")
+    if any(upload.problem for upload in current()):
+        st.button("Go back to the data in use", on_click=_discard, type="tertiary", icon=":material/undo:")
 
 
 def overrides() -> None:

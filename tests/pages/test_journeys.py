@@ -148,6 +148,29 @@ def test_a_guess_can_be_overridden():
     assert series(app).prices.iloc[0] == 3646.417842
 
 
+def test_an_override_keeps_the_series_the_dates_and_dropped_prices():
+    prices = vc.example("sp500").table.join(vc.example("nasdaq").table).iloc[:600]
+    prices.iloc[300, 1] *= 10
+    app = upload(visit("data"), ("two.csv", prices.to_csv().encode()))
+    app.selectbox(key="series").select("NASDAQ").run()
+    press(app, "Drop this price").date_input(key="start").set_value(date(1999, 6, 1)).run()
+    before = series(app).returns
+    go(app, "data", "Change how it is read").number_input(key="set periods_per_year two.csv").set_value(250)
+    go(app, "data", "Change how it is read")
+    assert series(app).units.per_year == 250
+    assert series(app).returns.equals(before)
+    app.multiselect(key="set value_column two.csv").select("S&P 500")
+    assert "series does not fit" in go(app, "data", "Change how it is read").warning[0].value
+    assert (series(app).name, series(app).start) == ("S&P 500", "1999-06-01")
+
+
+def test_a_bad_upload_can_be_discarded():
+    app = upload(upload(visit("data"), sample("wsj.csv")), sample("bad_constant.csv"))
+    assert app.error
+    assert not press(app, "Go back to the data in use").error
+    assert go(app, "data", "Change how it is read").selectbox(key="set decimal wsj.csv")
+
+
 def test_several_files_make_a_panel_and_pasted_text_is_read():
     app = upload(visit("data"), sample("wsj.csv"), sample("bse.csv"))
     assert len(app.selectbox(key="series").options) == 2

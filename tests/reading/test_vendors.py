@@ -162,3 +162,12 @@ GRID = pd.DataFrame(BARS.c.to_numpy()[:240].reshape(20, 12), range(2000, 2020), 
 def test_refuses_what_it_would_misread(source, message):
     with pytest.raises(InputError, match=message):
         read(source.encode())
+
+
+def test_a_ticker_that_is_also_a_word_for_price_hides_no_other_series():
+    table = pd.DataFrame(
+        np.random.default_rng(0).normal(size=(60, 3)).cumsum(axis=0) + 100, columns=["WIG", "BUX", "PX"]
+    )
+    data = read(table.set_axis(pd.bdate_range("2024-01-01", periods=60, name="Date")).to_csv().encode())
+    assert list(data.table) == ["PX", "WIG", "BUX"]
+    np.testing.assert_allclose(data.table[table.columns], table)

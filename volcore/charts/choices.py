@@ -62,4 +62,6 @@ def frontier_chart(
             "line": {"width": 2.5 if "open" in symbol else 0},
         }
         traces.append(dots(pd.Series([mean], [volatility]), name, GREY) | {"marker": marker})
+    # Plotly would fade everything but the point clicked, the marks included.
+    traces = [trace | {"unselected": {"marker": {"opacity": 1}}} for trace in traces]
     return figure(traces, "Volatility (% a year)", "Mean return (% a year)", 460)

@@ -46,12 +46,22 @@ def positions(index: pd.Index) -> np.ndarray:
     return index.as_unit("ms").asi8.astype(float) if isinstance(index, pd.DatetimeIndex) else index.to_numpy()
 
 
+def _closed_hours(index: pd.DatetimeIndex) -> list[dict[str, Any]]:
+    """Nights and weekends, which would fill most of a chart of intraday bars."""
+    stamps = positions(index) / 3_600_000
+    if len(stamps) < 2 or (step := np.median(np.diff(stamps))) > 12:
+        return []
+    opens, closes = (stamps % 24).min(), (stamps % 24).max() + step
+    nights = [{"pattern": "hour", "bounds": [closes % 24, opens]}] * bool(closes - opens < 23)
+    return nights + [{"bounds": ["sat", "mon"]}] * bool(index.day_of_week.max() < 5)
+
+
 def figure(
     traces: list[dict[str, Any]], x: str | pd.Index, y: str, height: int = 360, **layout: Any
 ) -> go.Figure:
     """`x` is the axis title, or the index that the traces follow."""
     if isinstance(x, pd.DatetimeIndex):
-        xaxis: dict[str, Any] = {"type": "date"}
+        xaxis: dict[str, Any] = {"type": "date", "rangebreaks": _closed_hours(x)}
     else:
         xaxis = {"title": {"text": x if isinstance(x, str) else "Observation"}}
     defaults = {

@@ -73,7 +73,7 @@ def fan_chart(
         traces += [line(middle, "What if", contrast, 2.5, "dash")]
     if long_run is not None:
         traces.append(level(long_run, past.index.append(fan.index), "Long-run level"))
-    return figure(traces, past.index, title, height)
+    return figure(traces, past.index.append(fan.index), title, height)
 
 
 def outlook_chart(

@@ -74,6 +74,27 @@ class Selection:
     def key(self) -> tuple[str, str]:
         return self.data.digest, self.name
 
+    def carried_to(self, source: Source) -> tuple["Selection", list[str]]:
+        """The same choices on a new reading of the same files, and a sentence for each that is lost."""
+        lost = []
+        for series, label in self.source.removed:
+            try:
+                source = source.without(series, pd.Timestamp(label) if isinstance(label, str) else label)
+            except InputError:
+                lost.append(
+                    f"The price dropped from {series} does not match this reading. Check the data again."
+                )
+        chosen = Selection(source)
+        for part in ("series", "start", "end", "frequency"):
+            try:
+                tried = replace(chosen, **{part: getattr(self, part)})
+                if not len(tried.returns):
+                    raise InputError("No returns are left.")
+                chosen = tried
+            except InputError:
+                lost.append(f"The chosen {part} does not fit this reading, so it was reset.")
+        return chosen, lost
+
     def columns_for(self, specs: Iterable["Spec"]) -> list[str]:
         """The other series that these specs regress on."""
         names = dict.fromkeys(name for spec in specs for name in spec.regressors)

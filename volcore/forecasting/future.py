@@ -12,6 +12,24 @@ from volcore.inputs import WEEKDAYS, Array, whole_number
 from volcore.models.regressors import is_weekday
 
 
+def _open_days(days: pd.DatetimeIndex, ahead: np.ndarray) -> pd.DatetimeIndex:
+    open_days = np.bincount(days.day_of_week, minlength=7) > len(days) / 50
+    if (days[-1] - days[0]).days < 7:  # Too few to have shown every weekday.
+        open_days[:5] = True
+    return pd.DatetimeIndex(np.busday_offset(days[-1].date(), ahead, "backward", open_days.tolist()))
+
+
+def _next_bars(index: pd.DatetimeIndex, horizon: int) -> pd.DatetimeIndex | None:
+    """Intraday bars follow the usual day's clock. None if there is no usual day."""
+    days = index.normalize()
+    counts = (index - days).value_counts()
+    clock = counts.index[counts > days.nunique() / 2].sort_values()
+    if days.nunique() < 3 or counts[clock].sum() < len(index) / 2:
+        return None
+    ahead, bar = np.divmod(clock.searchsorted(index[-1] - days[-1], "right") + np.arange(horizon), len(clock))
+    return _open_days(days, ahead) + clock[bar]
+
+
 def future_index(index: pd.Index, horizon: int) -> pd.Index:
     """Likely labels for the next periods. Holidays are not known, so none is skipped."""
     if not isinstance(index, pd.DatetimeIndex):
@@ -21,10 +39,9 @@ def future_index(index: pd.Index, horizon: int) -> pd.Index:
     days = (recent[1:] - recent[:-1]).median() / pd.Timedelta(days=1)
     step: Any = pd.Timedelta(days=days or 1).round("ms")
     if 0.9 < days < 1.6:
-        open_days = np.bincount(recent.day_of_week, minlength=7) > len(recent) / 50
-        step = pd.offsets.CustomBusinessDay(weekmask=open_days.astype(int).tolist())
-        offsets = np.busday_offset(index[-1].date(), np.arange(1, horizon + 1), "backward", step.weekmask)
-        return pd.DatetimeIndex(offsets)
+        return _open_days(recent, np.arange(1, horizon + 1))
+    if 0 < days <= 0.9 and (bars := _next_bars(index[-20_000:].tz_localize(None), horizon)) is not None:
+        return bars
     if days > 27:
         months = round(days / 30.44)
         if index[-1].year + horizon * months / 12 > 9000:

@@ -38,7 +38,7 @@ def simulate(spec: Spec | str, params: Mapping[str, float], n: int = 1000, seed:
     if not 1e-40 < variance.min() <= variance.max() < 1e40:
         raise InputError(
             f"With these parameters (persistence {process.persistence:.3f}) the variance explodes or "
-            "vanishes. Lower the persistence."
+            "vanishes. Lower the weight on past variance or on news, to bring it to 1 or less."
         )
     noise = ndtri(uniform[BURN_IN:])
     index = pd.RangeIndex(1, n + 1, name="period")

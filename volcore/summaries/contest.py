@@ -40,7 +40,7 @@ def league_table(comparison: Comparison, per_observation: bool = False) -> Table
     styles |= {"Log-likelihood": ",.1f", "Adjusted R²": ".4f", "Persistence": ".4f"}
     note = (
         "Every row uses the same observations. Criteria are "
-        f"{'per observation' if per_observation else 'totals'}."
+        f"{'per observation' if per_observation else 'totals'}. The last column names any checks that failed."
     )
     return Table("League table", headed(table, "Model", headings), styles, note)
 
@@ -113,7 +113,8 @@ def backtest_warnings(run: Backtest) -> list[str]:
 
 def loss_table(run: Backtest, loss: str) -> Table:
     losses = run.losses.sort_values(loss, kind="stable")
-    note = "Lower is better. Only QLIKE and MSE rank reliably when the proxy is noisy."
+    note = "Lower is better. Only QLIKE and MSE rank reliably when the proxy is noisy. "
+    note += "MAPE is a ratio (1 is 100%), and is huge when a few returns are near zero."
     if run.left_out_of_mape:
         note += f" MAPE leaves out {count(run.left_out_of_mape, 'period')} where the proxy is zero."
     return Table("Losses", headed(losses, "Model", {name: name for name in LOSSES}), note=note)
@@ -129,7 +130,8 @@ def significance_table(significance: pd.DataFrame, loss: str) -> Table:
     headings |= {"mcs_p": "Confidence set p", "in_set": "Among the best"}
     note = (
         "The null is that a model forecasts as well as the best. The set holds the true best with 90% "
-        "confidence."
+        "confidence. A model that is a little worse every day can be left out while an erratic one with a "
+        "higher loss stays in."
     )
     return Table(
         "Is the difference real?", headed(significance, "Model", headings), {"Diebold–Mariano": ".2f"}, note
@@ -139,9 +141,11 @@ def significance_table(significance: pd.DataFrame, loss: str) -> Table:
 def coverage_table(run: Backtest, level: float) -> Table:
     headings = {"expected": "Expected", "breaches": "Breaches", "kupiec": "Kupiec", "kupiec_p": "Kupiec p"}
     headings |= {"christoffersen": "Christoffersen", "christoffersen_p": "Christoffersen p"}
-    headings |= {"es_p": "ES test p", "traffic_light": "Basel light", "verdict": "Verdict"}
+    headings |= {"es": "ES test", "es_p": "ES test p", "traffic_light": "Basel light", "verdict": "Verdict"}
     found = run.coverage(level)
     faults = {"kupiec_p": "wrong rate", "christoffersen_p": "wrong rate or clustered", "es_p": "ES too mild"}
+    if run.horizon > 1:
+        del faults["christoffersen_p"]
     found["verdict"] = [
         next((f"Rejected: {words}" for key, words in faults.items() if row[key] < 0.05), "Not rejected")
         for _, row in found.iterrows()
@@ -153,8 +157,8 @@ def coverage_table(run: Backtest, level: float) -> Table:
         f"{show(min(250, len(run.proxy)))} periods."
     )
     if run.horizon > 1:
-        note += " More than one step ahead, breaches may cluster even in a right model."
-    styles = dict.fromkeys(["Kupiec", "Christoffersen"], ".2f") | {"Expected": ".1f"}
+        note += " More than one step ahead, even a right model's breaches cluster; the verdict ignores that."
+    styles = dict.fromkeys(["Kupiec", "Christoffersen", "ES test"], ".2f") | {"Expected": ".1f"}
     return Table(f"VaR and ES at {level_suffix(level)}%", headed(found, "Model", headings), styles, note)
 
 

@@ -16,15 +16,14 @@ def simple_returns(log_returns: pd.DataFrame) -> pd.DataFrame:
     return 100 * np.expm1(log_returns / 100)
 
 
-def portfolio_finding(frontiers: Mapping[str, Frontier], model: str, units: Units) -> str:
+def portfolio_finding(frontiers: Mapping[str, Frontier], model: str, units: Units, next_period: bool) -> str:
     def least(key: str) -> str:
-        return f"{units.annual(frontiers[key].min_variance.volatility):.1f}%"
+        when = f" next {units.period}" if MODELS[key].garch else " over the whole sample"
+        volatility = units.annual(frontiers[key].min_variance.volatility)
+        return f"{volatility:.1f}% a year{when * next_period} under “{MODELS[key].label}”"
 
     other = "sample" if model == "single_index" else "single_index"
-    return (
-        f"The least risky portfolio has a volatility of {least(model)} a year under “{MODELS[model].label}”, "
-        f"against {least(other)} under “{MODELS[other].label}”."
-    )
+    return f"The least risky portfolio has a volatility of {least(model)}, against {least(other)}."
 
 
 def stock_points(study: PortfolioStudy, model: str, next_period: bool, units: Units) -> pd.DataFrame:

@@ -41,15 +41,14 @@ def _results(run: MonteCarlo) -> None:
     if varying:
         name = controls.choice("Histograms of", f"{PREFIX}.shown", varying, list(varying)[-1], buttons=True)
         groups = list(run.estimates[name].groupby("n"))
+        shared_range = [run.estimates[name].min(), run.estimates[name].max()]
         columns = st.columns(min(len(groups), 2))
         for i, (n, estimates) in enumerate(groups):
             centre, spread = run.truth[name], run.std_errors["robust"][name].loc[n].median()
             limit = {"Normal limit": (NORMAL, centre, spread)} if spread > 0 and centre == centre else {}
             with columns[i % 2]:
-                show.chart(
-                    histogram_chart(estimates, f"{literal(symbols[name])} at n = {n:,}", limit, 260),
-                    f"estimates at {n}",
-                )
+                figure = histogram_chart(estimates, f"{literal(symbols[name])} at n = {n:,}", limit, 260)
+                show.chart(figure.update_xaxes(range=shared_range), f"estimates at {n}")
     frame = run.summary.rename(index=symbols, level=0).reset_index().rename(columns=_HEADINGS)
     styles = dict.fromkeys(["Mean", "Bias", "MSE", "MAE"], ",.4f") | dict.fromkeys(frame.columns[-2:], ".1%")
     failed, bound = (run.counts[status].sum() for status in ("failed", "boundary"))

@@ -18,6 +18,8 @@ from volcore.summaries.table import show as number
 
 LENGTH = 1500
 PREFIX = "lab.playground"
+# Further from a persistence of 1 than a fitted model is, so that a slider has room to move up.
+PRESET = {"garch": {"omega": 0.1, "alpha[1]": 0.15, "beta[1]": 0.75}}
 
 
 def _start_from_fit() -> None:
@@ -28,8 +30,10 @@ def _start_from_fit() -> None:
         "dist": spec.dist,
         "order": [spec.p, spec.q, spec.threshold, spec.model],
     }
-    changes |= {f"{spec.model}.{name}": float(fit.params[name]) for name in equations.model.names}
-    changes |= {f"{spec.dist}.{name}": float(fit.params[name]) for name in equations.family.names}
+    for part, names in ((spec.model, equations.model.names), (spec.dist, equations.family.names)):
+        changes |= {
+            f"{part}.{name}{end}": float(fit.params[name]) for name in names for end in ("", ".fitted")
+        }
     state.update(
         settings={**state.analysis().settings, **{f"{PREFIX}.{key}": x for key, x in changes.items()}}
     )
@@ -62,7 +66,8 @@ def render() -> None:
             st.button("Reset", type="tertiary", on_click=_reset)
         spec = _spec()
         equations = Equations(spec)
-        params = model_sliders(PREFIX, equations) | shape_sliders(PREFIX, equations.family)
+        params = model_sliders(PREFIX, equations, PRESET.get(spec.model))
+        params |= shape_sliders(PREFIX, equations.family)
         seed = controls.number("Seed", "lab.seed", 0, 2**31, 0)
     with headline, show.guard():
         path = vc.simulate(spec, params, LENGTH, seed)
@@ -82,17 +87,22 @@ def render() -> None:
         with charts:
             left, right = st.columns(2)
             with left:
+                st.caption("This model's returns, and ± its volatility")
                 figure = volatility_chart(path.returns, path.volatility, BLUE, "period")
-                show.chart(figure.update_layout(height=250, yaxis_range=[-reach, reach]), "simulated path")
+                show.chart(
+                    figure.update_layout(
+                        height=220, margin_t=5, showlegend=False, yaxis_range=[-reach, reach]
+                    ),
+                    "simulated path",
+                )
                 squares = {name: correlogram(each.to_numpy() ** 2)["acf"] for name, each in series.items()}
                 show.chart(
                     correlogram_chart(squares, 1.96 / LENGTH**0.5, "ACF of squares", 260), "simulated ACF"
                 )
             with right:
-                figure = history_chart(
-                    path.white_noise.rename("White noise of equal variance"), "% a period", 250, colour=GREY
-                )
-                show.chart(figure.update_layout(showlegend=True, yaxis_range=[-reach, reach]), "white noise")
+                st.caption("White noise of equal variance")
+                figure = history_chart(path.white_noise, "% a period", 220, colour=GREY)
+                show.chart(figure.update_layout(margin_t=5, yaxis_range=[-reach, reach]), "white noise")
                 curve = {
                     spec.label: lambda shocks: process.news_impact(shocks, process.long_run_variance or sd**2)
                 }
