@@ -1,5 +1,14 @@
+import gc
 import os
 
 # Test processes share the cores, and these matrices are too small to gain from threads.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+
+
+def pytest_collection_modifyitems(items):
+    """The tests that start servers go first, so that no process is left to finish one alone."""
+    items.sort(
+        key=lambda item: item.path.name not in ("test_installed.py", "test_classroom.py", "test_work.py")
+    )
+    gc.freeze()  # Collections need not walk every imported module again.

@@ -58,16 +58,16 @@ def test_basels_zones(breaches, zone):
     ],
     ids=str,
 )
-@pytest.mark.parametrize("day", [3, 5], ids=["between refits", "before a refit"])
-def test_no_look_ahead(spec, horizon, day):
-    sample = returns("sp500")
-    changed = sample.copy()
-    changed.iloc[-12 + day] = -9
-    before, after = (vc.backtest(r, [spec], test=12, refit=6, horizon=horizon) for r in (sample, changed))
-    for model in (spec, "ewma", "rolling"):
-        old, new = (run.forecasts(model).drop(columns="realized") for run in (before, after))
-        assert old.iloc[: day + horizon].equals(new.iloc[: day + horizon])
-        assert old.volatility.iloc[day + horizon] != new.volatility.iloc[day + horizon]
+def test_no_look_ahead(spec, horizon):
+    sample = returns("sp500").iloc[-3000:]
+    before = vc.backtest(sample, [spec], test=12, refit=6, horizon=horizon)
+    for day in (3, 5):  # Between refits, and just before one.
+        changed = sample.mask(sample.index == sample.index[-12 + day], -9)
+        after = vc.backtest(changed, [spec], test=12, refit=6, horizon=horizon)
+        for model in (spec, *before.baselines.values()):
+            old, new = (run.forecasts(model).drop(columns="realized") for run in (before, after))
+            assert old.iloc[: day + horizon].equals(new.iloc[: day + horizon])
+            assert old.volatility.iloc[day + horizon] != new.volatility.iloc[day + horizon]
 
 
 def test_a_regressor_is_not_known_ahead_either():

@@ -1,12 +1,17 @@
 """Driving the dashboard with AppTest."""
 
 import re
+from functools import cache
 from pathlib import Path
 
+from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 from streamlit.util import calc_hash
 
 from volcore.export.analysis import Analysis, Selection, Source
+
+# Each new AppTest would read every installed package's metadata again, which takes longer than a page.
+manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)
 
 APP = str(Path(__file__).parents[2] / "app.py")
 # page -> the key of its tabs, and their labels

@@ -1,7 +1,6 @@
 """Every page, and every tab of it, works or says why it does not apply."""
 
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 import pytest
@@ -13,7 +12,6 @@ from volcore.models import MODELS
 QUICK = {"compare.compare.preset": "The shelf", "backtest.rivals": [], "backtest.once": True}
 
 
-@cache
 def awkward(kind):
     data = vc.example("nasdaq")
     if kind == "half zeros":
@@ -37,26 +35,19 @@ def test_as_the_first_page_visited(page):
         assert charts(app) or app.table or app.dataframe or tab == "Monte Carlo"
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if page != "lab"])
 @pytest.mark.parametrize(
     "kind", ["40 observations", "10 observations", "undated returns", "monthly", "half zeros"]
 )
-def test_with_awkward_data(page, kind):
-    app = visit(page, awkward(kind), settings=QUICK, shelf_choices={0: {"model": "garch"}})
-    for tab in PAGES[page][1] or [None]:
-        go(app, page, tab)
-        assert charts(app) or app.table or app.dataframe or app.info or app.error or app.warning
-    if kind == "10 observations" and page in (
-        "pretests",
-        "fit",
-        "news_impact",
-        "forecast",
-        "compare",
-        "backtest",
-    ):
-        assert "Too few observations" in text(app)
-    if kind == "half zeros" and page in ("data", "pretests", "fit"):
-        assert "exactly zero" in text(app)
+def test_with_awkward_data(kind):
+    app = visit("data", awkward(kind), settings=QUICK, shelf_choices={0: {"model": "garch"}})
+    for page in [page for page in PAGES if page != "lab"]:
+        for tab in PAGES[page][1] or [None]:
+            go(app, page, tab)
+            assert charts(app) or app.table or app.dataframe or app.info or app.error or app.warning, page
+        if kind == "10 observations" and page not in ("data", "realized", "portfolio"):
+            assert "Too few observations" in text(app), page
+        if kind == "half zeros" and page in ("data", "pretests", "fit"):
+            assert "exactly zero" in text(app), page
 
 
 @pytest.mark.parametrize("model", list(MODELS))
