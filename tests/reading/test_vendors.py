@@ -171,3 +171,14 @@ def test_a_ticker_that_is_also_a_word_for_price_hides_no_other_series():
     data = read(table.set_axis(pd.bdate_range("2024-01-01", periods=60, name="Date")).to_csv().encode())
     assert list(data.table) == ["PX", "WIG", "BUX"]
     np.testing.assert_allclose(data.table[table.columns], table)
+
+
+def test_a_px_that_lags_another_price_leaves_a_plain_wide_table():
+    table = pd.DataFrame(
+        {"PX": BARS.c.shift().bfill(), "Acme Price": BARS.c, "Gold": BARS.c.to_numpy()[::-1]}
+    )
+    data = read(
+        table.set_axis(pd.bdate_range("2024-01-01", periods=len(table), name="Date")).to_csv().encode()
+    )
+    assert list(data.table) == list(table)
+    np.testing.assert_allclose(data.table, table)

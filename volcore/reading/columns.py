@@ -133,7 +133,7 @@ def _guess(candidates: list[Column], numbers: Numbers, order: np.ndarray, option
         return [
             Pick(column.name, column) for column in columns
         ]  # among many tickers, NAV and DIV are tickers
-    if known == ["price"] and len(columns) > 2 and re.fullmatch("[A-Z]{1,3}", bare[0].column.header):
+    if bare and known == ["price"] and len(columns) > 2 and re.fullmatch("[A-Z]{1,3}", bare[0].column.header):
         # PX may be a price or Prague's index. Putting it first and keeping the rest is right either way.
         rest = [c for c in columns if c is not bare[0].column and not _is_aside(c, set(groups))]
         return [Pick(column.name, column) for column in (bare[0].column, *rest)]
