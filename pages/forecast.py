@@ -129,7 +129,8 @@ def _fans(fit: Fit) -> None:
                 show.chart(
                     outlook_chart(kind, chosen.pasts(fit), baseline, colour, long_run, what_if), f"{kind} fan"
                 )
-                notes = [note for note in baseline.notes if note not in fit.warnings]  # Those come below.
+                shown_below = fit.warnings if baseline.notes else []
+                notes = [note for note in baseline.notes if note not in shown_below]
                 show.caption(*notes, *([baseline.method, long_run_note(fit)] if kind == "volatility" else []))
     show.table(baseline.risk_beside(what_if))
     steps = st.expander("The numbers, step by step", key="forecast steps", on_change="rerun")

@@ -32,7 +32,7 @@ def positive_number(name: str, value: Any) -> float:
     return float(value)
 
 
-def listed(values: Any) -> list[Any]:
+def as_list(values: Any) -> list[Any]:
     """Several values as a list, or one alone in a list."""
     return (
         list(values) if isinstance(values, Iterable) and not isinstance(values, str | Mapping) else [values]

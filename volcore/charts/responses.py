@@ -71,9 +71,10 @@ def fan_chart(
         edges, middle = joined(*what_if)
         traces[1:1] = bands(edges, contrast)
         traces += [line(middle, "What if", contrast, 2.5, "dash")]
+    span = past.index.append(fan.index)
     if long_run is not None:
-        traces.append(level(long_run, past.index.append(fan.index), "Long-run level"))
-    return figure(traces, past.index.append(fan.index), title, height)
+        traces.append(level(long_run, span, "Long-run level"))
+    return figure(traces, span, title, height)
 
 
 def outlook_chart(

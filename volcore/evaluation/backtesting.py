@@ -14,7 +14,7 @@ from volcore.evaluation.grid import as_specs
 from volcore.evaluation.rolling import Walk, Window
 from volcore.evaluation.scorecard import Backtest, level_suffix
 from volcore.forecasting.fans import check_level
-from volcore.inputs import MIN_OBSERVATIONS, Array, as_returns, listed, place, whole_number
+from volcore.inputs import MIN_OBSERVATIONS, Array, as_list, as_returns, place, whole_number
 from volcore.models import Equations, Spec
 from volcore.models.regressors import as_table, check_independent, design, with_regressors
 from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work
@@ -127,17 +127,15 @@ def backtest(
     aliases |= {spec.model: aliases[spec.label] for spec in given if spec.choices().keys() == {"model"}}
     windows = plan(series.index, test, refit, window, horizon)
     check_count(len(chosen) * len(windows), max_fits, "backtest")
+    training = slice(windows[0].start, windows[0].stop)
     for spec in chosen:
-        check_size(spec, windows[0].stop - windows[0].start)
-        rows, training = (
-            design(spec.regressors, series.index, table),
-            slice(windows[0].start, windows[0].stop),
-        )
+        check_size(spec, training.stop - training.start)
         if spec.regressors:
+            rows = design(spec.regressors, series.index, table)
             check_independent(spec, rows[:, training], series.to_numpy()[training])
     proxy = _proxy(series, windows[0], high_low)
     chosen = list(dict.fromkeys([*chosen, RISKMETRICS]))
-    levels = tuple(sorted({0.01, 0.05, *map(check_level, listed(levels))}))
+    levels = tuple(sorted({0.01, 0.05, *map(check_level, as_list(levels))}))
     walk = Walk(series, table, horizon, levels, whole_number("The seed", seed, 0, 2**63 - 1))
 
     chains = [

@@ -7,7 +7,7 @@ from numbers import Integral
 from typing import Any
 
 from volcore.errors import InputError
-from volcore.inputs import listed
+from volcore.inputs import as_list
 from volcore.models import MODELS, Spec
 from volcore.models.spec import as_spec
 
@@ -16,7 +16,7 @@ _OTHER_KEYWORDS = [each.name for each in fields(Spec) if each.name not in ("mode
 
 def as_specs(specs: Iterable[Spec | str] | Spec | str) -> list[Spec]:
     """In the order given, without repeats."""
-    found = list(dict.fromkeys(map(as_spec, listed(specs))))
+    found = list(dict.fromkeys(map(as_spec, as_list(specs))))
     if not found:
         raise InputError("Choose at least one model.")
     return found
@@ -33,8 +33,8 @@ def grid(
     A model that lacks an order takes its nearest, so that ARCH at (2, 1) is ARCH(2).
     """
     specs = []
-    for name, order, mean, dist in product(*map(listed, (models, orders, means, dists))):
-        if len(pair := listed(order)) != 2 or not all(isinstance(lags, Integral) for lags in pair):
+    for name, order, mean, dist in product(*map(as_list, (models, orders, means, dists))):
+        if len(pair := as_list(order)) != 2 or not all(isinstance(lags, Integral) for lags in pair):
             raise InputError(f"orders must be a list of pairs, such as [(1, 1), (2, 1)], not {orders!r}.")
         if not isinstance(mean, Mapping) or not set(mean) <= set(_OTHER_KEYWORDS):
             raise InputError(

@@ -11,7 +11,7 @@ from scipy.special import ndtri
 from volcore.errors import InputError
 from volcore.estimation import fit
 from volcore.estimation.estimator import check_size
-from volcore.inputs import MIN_OBSERVATIONS, Array, listed, whole_number
+from volcore.inputs import MIN_OBSERVATIONS, Array, as_list, whole_number
 from volcore.models import Equations, Process, Spec
 from volcore.models.process import BURN_IN
 from volcore.models.spec import as_spec
@@ -82,7 +82,7 @@ def monte_carlo(
     spec = as_spec(spec)
     process = Equations(spec).process(params)
     fitted = Equations(replace(spec, dist=fitted_dist or spec.dist))
-    sizes = sorted({whole_number("A sample size", n, MIN_OBSERVATIONS, MAX_SIZE) for n in listed(sizes)})
+    sizes = sorted({whole_number("A sample size", n, MIN_OBSERVATIONS, MAX_SIZE) for n in as_list(sizes)})
     if not sizes or spec.regressors:
         raise InputError("A Monte Carlo run needs at least one sample size, and a mean without regressors.")
     check_size(fitted.spec, sizes[0])
