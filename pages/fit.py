@@ -43,17 +43,17 @@ def _estimates(fit: Fit) -> None:
 
 
 def _residuals(fit: Fit) -> None:
-    z, errors = fit.std_residuals, fit.process.errors
+    z, dist = fit.std_residuals, fit.process.dist
     left, right = st.columns(2)
     with left:
-        show.chart(qq_chart(z, errors), "QQ plot of residuals")
+        show.chart(qq_chart(z, dist), "QQ plot of residuals")
         show.chart(
             correlogram_chart({"z": correlogram(z.to_numpy())["acf"]}, 1.96 / len(z) ** 0.5, "ACF of z"),
             "ACF of z",
         )
     with right:
-        curves = {f"Fitted {errors.family.label}": (errors, 0.0, 1.0)}
-        curves |= {} if errors.family is NORMAL.family else {"Normal": (NORMAL, 0.0, 1.0)}
+        curves = {f"Fitted {dist.family.label}": (dist, 0.0, 1.0)}
+        curves |= {} if dist.family is NORMAL.family else {"Normal": (NORMAL, 0.0, 1.0)}
         show.chart(histogram_chart(z, "Standardised residual z", curves), "density of residuals")
         squares = correlogram(z.to_numpy() ** 2)["acf"]
         show.chart(correlogram_chart({"z²": squares}, 1.96 / len(z) ** 0.5, "ACF of z²"), "ACF of z squared")

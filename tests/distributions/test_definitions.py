@@ -5,7 +5,7 @@ import pytest
 from scipy import special, stats
 
 from tests.references import SERIES, R, returns
-from volcore.distributions import FAMILIES, Errors, distribution
+from volcore.distributions import FAMILIES, ErrorDistribution, distribution
 
 Z = np.linspace(-5, 5, 21)
 
@@ -68,7 +68,9 @@ def test_peaked_gbst_equals_its_formula():
     x = np.sinh(grid := np.linspace(-8, 8, 4001))
     mean, second = (np.trapezoid(x**n * density(x) * np.cosh(grid), grid) for n in (1, 2))
     sd = (second - mean**2) ** 0.5
-    assert Errors(FAMILIES["gbst"], np.array(shape)).density(Z) == pytest.approx(sd * density(mean + sd * Z))
+    assert ErrorDistribution(FAMILIES["gbst"], np.array(shape)).density(Z) == pytest.approx(
+        sd * density(mean + sd * Z)
+    )
 
 
 def test_gbst_draws_match_its_construction():
@@ -91,14 +93,14 @@ def test_gbst_draws_match_its_construction():
     ],
 )
 def test_moments_are_infinite_from_the_tail_index(key, shape, power, finite):
-    assert list(np.isfinite(Errors(FAMILIES[key], np.array(shape)).half_moments(power))) == finite
+    assert list(np.isfinite(ErrorDistribution(FAMILIES[key], np.array(shape)).half_moments(power))) == finite
     assert np.isfinite(distribution(key).moment(int(power), shape)) == all(finite)
 
 
 def test_glbst_says_where_it_ends():
     end = (5 + 0.19957824) / 0.98149464
     for kappa, words in ((-0.2, "a rise of more than 5.3"), (0.2, "caps losses")):
-        errors = Errors(FAMILIES["glbst"], np.array([7, kappa]))
+        errors = ErrorDistribution(FAMILIES["glbst"], np.array([7, kappa]))
         (caveat,) = errors.family.caveats(errors.shape, lambda: np.ones(2))
         assert words in caveat
         assert errors.quantile(float(kappa < 0)) == pytest.approx(-np.sign(kappa) * end)

@@ -8,13 +8,15 @@ import pytest
 from arch.univariate import GARCH, ConstantMean
 from scipy import integrate, stats
 
-from volcore.distributions import FAMILIES, Errors, distribution
+from volcore.distributions import FAMILIES, ErrorDistribution, distribution
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 
 def members(shapes):
-    found = [Errors(f, np.array(shape, dtype=float)) for f in FAMILIES.values() for shape in shapes(f)]
+    found = [
+        ErrorDistribution(f, np.array(shape, dtype=float)) for f in FAMILIES.values() for shape in shapes(f)
+    ]
     return pytest.mark.parametrize(
         "errors", found, ids=lambda e: f"{e.family.key}{e.shape.round(3).tolist()}"
     )
@@ -159,7 +161,7 @@ def test_plain_arch_simulates_recovers_and_forecasts(key, shape):
     assert fit.loglikelihood >= model.fix(truth).loglikelihood
     identified = 5 if key == "gbst" else len(truth)
     assert np.all((np.abs(fit.params - truth) < 3.5 * fit.std_err)[:identified])
-    true, fitted = (Errors(FAMILIES[key], params[5:]) for params in (truth, fit.params.to_numpy()))
+    true, fitted = (ErrorDistribution(FAMILIES[key], params[5:]) for params in (truth, fit.params.to_numpy()))
     assert cdf(fitted, Z) == pytest.approx(cdf(true, Z), abs=0.01)
     exact = fit.forecast(horizon=5).variance.to_numpy()
     simulated = fit.forecast(horizon=5, method="simulation", simulations=20_000).variance.to_numpy()

@@ -103,7 +103,7 @@ def test_gbsts_density_is_recovered():
     spec, z = vc.Spec(dist="gbst"), np.linspace(-4, 4, 81)
     simulated = vc.simulate(spec, dict(zip(FAMILIES["gbst"].names, [5, 0.8, 1.5, 1.2], strict=True)), 60_000)
     fit = vc.fit(simulated.returns, spec)
-    assert_allclose(fit.process.errors.density(z), simulated.process.errors.density(z), atol=0.01)
+    assert_allclose(fit.process.dist.density(z), simulated.process.dist.density(z), atol=0.01)
 
 
 def test_the_threshold_is_recovered_counted_and_given_no_standard_error():

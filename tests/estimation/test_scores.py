@@ -85,8 +85,6 @@ def test_means_and_models_that_arch_lacks(spec):
     def logliks(params):
         point = point_of(spec).likelihood.at(params)
         law = vc.distribution(spec.dist)
-        return law.loglikelihood(
-            point.process.errors.shape, point.history.resids, point.history.variance, True
-        )
+        return law.loglikelihood(point.process.dist.shape, point.history.resids, point.history.variance, True)
 
     check_scores(spec, logliks)

@@ -46,7 +46,7 @@ def test_arma_in_mean_with_a_threshold_against_a_plain_loop():
 def test_simulated_paths_continue_the_filter(spec):
     process = process_of(spec)
     history, z = process.filter(SAMPLE), np.random.default_rng(0).normal(size=(3, 8))
-    paths = process.model.paths(process.variance_params, history, process.errors, z)
+    paths = process.model.paths(process.variance_params, history, process.dist, z)
     for path, shocks in zip(paths, z, strict=True):
         longer = Sample(np.r_[R, np.sqrt(path) * shocks], np.empty((0, 308)))
         assert_allclose(process.filter(longer, history.backcast).variance[300:], path, rtol=1e-9)
@@ -75,7 +75,7 @@ def test_figarchs_news_impact_is_the_next_step_after_a_long_calm():
 )
 def test_the_long_run_level_is_the_average_of_a_long_simulation(spec):
     process = process_of(spec)
-    variance = process.simulate(process.errors.draw(np.random.default_rng(1), (1000, BURN_IN + 1000)))[1]
+    variance = process.simulate(process.dist.draw(np.random.default_rng(1), (1000, BURN_IN + 1000)))[1]
     power = {"tgarch": 1, "aparch": process.variance_params[-1], "egarch": 1e-6, "betat_egarch": 1e-6}
     half = power.get(spec.model, 2) / 2
     assert process.long_run_variance == pytest.approx(np.mean(variance**half) ** (1 / half), rel=0.04)

@@ -7,9 +7,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from volcore.charts.drawing import BLUE, GREY, ORANGE, Colours, bars, dots, faded, figure, level, line
-from volcore.distributions import FAMILIES, Errors
+from volcore.distributions import FAMILIES, ErrorDistribution
 
-NORMAL = Errors(FAMILIES["normal"], np.empty(0))
+NORMAL = ErrorDistribution(FAMILIES["normal"], np.empty(0))
 TAIL_POINTS = 150
 
 
@@ -24,38 +24,39 @@ def correlogram_chart(
     return figure([*traces, level(band, lags, ""), level(-band, lags, "")], "Lag", title, height)
 
 
-def qq_chart(z: pd.Series, errors: Errors = NORMAL) -> go.Figure:
+def qq_chart(z: pd.Series, dist: ErrorDistribution = NORMAL) -> go.Figure:
     """Every point in the tails, and an even spread of those between."""
     n = len(z)
     tail = np.arange(min(TAIL_POINTS, n))
     ranks = np.unique(np.r_[tail, n - 1 - tail, np.linspace(0, n - 1, TAIL_POINTS).astype(int)])
-    expected = errors.quantile((ranks + 0.5) / n)
+    expected = dist.quantile((ranks + 0.5) / n)
     ends = expected[[0, -1]]
     traces = [
         line(pd.Series(ends, ends), "", GREY, 1.5, "dash"),
         dots(pd.Series(np.sort(z)[ranks], expected), "", BLUE, 5),
     ]
-    return figure(traces, f"Quantile of the {errors.family.label}", "Sample quantile (standardised)", 320)
+    return figure(traces, f"Quantile of the {dist.family.label}", "Sample quantile (standardised)", 320)
 
 
 def histogram_chart(
-    values: pd.Series, title: str, curves: Mapping[str, tuple[Errors, float, float]], height: int = 320
+    values: pd.Series,
+    title: str,
+    curves: Mapping[str, tuple[ErrorDistribution, float, float]],
+    height: int = 320,
 ) -> go.Figure:
     """`curves` gives each density with its mean and standard deviation."""
     heights, edges = np.histogram(values, bins=int(np.clip(1.5 * len(values) ** 0.5, 10, 100)), density=True)
     traces = [bars(pd.Series(heights, (edges[1:] + edges[:-1]) / 2), "Sample", faded(BLUE, 0.6))]
     x = np.linspace(edges[0], edges[-1], 400)
-    for (name, (errors, mean, sd)), style in zip(curves.items(), ((ORANGE, 2.0), (GREY, 1.5)), strict=False):
-        traces.append(line(pd.Series(errors.density((x - mean) / sd) / sd, x), name, *style))
+    for (name, (dist, mean, sd)), style in zip(curves.items(), ((ORANGE, 2.0), (GREY, 1.5)), strict=False):
+        traces.append(line(pd.Series(dist.density((x - mean) / sd) / sd, x), name, *style))
     return figure(traces, title, "Density", height, bargap=0.05)
 
 
-def density_chart(laws: Mapping[str, Errors], colours: Colours, log: bool) -> go.Figure:
+def density_chart(laws: Mapping[str, ErrorDistribution], colours: Colours, log: bool) -> go.Figure:
     z = np.linspace(-7, 7, 561) if log else np.linspace(-4, 4, 401)
     traces = [line(pd.Series(NORMAL.density(z), z), "normal", GREY, 2, "dash")]
-    traces += [
-        line(pd.Series(errors.density(z), z), name, colours[name], 2.5) for name, errors in laws.items()
-    ]
+    traces += [line(pd.Series(dist.density(z), z), name, colours[name], 2.5) for name, dist in laws.items()]
     axis = {"type": "log", "range": [-6, 0.3], "dtick": 1, "minexponent": 3} if log else {}
     return figure(
         traces,

@@ -4,7 +4,7 @@ import numpy as np
 from arch.univariate import Distribution
 
 from volcore.distributions.classic import Ged, Normal, SkewT, StudentT
-from volcore.distributions.family import Errors, Family
+from volcore.distributions.family import ErrorDistribution, Family
 from volcore.distributions.gbst import Gbst
 from volcore.distributions.glbst import Glbst
 from volcore.distributions.jsu import JohnsonSU
@@ -12,7 +12,7 @@ from volcore.distributions.logistic import Logistic
 from volcore.distributions.skewged import SkewGed
 from volcore.errors import InputError
 
-__all__ = ["FAMILIES", "Errors", "Family", "distribution", "family"]
+__all__ = ["FAMILIES", "ErrorDistribution", "Family", "distribution", "family"]
 
 FAMILIES: dict[str, Family] = {
     member.key: member

@@ -114,7 +114,7 @@ def _half_moments(family: Family, power: float, shape: tuple[float, ...]) -> tup
 
 
 @dataclass(frozen=True, eq=False)
-class Errors:
+class ErrorDistribution:
     """One member of a family: the distribution of z."""
 
     family: Family

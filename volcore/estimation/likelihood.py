@@ -54,7 +54,7 @@ class Point:
         self.history = history = process.filter(likelihood.sample, likelihood.backcast, tolerance=1e-12)
         self.sigma = np.sqrt(history.variance)
         self.z = history.resids / self.sigma
-        family, shape = process.errors.family, process.errors.shape
+        family, shape = process.dist.family, process.dist.shape
         loglik = float(family.log_density(self.z, shape).sum() - np.log(self.sigma).sum())
         self.loglik = loglik if isfinite(loglik) else -np.inf
 
@@ -66,13 +66,13 @@ class Point:
     @cached_property
     def _density_slopes(self) -> tuple[Array, Array, Array]:
         """Each observation's log-likelihood differentiated by ε, by ln σ², and by the shape."""
-        errors = self.process.errors
-        _, by_z, by_shape = errors.family.derivatives(self.z, errors.shape)
+        dist = self.process.dist
+        _, by_z, by_shape = dist.family.derivatives(self.z, dist.shape)
         return by_z / self.sigma, -0.5 * (1 + self.z * by_z), by_shape
 
     @cached_property
     def slopes(self) -> Slopes | None:
-        return self.process.model.slopes(self.process.variance_params, self.history, self.process.errors)
+        return self.process.model.slopes(self.process.variance_params, self.history, self.process.dist)
 
     @cached_property
     def _plain_moves(self) -> tuple[Array, Array]:

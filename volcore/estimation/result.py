@@ -105,12 +105,12 @@ class Fit:
     def warnings(self) -> list[str]:
         if self._failure:
             return [self._failure, *sample_warnings(self.returns.to_numpy())]
-        errors, shape_at = self.process.errors, self.process.equations.shape_at
+        dist, shape_at = self.process.dist, self.process.equations.shape_at
         return [
             *verdict.limit_warnings(self.process, self._summit.limits),
             *filter(None, [verdict.stray_long_run(self.process, self._history)]),
             *filter(None, [omitted_risk(self._origin, self.regressors)]),
-            *errors.family.caveats(errors.shape, lambda: self.std_errors().to_numpy()[shape_at:]),
+            *dist.family.caveats(dist.shape, lambda: self.std_errors().to_numpy()[shape_at:]),
             *sample_warnings(self.returns.to_numpy()),
         ]
 
@@ -217,7 +217,7 @@ class Fit:
         return diagnose(
             self._history.resids,
             np.sqrt(self._history.variance),
-            self.process.errors.quantile,
+            self.process.dist.quantile,
             pd.DataFrame(scores[free].T, columns=np.array(equations.symbols)[free]),
             arma_order=spec.ar + spec.ma,
             variance_order=spec.p + spec.q,

@@ -98,7 +98,7 @@ class Search:
         if equations.model.profiled:
             process = Process(equations, _highest(climber.summits).params)
             grid = equations.model.profile(process.variance_params)
-            _climb_from(climber, (np.r_[process.mean_params, each, process.errors.shape] for each in grid))
+            _climb_from(climber, (np.r_[process.mean_params, each, process.dist.shape] for each in grid))
         top = _highest(climber.summits)
         rivals = [each for each in climber.summits if top.loglik - RIVAL < each.loglik < top.loglik - 0.01]
         return [top, *sorted(rivals, key=lambda each: -each.loglik)[:MOST_RIVALS]]
@@ -112,7 +112,7 @@ class Search:
         for case, summit in [(each, summit) for each in cases for summit in self._summits(each)]:
             nested = Process(Equations(case), summit.params)
             known = dict(zip(nested.mean.names, nested.mean_params, strict=True))
-            shape = nested.errors.shape
+            shape = nested.dist.shape
             yield np.concatenate(
                 [
                     [known.get(name, 0.0) for name in equations.mean.names],

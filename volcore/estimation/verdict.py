@@ -29,7 +29,7 @@ def failure(summit: Summit, process: Process, history: History) -> str | None:
             "The fitted volatility collapses to almost zero, as it does on runs of unchanged prices, so the "
             "fit is unusable. Try normal errors, weekly returns or another period."
         )
-    return process.model.defect(process.variance_params, history, process.errors)
+    return process.model.defect(process.variance_params, history, process.dist)
 
 
 def stray_long_run(process: Process, history: History) -> str | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from volcore.distributions import FAMILIES, Errors
+from volcore.distributions import FAMILIES, ErrorDistribution
 from volcore.estimation import Estimator
 from volcore.estimation.likelihood import fixed_backcast
 from volcore.forecasting import Origin
@@ -87,16 +87,16 @@ class Walk:
             mean = process.mean.one_step(
                 process.known, seen, origin.history.resids, process.risk(variance), foreseen
             )
-            return self._with_tails(mean[targets], np.sqrt(variance[targets]), process.errors)
+            return self._with_tails(mean[targets], np.sqrt(variance[targets]), process.dist)
 
-    def _with_tails(self, mean: Array, volatility: Array, errors: Errors) -> Array:
-        tails = np.array([errors.tail_risk(level) for level in self.levels]).T.ravel()
+    def _with_tails(self, mean: Array, volatility: Array, dist: ErrorDistribution) -> Array:
+        tails = np.array([dist.tail_risk(level) for level in self.levels]).T.ravel()
         return np.column_stack([mean, volatility, mean[:, None] + volatility[:, None] * tails])
 
     def _far_ahead(self, full: Origin, foreseen: Array, targets: Array) -> Array:
         process, history = full.process, full.history
-        z = process.errors.draw(np.random.default_rng(self.seed), (self.horizon, PATHS)).T
-        left_share, rows = process.errors.half_moments(2)[0], []
+        z = process.dist.draw(np.random.default_rng(self.seed), (self.horizon, PATHS)).T
+        left_share, rows = process.dist.half_moments(2)[0], []
         for target in targets:
             known = int(target) - self.horizon + 1
             past = History(history.resids[:known], history.variance[:known], history.backcast)
@@ -116,5 +116,5 @@ class Walk:
         periods = min(ROLLING_PERIODS, first - self.horizon + 1)
         values = self.returns.to_numpy()[first - self.horizon + 1 - periods : -self.horizon]
         volatility = np.lib.stride_tricks.sliding_window_view(values, periods).std(axis=1, ddof=1)
-        normal = Errors(FAMILIES["normal"], np.empty(0))
+        normal = ErrorDistribution(FAMILIES["normal"], np.empty(0))
         return f"Rolling sd({periods})", self._with_tails(np.zeros(len(volatility)), volatility, normal)

@@ -75,7 +75,7 @@ class Backtest:
                     "variance, VaR and ES are too small, by as much as the regressors explain."
                 )
             latest = Process(Equations(spec), self._refits[spec.label].iloc[-1, :-1].to_numpy(float))
-            if self.horizon > 1 and not latest.model.has_expected_variance(latest.errors):
+            if self.horizon > 1 and not latest.model.has_expected_variance(latest.dist):
                 found.append(
                     f"{spec} has no expected variance beyond one step, so it is scored on its median, which "
                     "runs low and counts against it. Its VaR and ES are sound. With GED errors it "

@@ -116,7 +116,7 @@ def _model(analysis: Analysis, spec: Any, usable: list[Fit]) -> Iterator[Block]:
     yield volatility_chart(fit.returns, fit.volatility, analysis.models[spec], units.period)
     yield model.report_card(fit)
     yield sample.tests_table("Tests on standardised residuals", fit.diagnostics.tests)
-    yield qq_chart(fit.std_residuals, fit.process.errors)
+    yield qq_chart(fit.std_residuals, fit.process.dist)
     series = pd.DataFrame({"volatility": fit.volatility, "z": fit.std_residuals})
     headings = {"volatility": f"Volatility (% a {units.period})", "z": "Standardised residual"}
     yield Appendix(

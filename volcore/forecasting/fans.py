@@ -7,7 +7,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from volcore.distributions import Errors, Family
+from volcore.distributions import ErrorDistribution, Family
 from volcore.errors import InputError
 from volcore.forecasting.paths import MAX_PATH_STEPS, Origin, tail_risk
 from volcore.inputs import Array, positive_number, whole_number
@@ -34,7 +34,7 @@ class Forecast:
     notes: tuple[str, ...]
     _variances: Array
     _totals: Array
-    _first_errors: Errors | None  # the first step's distribution, where it is known exactly
+    _first_dist: ErrorDistribution | None  # the first step's distribution, where it is known exactly
 
     @property
     def paths(self) -> int:
@@ -65,10 +65,8 @@ class Forecast:
         """`var` and `es` of the cumulative return to `step` (the horizon by default), as returns."""
         level, horizon = check_level(level), len(self.volatility)
         step = horizon if step is None else whole_number("The step", step, 1, horizon)
-        if step == 1 and self._first_errors:
-            values = self.mean.iloc[0] + self.volatility.iloc[0] * np.array(
-                self._first_errors.tail_risk(level)
-            )
+        if step == 1 and self._first_dist:
+            values = self.mean.iloc[0] + self.volatility.iloc[0] * np.array(self._first_dist.tail_risk(level))
         else:
             values = np.array(tail_risk(self._totals[:, step - 1], level))
         return pd.Series(values, index=["var", "es"])
@@ -87,10 +85,10 @@ def _shocks(origin: Origin, draws: str, seed: int, paths: int, horizon: int) -> 
     if draws not in DRAWS:
         raise InputError(f"Unknown draws {draws!r}. Choose {' or '.join(DRAWS)}.")
     seed = whole_number("The seed", seed, 0, 2**63 - 1)
-    errors, history = origin.process.errors, origin.history
+    dist, history = origin.process.dist, origin.history
     if draws == "distribution":
-        z = _drawn(errors.family, tuple(errors.shape), seed, (horizon, paths))
-        return z.copy().T, errors.half_moments(2)[0]
+        z = _drawn(dist.family, tuple(dist.shape), seed, (horizon, paths))
+        return z.copy().T, dist.half_moments(2)[0]
     z = history.resids / np.sqrt(history.variance)
     z = (z - z.mean()) / z.std()
     return np.random.default_rng(seed).choice(z, (horizon, paths)).T, float(np.mean(np.minimum(z, 0) ** 2))
@@ -142,5 +140,5 @@ def forecast(
         tuple(notes),
         variances,
         totals,
-        origin.process.errors if exact_first else None,
+        origin.process.dist if exact_first else None,
     )

@@ -26,7 +26,7 @@ class Origin:
         process, history = self.process, self.history
         resids = np.append(history.resids, 0.0)
         return float(
-            process.model.variance(process.variance_params, resids, history.backcast, process.errors)[-1]
+            process.model.variance(process.variance_params, resids, history.backcast, process.dist)[-1]
         )
 
     def returns(self, shocks: Array, risk: Array | None, future: Array) -> Array:
@@ -36,7 +36,7 @@ class Origin:
     def paths(self, z: Array, future: Array) -> tuple[Array, Array]:
         """Variances and returns, a row for each row of standardised shocks."""
         process = self.process
-        variance = process.model.paths(process.variance_params, self.history, process.errors, z)
+        variance = process.model.paths(process.variance_params, self.history, process.dist, z)
         return variance, self.returns(np.sqrt(variance) * z, process.risk(variance), future)
 
     def centre(
@@ -48,7 +48,7 @@ class Origin:
         """
         process, history, horizon = self.process, self.history, variance.shape[1]
         average: Callable[..., Array]
-        if process.model.has_expected_variance(process.errors):
+        if process.model.has_expected_variance(process.dist):
             average, method = np.mean, "simulated"
         else:
             average, method = np.median, "median"

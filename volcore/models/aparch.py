@@ -6,7 +6,7 @@ import numpy as np
 from arch.univariate import APARCH
 from scipy.signal import lfilter
 
-from volcore.distributions import Errors
+from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models import notation
 from volcore.models.base import SMALLEST_OMEGA, History, Restriction, VarianceModel, numbered, spread
@@ -96,7 +96,7 @@ class Aparch(VarianceModel):
         by_lag[: self.q] += beta
         return unexpired(by_lag)
 
-    def variance(self, params: Array, resids: Array, backcast: float, errors: Errors) -> Array:
+    def variance(self, params: Array, resids: Array, backcast: float, dist: ErrorDistribution) -> Array:
         # `arch`'s recursion takes three scalar powers a step; vectorised, it is several times faster.
         omega, alpha, gamma, beta, delta = self.split(params)
         drive = np.full(len(resids), omega)
@@ -109,7 +109,7 @@ class Aparch(VarianceModel):
         drive[: len(early)] += early * backcast ** (delta / 2)
         return np.exp(2 / delta * np.log(lfilter([1.0], np.append(1.0, -beta), drive)))
 
-    def slopes(self, params: Array, history: History, errors: Errors) -> Slopes:
+    def slopes(self, params: Array, history: History, dist: ErrorDistribution) -> Slopes:
         _, alpha, gamma, beta, delta = self.split(params)
         resids, p = history.resids, self.p
         log_variance = np.log(history.variance)
@@ -134,20 +134,20 @@ class Aparch(VarianceModel):
     def expected(self, params: Array, history: History, horizon: int, left_share: float) -> None:
         return None
 
-    def _mean_news(self, params: Array, errors: Errors) -> Array:
+    def _mean_news(self, params: Array, dist: ErrorDistribution) -> Array:
         _, alpha, gamma, _, delta = self.split(params)
-        left, right = np.minimum(errors.half_moments(delta), 1e12)
+        left, right = np.minimum(dist.half_moments(delta), 1e12)
         return alpha * ((1 + gamma) ** delta * left + (1 - gamma) ** delta * right)
 
-    def persistence(self, params: Array, errors: Errors) -> float:
-        return float(self._mean_news(params, errors).sum() + self.split(params)[3].sum())
+    def persistence(self, params: Array, dist: ErrorDistribution) -> float:
+        return float(self._mean_news(params, dist).sum() + self.split(params)[3].sum())
 
-    def long_run_variance(self, params: Array, errors: Errors) -> float:
-        return float(np.float64(super().long_run_variance(params, errors)) ** (2 / params[-1]))
+    def long_run_variance(self, params: Array, dist: ErrorDistribution) -> float:
+        return float(np.float64(super().long_run_variance(params, dist)) ** (2 / params[-1]))
 
-    def news_impact(self, params: Array, errors: Errors, shocks: Array, level: float) -> Array:
+    def news_impact(self, params: Array, dist: ErrorDistribution, shocks: Array, level: float) -> Array:
         omega, alpha, gamma, beta, delta = self.split(params)
-        carried = (self._mean_news(params, errors)[1:].sum() + beta.sum()) * level ** (delta / 2)
+        carried = (self._mean_news(params, dist)[1:].sum() + beta.sum()) * level ** (delta / 2)
         return (omega + alpha[0] * (np.abs(shocks) - gamma[0] * shocks) ** delta + carried) ** (2 / delta)
 
     def equation(self, params: Array) -> str:
@@ -160,6 +160,6 @@ class Aparch(VarianceModel):
         memory = notation.by_lag(beta, r"\sigma_{#}" + power)
         return notation.equation(r"\sigma_t" + power, [(omega, ""), *news, *memory])
 
-    def rugarch(self, params: Array, errors: Errors) -> tuple[str, dict[str, float]]:
+    def rugarch(self, params: Array, dist: ErrorDistribution) -> tuple[str, dict[str, float]]:
         omega, alpha, gamma, beta, delta = self.split(params)
         return "apARCH", {"omega": omega} | numbered(alpha=alpha, beta=beta, gamma=gamma) | {"delta": delta}

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from arch.univariate.volatility import VolatilityProcess
 
-from volcore.distributions import Errors
+from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models.slopes import Slopes
 
@@ -109,7 +109,7 @@ class VarianceModel(ABC):
         """The parameters for returns multiplied by `scale`."""
         return np.r_[params[0] * scale**2, params[1:]]
 
-    def defect(self, params: Array, history: History, errors: Errors) -> str | None:
+    def defect(self, params: Array, history: History, dist: ErrorDistribution) -> str | None:
         """Why a fit at these parameters is unusable, if it is."""
         return None
 
@@ -137,13 +137,13 @@ class VarianceModel(ABC):
     def arch_backcast(self, resids: Array) -> float:
         return float(self.process().backcast(resids))
 
-    def variance(self, params: Array, resids: Array, backcast: float, errors: Errors) -> Array:
+    def variance(self, params: Array, resids: Array, backcast: float, dist: ErrorDistribution) -> Array:
         n = len(resids)
         return self.process().compute_variance(
             self.arch_params(params), resids, np.empty(n), backcast, unbounded(n)
         )
 
-    def slopes(self, params: Array, history: History, errors: Errors) -> Slopes | None:
+    def slopes(self, params: Array, history: History, dist: ErrorDistribution) -> Slopes | None:
         """Analytic derivatives. With None the estimator takes differences."""
         return None
 
@@ -155,7 +155,7 @@ class VarianceModel(ABC):
             self.arch_params(params), history.resids, history.backcast, bounds, **options
         )
 
-    def paths(self, params: Array, history: History, errors: Errors, z: Array) -> Array:
+    def paths(self, params: Array, history: History, dist: ErrorDistribution, z: Array) -> Array:
         """Future variances, a row for each row of standardised shocks `z`."""
         count, horizon = z.shape
         return self._forecast(
@@ -166,27 +166,27 @@ class VarianceModel(ABC):
         """Expected variances, where a formula gives them. `left_share` is E[z²; z < 0]."""
         return self._forecast(params, history, horizon=horizon, asym_weight=left_share).forecasts[0]
 
-    def has_expected_variance(self, errors: Errors) -> bool:
+    def has_expected_variance(self, dist: ErrorDistribution) -> bool:
         return True
 
     # Interpretation
 
     @abstractmethod
-    def persistence(self, params: Array, errors: Errors) -> float: ...
+    def persistence(self, params: Array, dist: ErrorDistribution) -> float: ...
 
-    def long_run_variance(self, params: Array, errors: Errors) -> float:
+    def long_run_variance(self, params: Array, dist: ErrorDistribution) -> float:
         """Only asked when persistence is below 1."""
-        return float(params[0] / (1 - self.persistence(params, errors)))
+        return float(params[0] / (1 - self.persistence(params, dist)))
 
     @abstractmethod
-    def news_impact(self, params: Array, errors: Errors, shocks: Array, level: float) -> Array:
+    def news_impact(self, params: Array, dist: ErrorDistribution, shocks: Array, level: float) -> Array:
         """Next variance by today's shock, with earlier variance at `level`."""
 
     @abstractmethod
     def equation(self, params: Array) -> str:
         """Rows of a LaTeX `aligned` block."""
 
-    def rugarch(self, params: Array, errors: Errors) -> tuple[str, dict[str, float]] | None:
+    def rugarch(self, params: Array, dist: ErrorDistribution) -> tuple[str, dict[str, float]] | None:
         """rugarch's name for the model and its parameters, if it has it."""
         return None
 

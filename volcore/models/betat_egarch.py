@@ -8,7 +8,7 @@ from typing import ClassVar, NoReturn
 
 import numpy as np
 
-from volcore.distributions import Errors
+from volcore.distributions import ErrorDistribution
 from volcore.distributions.family import differences
 from volcore.inputs import Array
 from volcore.models import notation
@@ -77,9 +77,9 @@ class BetatEgarch(LogarithmicModel):
     def arch_backcast(self, resids: Array) -> float:
         return 1.0  # Unused: the recursion starts at its own long-run level.
 
-    def variance(self, params: Array, resids: Array, backcast: float, errors: Errors) -> Array:
+    def variance(self, params: Array, resids: Array, backcast: float, dist: ErrorDistribution) -> Array:
         omega, phi, kappa, leverage = map(float, params)
-        nu, ratio, mean, sd = _skewed_t(errors.shape)
+        nu, ratio, mean, sd = _skewed_t(dist.shape)
         right, left, constant = nu * ratio, nu / ratio, omega * (1 - phi) - kappa
         weights = ((kappa - leverage * np.sign(resids)) * (nu + 1)).tolist()
         level, levels = omega, []
@@ -93,8 +93,8 @@ class BetatEgarch(LogarithmicModel):
             return np.full(len(resids), np.nan)
         return np.exp(2 * np.array(levels)) * sd**2
 
-    def slopes(self, params: Array, history: History, errors: Errors) -> Slopes:
-        shape = errors.shape
+    def slopes(self, params: Array, history: History, dist: ErrorDistribution) -> Slopes:
+        shape = dist.shape
         scale = np.sqrt(history.variance) / _skewed_t(shape)[3]
         scaled = history.resids / scale
         score, side = _score(scaled, shape), -np.sign(scaled)
@@ -111,32 +111,32 @@ class BetatEgarch(LogarithmicModel):
         feedback = params[1] - by_scaled * scaled
         return Slopes(by_params, (by_scaled / scale)[None], np.empty(0), feedback[None], 2.0, direct)
 
-    def paths(self, params: Array, history: History, errors: Errors, z: Array) -> Array:
-        sd = _skewed_t(errors.shape)[3]
+    def paths(self, params: Array, history: History, dist: ErrorDistribution, z: Array) -> Array:
+        sd = _skewed_t(dist.shape)[3]
         scale = np.sqrt(history.variance[-1]) / sd
         scaled = np.column_stack([np.full(len(z), history.resids[-1] / scale), sd * z[:, :-1]])
-        levels = _news(params, scaled, errors.shape)
+        levels = _news(params, scaled, dist.shape)
         previous = np.log(scale) - params[0]
         for column in levels.T:
             column += params[1] * previous
             previous = column
         return np.exp(2 * (params[0] + levels)) * sd**2
 
-    def persistence(self, params: Array, errors: Errors) -> float:
+    def persistence(self, params: Array, dist: ErrorDistribution) -> float:
         return float(params[1])
 
-    def autoregression(self, params: Array, errors: Errors) -> tuple[float, Array, Array]:
-        sd = _skewed_t(errors.shape)[3]
+    def autoregression(self, params: Array, dist: ErrorDistribution) -> tuple[float, Array, Array]:
+        sd = _skewed_t(dist.shape)[3]
         # The score is bounded, so evenly spaced quantiles integrate it well.
-        z = errors.quantile(np.arange(0.5, 1000) / 1000)
-        news = 2 * _news(params, sd * z, errors.shape)
-        drift = -2 * params[3] * np.mean(np.sign(z) * (_score(sd * z, errors.shape) + 1))
+        z = dist.quantile(np.arange(0.5, 1000) / 1000)
+        news = 2 * _news(params, sd * z, dist.shape)
+        drift = -2 * params[3] * np.mean(np.sign(z) * (_score(sd * z, dist.shape) + 1))
         return 2 * (params[0] + np.log(sd)) * (1 - params[1]) + drift, params[1:2], np.array([news.std()])
 
-    def news_impact(self, params: Array, errors: Errors, shocks: Array, level: float) -> Array:
-        sd = _skewed_t(errors.shape)[3]
+    def news_impact(self, params: Array, dist: ErrorDistribution, shocks: Array, level: float) -> Array:
+        sd = _skewed_t(dist.shape)[3]
         scale = np.sqrt(level) / sd
-        moved = params[1] * (np.log(scale) - params[0]) + _news(params, shocks / scale, errors.shape)
+        moved = params[1] * (np.log(scale) - params[0]) + _news(params, shocks / scale, dist.shape)
         return np.exp(2 * (params[0] + moved)) * sd**2
 
     def equation(self, params: Array) -> str:

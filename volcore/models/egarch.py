@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 from arch.univariate import EGARCH, recursions
 
-from volcore.distributions import Errors
+from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models import notation
 from volcore.models.base import History, Restriction, numbered, spread, unbounded
@@ -70,7 +70,7 @@ class Egarch(LogarithmicModel):
     def backcast_slopes(self, params: Array, resids: Array, backcast: float) -> tuple[Array, None]:
         return resids * (2 / len(resids) / np.exp(backcast)), None
 
-    def variance(self, params: Array, resids: Array, backcast: float, errors: Errors) -> Array:
+    def variance(self, params: Array, resids: Array, backcast: float, dist: ErrorDistribution) -> Array:
         n, p = len(resids), self.p
         variance, *scratch = np.empty((4, n))
         recursions.egarch_recursion(
@@ -78,7 +78,7 @@ class Egarch(LogarithmicModel):
         )
         return variance
 
-    def slopes(self, params: Array, history: History, errors: Errors) -> Slopes:
+    def slopes(self, params: Array, history: History, dist: ErrorDistribution) -> Slopes:
         _, alpha, gamma, beta = self.split(params)
         p, precision = self.p, 1 / np.sqrt(history.variance)
         z = history.resids * precision
@@ -93,25 +93,25 @@ class Egarch(LogarithmicModel):
         feedback[: self.q] += beta[:, None]
         return Slopes(by_params, by_z * precision, unexpired(beta), feedback, 1.0)
 
-    def has_expected_variance(self, errors: Errors) -> bool:
-        return not errors.family.power_tails
+    def has_expected_variance(self, dist: ErrorDistribution) -> bool:
+        return not dist.family.power_tails
 
-    def persistence(self, params: Array, errors: Errors) -> float:
+    def persistence(self, params: Array, dist: ErrorDistribution) -> float:
         return float(self.split(params)[3].sum())
 
-    def autoregression(self, params: Array, errors: Errors) -> tuple[float, Array, Array]:
+    def autoregression(self, params: Array, dist: ErrorDistribution) -> tuple[float, Array, Array]:
         omega, alpha, gamma, beta = self.split(params)
-        size = sum(errors.half_moments(1))
+        size = sum(dist.half_moments(1))
         news = np.sqrt(alpha**2 * (1 - size**2) + gamma**2)
         # Lags of opposite sign cancel, which the sum of their separate spreads would miss.
         direction = np.where(alpha * alpha[0] * (1 - size**2) + gamma * gamma[0] < 0, -1, 1)
         return omega + alpha.sum() * (size - NORMAL_SIZE), beta, news * direction
 
-    def news_impact(self, params: Array, errors: Errors, shocks: Array, level: float) -> Array:
+    def news_impact(self, params: Array, dist: ErrorDistribution, shocks: Array, level: float) -> Array:
         _, alpha, gamma, beta = self.split(params)
         z = shocks / np.sqrt(level)
-        news = alpha[0] * (np.abs(z) - sum(errors.half_moments(1))) + gamma[0] * z
-        return np.exp(self.autoregression(params, errors)[0] + news + beta.sum() * np.log(level))
+        news = alpha[0] * (np.abs(z) - sum(dist.half_moments(1))) + gamma[0] * z
+        return np.exp(self.autoregression(params, dist)[0] + news + beta.sum() * np.log(level))
 
     def equation(self, params: Array) -> str:
         omega, alpha, gamma, beta = self.split(params)
@@ -119,7 +119,7 @@ class Egarch(LogarithmicModel):
         memory = notation.by_lag(beta, r"\ln\sigma_{#}^2")
         return notation.equation(r"\ln\sigma_t^2", [(omega, ""), *news, *memory])
 
-    def rugarch(self, params: Array, errors: Errors) -> tuple[str, dict[str, float]]:
+    def rugarch(self, params: Array, dist: ErrorDistribution) -> tuple[str, dict[str, float]]:
         _, alpha, gamma, beta = self.split(params)
-        omega = self.autoregression(params, errors)[0]
+        omega = self.autoregression(params, dist)[0]
         return "eGARCH", {"omega": omega} | numbered(alpha=gamma, beta=beta, gamma=alpha)

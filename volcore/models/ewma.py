@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 from arch.univariate import GARCH
 
-from volcore.distributions import Errors
+from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models import notation
 from volcore.models.base import History, Restriction, VarianceModel
@@ -49,21 +49,21 @@ class Ewma(VarianceModel):
     def arch_params(self, params: Array) -> Array:
         return np.array([0.0, 1 - params[0], params[0]])
 
-    def slopes(self, params: Array, history: History, errors: Errors) -> Slopes:
+    def slopes(self, params: Array, history: History, dist: ErrorDistribution) -> Slopes:
         resids, variance = history.resids, history.variance
         by_params = np.empty((1, len(resids)))
         fill_lags(by_params, variance - resids * resids)
         return Slopes(by_params, 2 * (1 - params[:, None]) * resids, np.ones(1), params, 1 / variance)
 
-    def persistence(self, params: Array, errors: Errors) -> float:
+    def persistence(self, params: Array, dist: ErrorDistribution) -> float:
         return 1.0
 
-    def news_impact(self, params: Array, errors: Errors, shocks: Array, level: float) -> Array:
+    def news_impact(self, params: Array, dist: ErrorDistribution, shocks: Array, level: float) -> Array:
         return (1 - params[0]) * shocks**2 + params[0] * level
 
     def equation(self, params: Array) -> str:
         terms = [(1 - params[0], r"\varepsilon_{t-1}^2"), (params[0], r"\sigma_{t-1}^2")]
         return notation.equation(r"\sigma_t^2", terms)
 
-    def rugarch(self, params: Array, errors: Errors) -> tuple[str, dict[str, float]]:
+    def rugarch(self, params: Array, dist: ErrorDistribution) -> tuple[str, dict[str, float]]:
         return "iGARCH", {"omega": 0.0, "alpha1": 1 - params[0], "beta1": params[0]}

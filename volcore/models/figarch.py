@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 from arch.univariate import FIGARCH, recursions
 
-from volcore.distributions import Errors
+from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models import notation
 from volcore.models.base import SMALLEST_OMEGA, VarianceModel
@@ -62,12 +62,12 @@ class Figarch(VarianceModel):
     def process(self) -> FIGARCH:
         return FIGARCH(self.p, self.q, truncation=LAGS)
 
-    def persistence(self, params: Array, errors: Errors) -> float:
+    def persistence(self, params: Array, dist: ErrorDistribution) -> float:
         # For any d > 0 the lag weights, untruncated, sum to 1. At d = 0 the model is GARCH, with α + β = φ.
         _, phi, d, _ = self._all(params)
         return 1.0 if d > 0 else float(phi)
 
-    def news_impact(self, params: Array, errors: Errors, shocks: Array, level: float) -> Array:
+    def news_impact(self, params: Array, dist: ErrorDistribution, shocks: Array, level: float) -> Array:
         weights = np.asarray(recursions.figarch_weights(np.array(params[1:]), self.p, self.q, LAGS))
         return params[0] / (1 - self._all(params)[3]) + weights[0] * shocks**2 + weights[1:].sum() * level
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 from arch.univariate import GARCH, recursions
 
-from volcore.distributions import Errors
+from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models import notation
 from volcore.models.base import (
@@ -118,7 +118,7 @@ class Garch(VarianceModel):
     def backcast(self, params: Array, resids: Array) -> float:
         return float(self._size(resids).sum()) / len(resids)
 
-    def variance(self, params: Array, resids: Array, backcast: float, errors: Errors) -> Array:
+    def variance(self, params: Array, resids: Array, backcast: float, dist: ErrorDistribution) -> Array:
         n = len(resids)
         state = np.empty(n)
         sizes, signs = self._size(resids), self._signs(params, resids)
@@ -127,7 +127,7 @@ class Garch(VarianceModel):
         )
         return state if self.power == 2 else state * state
 
-    def slopes(self, params: Array, history: History, errors: Errors) -> Slopes:
+    def slopes(self, params: Array, history: History, dist: ErrorDistribution) -> Slopes:
         _, alpha, gamma, beta = self.split(params)
         resids, backcast, p, o = history.resids, history.backcast, self.p, self.o
         state = history.variance if self.power == 2 else np.sqrt(history.variance)
@@ -148,23 +148,23 @@ class Garch(VarianceModel):
         by_shock = weights * (2 * resids if self.power == 2 else np.sign(resids))
         return Slopes(by_params, by_shock, unexpired(by_lag), beta, (2 / self.power) / state)
 
-    def _mean_news(self, params: Array, errors: Errors) -> Array:
+    def _mean_news(self, params: Array, dist: ErrorDistribution) -> Array:
         """Each lag's expected contribution, as a share of σ^δ."""
         _, alpha, gamma, _ = self.split(params)
         if not self.o:
             return alpha
-        left, right = errors.half_moments(self.power)
+        left, right = dist.half_moments(self.power)
         return alpha * (left + right) + gamma * left
 
-    def persistence(self, params: Array, errors: Errors) -> float:
-        return float(self._mean_news(params, errors).sum() + self.split(params)[3].sum())
+    def persistence(self, params: Array, dist: ErrorDistribution) -> float:
+        return float(self._mean_news(params, dist).sum() + self.split(params)[3].sum())
 
-    def long_run_variance(self, params: Array, errors: Errors) -> float:
-        return float(super().long_run_variance(params, errors) ** (2 / self.power))
+    def long_run_variance(self, params: Array, dist: ErrorDistribution) -> float:
+        return float(super().long_run_variance(params, dist) ** (2 / self.power))
 
-    def news_impact(self, params: Array, errors: Errors, shocks: Array, level: float) -> Array:
+    def news_impact(self, params: Array, dist: ErrorDistribution, shocks: Array, level: float) -> Array:
         omega, alpha, gamma, beta = self.split(params)
-        carried = (self._mean_news(params, errors)[1:].sum() + beta.sum()) * level ** (self.power / 2)
+        carried = (self._mean_news(params, dist)[1:].sum() + beta.sum()) * level ** (self.power / 2)
         news = (alpha[0] + gamma[0] * (self._signs(params, shocks) < 0)) * self._size(shocks)
         return (omega + news + carried) ** (2 / self.power)
 
@@ -184,6 +184,6 @@ class Garch(VarianceModel):
             state.replace("#", "t"), [(omega, ""), *terms, *notation.by_lag(beta, state)]
         )
 
-    def rugarch(self, params: Array, errors: Errors) -> tuple[str, dict[str, float]] | None:
+    def rugarch(self, params: Array, dist: ErrorDistribution) -> tuple[str, dict[str, float]] | None:
         omega, alpha, _, beta = self.split(params)
         return "sGARCH", {"omega": omega} | numbered(alpha=alpha, beta=beta)

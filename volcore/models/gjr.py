@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from volcore.distributions import Errors
+from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models import notation
 from volcore.models.base import History, Restriction, numbered
@@ -72,9 +72,9 @@ class Gjr(Garch):
     def expected(self, params: Array, history: History, horizon: int, left_share: float) -> Array | None:
         return None if self.profiled else super().expected(params, history, horizon, left_share)
 
-    def paths(self, params: Array, history: History, errors: Errors, z: Array) -> Array:
+    def paths(self, params: Array, history: History, dist: ErrorDistribution, z: Array) -> Array:
         if not self.profiled:
-            return super().paths(params, history, errors, z)
+            return super().paths(params, history, dist, z)
         omega, alpha, gamma, beta = self.split(params)
         past = max(self.p, self.q)
         variance, shocks = np.empty((2, past + z.shape[1], len(z)))
@@ -89,18 +89,18 @@ class Gjr(Garch):
     def _cut(self, params: Array) -> str:
         return notation.number(params[-1]) if self.profiled else "0"
 
-    def long_run_variance(self, params: Array, errors: Errors) -> float:
+    def long_run_variance(self, params: Array, dist: ErrorDistribution) -> float:
         if not self.profiled:
-            return super().long_run_variance(params, errors)
+            return super().long_run_variance(params, dist)
         # No formula: the share of shocks below a fixed threshold moves with volatility.
-        level = super().long_run_variance(params, errors)
+        level = super().long_run_variance(params, dist)
         start = History(np.full(5, np.sqrt(level)), np.full(5, level), level)
-        z = errors.draw(np.random.default_rng(0), (200, 1500))
-        shocks = np.sqrt(self.paths(params, start, errors, z)[:, 500:]) * z[:, 500:]
+        z = dist.draw(np.random.default_rng(0), (200, 1500))
+        shocks = np.sqrt(self.paths(params, start, dist, z)[:, 500:]) * z[:, 500:]
         moved = np.mean(shocks**2 * ((shocks < params[-1]).astype(float) - (shocks < 0)))
         return float(level * max(1 + self.split(params)[2].sum() * moved / params[0], 1e-6))
 
-    def rugarch(self, params: Array, errors: Errors) -> tuple[str, dict[str, float]] | None:
+    def rugarch(self, params: Array, dist: ErrorDistribution) -> tuple[str, dict[str, float]] | None:
         omega, alpha, gamma, beta = self.split(params)
         named = {"omega": omega} | numbered(alpha=alpha, beta=beta, gamma=gamma)
         return None if self.profiled else ("gjrGARCH", named)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from volcore.distributions import Errors
+from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models.base import Restriction, numbered, spread
 from volcore.models.garch import Garch
@@ -30,9 +30,9 @@ class Igarch(Garch):
         ewma = Restriction({"model": "ewma", "decay": None}, on_boundary=True, seeds_search=False)
         return super().restrictions() or [ewma]
 
-    def persistence(self, params: Array, errors: Errors) -> float:
+    def persistence(self, params: Array, dist: ErrorDistribution) -> float:
         return 1.0
 
-    def rugarch(self, params: Array, errors: Errors) -> tuple[str, dict[str, float]]:
+    def rugarch(self, params: Array, dist: ErrorDistribution) -> tuple[str, dict[str, float]]:
         omega, alpha, _, beta = self.split(params)
         return "iGARCH", {"omega": omega} | numbered(alpha=alpha, beta=beta)

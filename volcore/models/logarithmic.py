@@ -5,7 +5,7 @@ from abc import abstractmethod
 import numpy as np
 from scipy.signal import lfilter
 
-from volcore.distributions import Errors
+from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models.base import History, VarianceModel
 from volcore.models.slopes import Slopes
@@ -21,25 +21,25 @@ class LogarithmicModel(VarianceModel):
     long_run_of = "log variance"
 
     @abstractmethod
-    def slopes(self, params: Array, history: History, errors: Errors) -> Slopes: ...
+    def slopes(self, params: Array, history: History, dist: ErrorDistribution) -> Slopes: ...
 
     @abstractmethod
-    def autoregression(self, params: Array, errors: Errors) -> tuple[float, Array, Array]:
+    def autoregression(self, params: Array, dist: ErrorDistribution) -> tuple[float, Array, Array]:
         """Future ln σ² as a linear process: its constant, its lag weights, and the sd of news by lag."""
 
     def memory_limit(self) -> float:
         return max(self.q, 1) if self.spec.stationary else max(self.q, 1.2)
 
-    def long_run_variance(self, params: Array, errors: Errors) -> float:
-        constant, memory, _ = self.autoregression(params, errors)
+    def long_run_variance(self, params: Array, dist: ErrorDistribution) -> float:
+        constant, memory, _ = self.autoregression(params, dist)
         return float(np.exp(constant / (1 - memory.sum())))
 
     def expected(self, params: Array, history: History, horizon: int, left_share: float) -> None:
         return None
 
-    def defect(self, params: Array, history: History, errors: Errors) -> str | None:
-        constant, memory, news = self.autoregression(params, errors)
-        following = self.variance(params, np.append(history.resids, 0.0), history.backcast, errors)[-1]
+    def defect(self, params: Array, history: History, dist: ErrorDistribution) -> str | None:
+        constant, memory, news = self.autoregression(params, dist)
+        following = self.variance(params, np.append(history.resids, 0.0), history.backcast, dist)[-1]
         denominator, impulse, now = np.append(1.0, -memory), np.eye(1, A_YEAR)[0], np.log(following)
         centre = now + lfilter([1.0], denominator, np.full(A_YEAR, constant - (1 - memory.sum()) * now))
         spread = np.cumsum(lfilter(news, denominator, impulse) ** 2)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 from arch.univariate import NGARCH
 
-from volcore.distributions import Errors
+from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models import notation
 from volcore.models.base import SMALLEST_OMEGA, History, Restriction, VarianceModel, numbered, spread
@@ -58,7 +58,7 @@ class Ngarch(VarianceModel):
     def process(self) -> NGARCH:
         return NGARCH(self.p, self.p, self.q)
 
-    def slopes(self, params: Array, history: History, errors: Errors) -> Slopes:
+    def slopes(self, params: Array, history: History, dist: ErrorDistribution) -> Slopes:
         _, alpha, theta, beta = self.split(params)
         p, backcast, sigma = self.p, history.backcast, np.sqrt(history.variance)
         shifted = history.resids - theta[:, None] * sigma
@@ -78,13 +78,13 @@ class Ngarch(VarianceModel):
         by_lag[: self.q] += beta
         return Slopes(by_params, by_shock, unexpired(by_lag), feedback, 1 / history.variance)
 
-    def persistence(self, params: Array, errors: Errors) -> float:
+    def persistence(self, params: Array, dist: ErrorDistribution) -> float:
         _, alpha, theta, beta = self.split(params)
         return float(alpha @ (1 + theta**2) + beta.sum())
 
-    def news_impact(self, params: Array, errors: Errors, shocks: Array, level: float) -> Array:
+    def news_impact(self, params: Array, dist: ErrorDistribution, shocks: Array, level: float) -> Array:
         omega, alpha, theta, _ = self.split(params)
-        carried = (self.persistence(params, errors) - alpha[0] * (1 + theta[0] ** 2)) * level
+        carried = (self.persistence(params, dist) - alpha[0] * (1 + theta[0] ** 2)) * level
         return omega + alpha[0] * (shocks - theta[0] * np.sqrt(level)) ** 2 + carried
 
     def equation(self, params: Array) -> str:
@@ -95,6 +95,6 @@ class Ngarch(VarianceModel):
         ]
         return notation.equation(r"\sigma_t^2", [(omega, ""), *news, *notation.by_lag(beta, r"\sigma_{#}^2")])
 
-    def rugarch(self, params: Array, errors: Errors) -> tuple[str, dict[str, float]]:
+    def rugarch(self, params: Array, dist: ErrorDistribution) -> tuple[str, dict[str, float]]:
         omega, alpha, theta, beta = self.split(params)
         return "fGARCH (NAGARCH)", {"omega": omega} | numbered(alpha=alpha, beta=beta, eta2=theta)

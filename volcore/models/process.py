@@ -7,7 +7,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from volcore.distributions import FAMILIES, Errors
+from volcore.distributions import FAMILIES, ErrorDistribution
 from volcore.errors import InputError
 from volcore.inputs import Array
 from volcore.models import notation
@@ -66,7 +66,7 @@ class Equations:
                 raise InputError(f"{name} must be between {round(low, 9):g} and {high:g}, not {value:g}.")
         if min(self.mean.root_margins(process.mean_params), default=0) < -1e-6:
             raise InputError("With these values the ARMA mean is not stationary and invertible.")
-        if fault := self.family.fault(process.errors.shape):
+        if fault := self.family.fault(process.dist.shape):
             raise InputError(fault)
         rows, floors = self.model.inequalities()
         for row in rows[rows @ process.variance_params < floors - 1e-9]:
@@ -91,14 +91,14 @@ class Process:
         self.mean, self.model = equations.mean, equations.model
         self.mean_params = params[: equations.model_at]
         self.variance_params = params[equations.model_at : equations.shape_at]
-        self.errors = Errors(equations.family, params[equations.shape_at :])
+        self.dist = ErrorDistribution(equations.family, params[equations.shape_at :])
         self.known = self.mean.split(self.mean_params)
 
     def rescaled(self, scale: float) -> "Process":
         """The same process for returns multiplied by `scale`."""
         mean = self.mean.rescale(self.mean_params, scale)
         variance = self.model.rescale(self.variance_params, scale)
-        return Process(self.equations, np.concatenate([mean, variance, self.errors.shape]))
+        return Process(self.equations, np.concatenate([mean, variance, self.dist.shape]))
 
     def risk(self, variance: Array) -> Array | None:
         """What the risk premium multiplies, if there is one."""
@@ -115,7 +115,7 @@ class Process:
         # An optimiser gives up at the first overflow. An exact filter goes on, to settle what came before it.
         largest = np.maximum.reduce if tolerance else np.fmax.reduce
         for _ in range(MAX_PASSES):
-            variance = self.model.variance(self.variance_params, resids, backcast, self.errors)
+            variance = self.model.variance(self.variance_params, resids, backcast, self.dist)
             if (risk := self.risk(variance)) is None:
                 break
             previous, resids = resids, plain - self.known.premium * self.mean.through_ma(self.known, risk)
@@ -136,7 +136,7 @@ class Process:
             resids, np.full(len(resids), level), self.model.backcast(self.variance_params, resids)
         )
         with np.errstate(all="ignore"):
-            variance = self.model.paths(self.variance_params, history, self.errors, z)
+            variance = self.model.paths(self.variance_params, history, self.dist, z)
             future = np.zeros((len(self.known.slopes), z.shape[1]))
             shocks = np.sqrt(variance) * z
             returns = self.mean.continued(self.known, calm, resids, shocks, self.risk(variance), future)
@@ -144,7 +144,7 @@ class Process:
 
     @cached_property
     def persistence(self) -> float:
-        return self.model.persistence(self.variance_params, self.errors)
+        return self.model.persistence(self.variance_params, self.dist)
 
     @property
     def half_life(self) -> float:
@@ -158,11 +158,11 @@ class Process:
         if self.persistence >= INTEGRATED:
             return None
         with np.errstate(over="ignore"):
-            level = self.model.long_run_variance(self.variance_params, self.errors)
+            level = self.model.long_run_variance(self.variance_params, self.dist)
         return level if 0 < level < np.inf else None
 
     def news_impact(self, shocks: Array, level: float) -> Array:
-        return self.model.news_impact(self.variance_params, self.errors, shocks, level)
+        return self.model.news_impact(self.variance_params, self.dist, shocks, level)
 
     def equation(self) -> str:
         """The mean and variance equations in LaTeX, with their numbers in."""
@@ -171,9 +171,9 @@ class Process:
 
     def rugarch(self) -> tuple[str, dict[str, float]] | None:
         """How rugarch names this model, and the same parameters in its terms, if it has the model."""
-        model = self.model.rugarch(self.variance_params, self.errors)
-        errors = self.errors.family.rugarch(self.errors.shape)
+        model = self.model.rugarch(self.variance_params, self.dist)
+        dist = self.dist.family.rugarch(self.dist.shape)
         # rugarch takes the premium off before the AR terms; here it is added after them.
-        if model is None or errors is None or (self.mean.spec.in_mean and self.mean.spec.ar):
+        if model is None or dist is None or (self.mean.spec.in_mean and self.mean.spec.ar):
             return None
-        return f"{model[0]}, {errors[0]}", self.mean.rugarch(self.mean_params) | model[1] | errors[1]
+        return f"{model[0]}, {dist[0]}", self.mean.rugarch(self.mean_params) | model[1] | dist[1]

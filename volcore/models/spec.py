@@ -113,18 +113,18 @@ class Spec:
 
     def special_cases(self) -> Iterator[tuple["Spec", Restriction]]:
         """The specs that this one nests, one restriction away."""
-        errors = FAMILIES[self.dist]
+        dist = FAMILIES[self.dist]
         found = [Restriction({name: getattr(self, name) - 1}) for name in ("ma", "ar") if getattr(self, name)]
         if self.in_mean:
             found.append(Restriction({"in_mean": None}))
         for dropped in reversed(self.regressors):
             kept = tuple(name for name in self.regressors if name != dropped)
             found.append(Restriction({"regressors": kept}))
-        if errors.nests:
-            found.append(Restriction({"dist": errors.nests}, errors.nests_on_boundary))
+        if dist.nests:
+            found.append(Restriction({"dist": dist.nests}, dist.nests_on_boundary))
         found += MODELS[self.model](self).restrictions()
-        if errors.limit:
-            found.append(Restriction({"dist": errors.limit}, on_boundary=True, seeds_search=False))
+        if dist.limit:
+            found.append(Restriction({"dist": dist.limit}, on_boundary=True, seeds_search=False))
         if self.mean == "constant":
             found.append(Restriction({"mean": "zero"}, seeds_search=False))
         for restriction in found:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from volcore.distributions import Errors
+from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models.base import History, numbered
 from volcore.models.garch import Garch
@@ -28,7 +28,7 @@ class Tgarch(Garch):
     def expected(self, params: Array, history: History, horizon: int, left_share: float) -> None:
         return None
 
-    def rugarch(self, params: Array, errors: Errors) -> tuple[str, dict[str, float]]:
+    def rugarch(self, params: Array, dist: ErrorDistribution) -> tuple[str, dict[str, float]]:
         omega, alpha, gamma, beta = self.split(params)
         size = alpha + gamma / 2
         tilt = gamma / np.maximum(2 * size, 1e-300)

@@ -54,7 +54,7 @@ def _replicate(
     process: Process, spec: Spec, seed: int, task: tuple[int, range]
 ) -> list[tuple[str, Array | None]]:
     n, numbers = task
-    z = [process.errors.draw(np.random.default_rng([seed, n, number]), (BURN_IN + n,)) for number in numbers]
+    z = [process.dist.draw(np.random.default_rng([seed, n, number]), (BURN_IN + n,)) for number in numbers]
     outcomes: list[tuple[str, Array | None]] = []
     for returns in process.simulate(np.array(z))[0]:
         try:

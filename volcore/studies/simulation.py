@@ -34,7 +34,7 @@ def simulate(spec: Spec | str, params: Mapping[str, float], n: int = 1000, seed:
     process = Equations(as_spec(spec)).process(params)
     rng = np.random.default_rng(whole_number("The seed", seed, 0, 2**63 - 1))
     uniform = rng.uniform(1e-12, 1 - 1e-12, BURN_IN + whole_number("n", n, 2, MAX_LENGTH))
-    (returns,), (variance,) = process.simulate(process.errors.quantile(uniform)[None])
+    (returns,), (variance,) = process.simulate(process.dist.quantile(uniform)[None])
     if not 1e-40 < variance.min() <= variance.max() < 1e40:
         raise InputError(
             f"With these parameters (persistence {process.persistence:.3f}) the variance explodes or "

@@ -26,8 +26,8 @@ def render() -> None:
         family = FAMILIES[controls.choice("Distribution", "lab.distribution", options, "t")]
         shape = shape_sliders("lab.shape", family)
         show.caption(family.summary, "Every one has mean 0 and variance 1, so only the shape differs.")
-    errors = Equations(Spec(dist=family.key)).process(shape).errors
-    ours, normal = errors.quantile(LEVELS), NORMAL.quantile(LEVELS)
+    dist = Equations(Spec(dist=family.key)).process(shape).dist
+    ours, normal = dist.quantile(LEVELS), NORMAL.quantile(LEVELS)
     with headline:
         show.finding(
             f"Under this {family.label}, the worst period in 1,000 is a fall of {-ours[0]:.2f} "
@@ -38,7 +38,7 @@ def render() -> None:
         for column, log in zip(st.columns(2), (False, True), strict=True):
             with column:
                 show.chart(
-                    density_chart({family.label: errors}, {family.label: BLUE}, log),
+                    density_chart({family.label: dist}, {family.label: BLUE}, log),
                     "log density" if log else "density",
                 )
         frame = pd.DataFrame(
