@@ -9,9 +9,9 @@ import numpy as np
 from volcore.distributions.family import differences
 from volcore.inputs import Array
 from volcore.models import Equations, Process
+from volcore.models.derivatives import Derivatives
 from volcore.models.mean import Sample
 from volcore.models.process import MAX_PASSES
-from volcore.models.slopes import Slopes
 
 # A filter must forget its start. At a rate of exactly zero the likelihood is still too chaotic to climb.
 SLOWEST_FORGETTING = 0.002
@@ -34,14 +34,14 @@ def fixed_backcast(equations: Equations, sample: Sample) -> float | None:
     return equations.model.arch_backcast(mean.residuals(mean.split(mean.starts(sample)[0]), sample))
 
 
-def margins(process: Process, slopes: Callable[[], Slopes | None]) -> dict[str, float]:
+def margins(process: Process, derivatives: Callable[[], Derivatives | None]) -> dict[str, float]:
     model, found = process.model, {}
     if model.spec.stationary and not model.always_integrated:
         found["stationarity"] = 1 - process.persistence
     for i, margin in enumerate(process.mean.root_margins(process.mean_params)):
         found[f"roots {i}"] = margin
-    if model.may_not_invert and (known := slopes()):
-        found["invertibility"] = known.forgetting() - SLOWEST_FORGETTING
+    if model.may_not_invert and (coefs := derivatives()):
+        found["invertibility"] = coefs.forgetting() - SLOWEST_FORGETTING
     return {name: margin if margin > -10 else -10.0 for name, margin in found.items()}
 
 
@@ -61,29 +61,29 @@ class Point:
     @cached_property
     def margins(self) -> dict[str, float]:
         """How far inside each curved limit this point is."""
-        return margins(self.process, lambda: self.slopes)
+        return margins(self.process, lambda: self.derivatives)
 
     @cached_property
-    def _density_slopes(self) -> tuple[Array, Array, Array]:
+    def _density_derivatives(self) -> tuple[Array, Array, Array]:
         """Each observation's log-likelihood differentiated by ε, by ln σ², and by the shape."""
         dist = self.process.dist
         _, by_z, by_shape = dist.family.derivatives(self.z, dist.shape)
         return by_z / self.sigma, -0.5 * (1 + self.z * by_z), by_shape
 
     @cached_property
-    def slopes(self) -> Slopes | None:
-        return self.process.model.slopes(self.process.variance_params, self.history, self.process.dist)
+    def derivatives(self) -> Derivatives | None:
+        return self.process.model.derivatives(self.process.variance_params, self.history, self.process.dist)
 
     @cached_property
     def _plain_moves(self) -> tuple[Array, Array]:
         """By parameter: the residuals' change before any risk premium, and the backcast's."""
         process, sample = self.process, self.likelihood.sample
         mean, equations = process.mean, process.equations
-        resids = mean.residuals(process.known, sample) if mean.premium_power else self.history.resids
-        by_mean = mean.residual_slopes(process.known, sample, resids, None)
+        resids = mean.residuals(process.coefficients, sample) if mean.premium_power else self.history.resids
+        by_mean = mean.residual_derivatives(process.coefficients, sample, resids, None)
         backcast = np.zeros(len(self.params))
         if self.likelihood.backcast is None:
-            by_resids, by_params = process.model.backcast_slopes(
+            by_resids, by_params = process.model.backcast_derivatives(
                 process.variance_params, resids, self.history.backcast
             )
             backcast[: equations.model_at] = np.einsum("it,t->i", by_mean, by_resids)
@@ -93,11 +93,11 @@ class Point:
 
     @cached_property
     def gradient(self) -> Array:
-        slopes, equations = self.slopes, self.process.equations
-        if slopes is None or equations.mean.premium_power or "scores" in self.__dict__:
+        derivatives, equations = self.derivatives, self.process.equations
+        if derivatives is None or equations.mean.premium_power or "scores" in self.__dict__:
             return self.scores.sum(axis=1)
-        by_resid, by_log_variance, by_shape = self._density_slopes
-        by_params, through_variance, by_backcast = slopes.pull_back(by_log_variance)
+        by_resid, by_log_variance, by_shape = self._density_derivatives
+        by_params, through_variance, by_backcast = derivatives.pull_back(by_log_variance)
         by_mean, backcast_moves = self._plain_moves
         gradient = by_backcast * backcast_moves
         gradient[: equations.model_at] += np.einsum("it,t->i", by_mean, by_resid + through_variance)
@@ -108,33 +108,37 @@ class Point:
     @cached_property
     def scores(self) -> Array:
         """Each observation's gradient: a row for each parameter."""
-        by_resid, by_log_variance, by_shape = self._density_slopes
-        resid_moves, variance_moves = self._analytic(self.slopes) if self.slopes else self._numerical()
+        by_resid, by_log_variance, by_shape = self._density_derivatives
+        resid_moves, variance_moves = (
+            self._analytic(self.derivatives) if self.derivatives else self._numerical()
+        )
         scores = np.zeros((len(self.params), len(self.z)))
         np.multiply(variance_moves, by_log_variance, out=scores[: len(variance_moves)])
         scores[: len(resid_moves)] += resid_moves * by_resid
         scores[self.process.equations.shape_at :] += by_shape
         return scores
 
-    def _analytic(self, slopes: Slopes) -> tuple[Array, Array]:
+    def _analytic(self, derivatives: Derivatives) -> tuple[Array, Array]:
         """The changes in ε and in ln σ² by parameter; rows that would be zero are left off the end."""
         process, model_at = self.process, self.process.equations.model_at
         resid_moves, backcast_moves = self._plain_moves
-        direct = np.concatenate([np.zeros_like(resid_moves), slopes.through_params()])
+        direct = np.concatenate([np.zeros_like(resid_moves), derivatives.through_params()])
         for row in model_at + np.flatnonzero(backcast_moves[model_at:]):
-            direct[row] += slopes.through_shocks(np.zeros((1, len(self.z))), backcast_moves[row : row + 1])[0]
+            direct[row] += derivatives.through_shocks(
+                np.zeros((1, len(self.z))), backcast_moves[row : row + 1]
+            )[0]
         risk = process.risk(self.history.variance)
         if risk is None:
-            direct[:model_at] = slopes.through_shocks(resid_moves, backcast_moves[:model_at])
+            direct[:model_at] = derivatives.through_shocks(resid_moves, backcast_moves[:model_at])
             return resid_moves, direct
         # A risk premium feeds every parameter's effect on the variance back into the residuals.
-        mean, known, held = process.mean, process.known, np.zeros_like(direct)
-        held[:model_at] = mean.residual_slopes(known, self.likelihood.sample, self.history.resids, risk)
+        mean, coefs, held = process.mean, process.coefficients, np.zeros_like(direct)
+        held[:model_at] = mean.residual_derivatives(coefs, self.likelihood.sample, self.history.resids, risk)
         backcast_moves = np.append(backcast_moves[:model_at], np.zeros(len(direct) - model_at))
-        resid_moves, premium_slope = held, known.premium * mean.premium_power * risk
+        resid_moves, premium_slope = held, coefs.premium * mean.premium_power * risk
         for _ in range(MAX_PASSES):
-            variance_moves = direct + slopes.through_shocks(resid_moves, backcast_moves)
-            previous, resid_moves = resid_moves, held - mean.through_ma(known, premium_slope * variance_moves)
+            variance_moves = direct + derivatives.through_shocks(resid_moves, backcast_moves)
+            previous, resid_moves = resid_moves, held - mean.through_ma(coefs, premium_slope * variance_moves)
             if not np.abs(resid_moves - previous).max() > 1e-9:
                 break
         return resid_moves, variance_moves

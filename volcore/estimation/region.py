@@ -59,20 +59,22 @@ class Region:
             params[at:] = self.equations.family.from_search(params[at:])
         return params
 
-    def in_search(self, slopes: Array, x: Array) -> Array:
+    def in_search(self, derivatives: Array, x: Array) -> Array:
         """Derivatives by parameter (a row each) as derivatives by search coordinate."""
         at = self.equations.shape_at
         if at == len(x):
-            return slopes
-        return np.concatenate([slopes[:at], self.equations.family.search_slopes(x[at:]) @ slopes[at:]])
+            return derivatives
+        return np.concatenate(
+            [derivatives[:at], self.equations.family.search_slopes(x[at:]) @ derivatives[at:]]
+        )
 
     def margins_at(self, likelihood: Likelihood, x: Array) -> Array:
         params = self.to_params(x)
         return np.array(
-            [*margins(Process(self.equations, params), lambda: likelihood.at(params).slopes).values()]
+            [*margins(Process(self.equations, params), lambda: likelihood.at(params).derivatives).values()]
         )
 
-    def margin_slopes(self, likelihood: Likelihood, x: Array) -> Array:
+    def margin_derivatives(self, likelihood: Likelihood, x: Array) -> Array:
         """A row for each margin. Taken just inside the box, where both sides of a difference exist."""
         inside = np.clip(x, self.lower + 2e-7, self.upper - 2e-7)
         return differences(lambda moved: self.margins_at(likelihood, moved), inside, step=1e-7).T
@@ -85,8 +87,8 @@ class Region:
         touching = np.flatnonzero(self.rows @ x - self.floors < TOUCHING)
         limits = [Limit(str(self.kinds[i]), self.rows[i]) for i in touching]
         if min(point.margins.values(), default=1) < 10 * TOUCHING:
-            slopes = self.margin_slopes(point.likelihood, x)
-            for (name, margin), slope in zip(point.margins.items(), slopes, strict=True):
+            derivatives = self.margin_derivatives(point.likelihood, x)
+            for (name, margin), slope in zip(point.margins.items(), derivatives, strict=True):
                 if margin < 10 * TOUCHING:
                     limits.append(Limit(name.split()[0], slope))
         return limits

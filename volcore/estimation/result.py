@@ -12,9 +12,9 @@ from scipy.special import ndtr
 from volcore.distributions.family import differences
 from volcore.errors import InputError
 from volcore.estimation import verdict
-from volcore.estimation.climb import Summit
 from volcore.estimation.inference import STANDARD_ERRORS, Curvature, information_criteria
 from volcore.estimation.likelihood import Likelihood, Point, fixed_backcast
+from volcore.estimation.optimiser import Optimum
 from volcore.forecasting import Forecast, Origin, forecast, future_regressors
 from volcore.forecasting.future import omitted_risk
 from volcore.inputs import Array, positive_number, sample_warnings
@@ -43,18 +43,18 @@ class Fit:
     loglik: float
     returns: pd.Series
     regressors: pd.DataFrame | None
-    _summit: Summit
+    _optimum: Optimum
     _likelihood: Likelihood  # of the returns divided by `_scale`
     _scale: float
 
     def _point(self) -> Point:
         # Not kept: with its scores it is many times the size of everything else here.
-        return self._likelihood.at(self._summit.params)
+        return self._likelihood.at(self._optimum.params)
 
     @cached_property
     def process(self) -> Process:
         """The fitted equations, for the rest of the library. Not part of the public API."""
-        return self._in_unit(self._summit.params)
+        return self._in_unit(self._optimum.params)
 
     def _in_unit(self, params: Array) -> Process:
         return Process(self._likelihood.equations, params).rescaled(self._scale)
@@ -94,12 +94,12 @@ class Fit:
     @cached_property
     def _failure(self) -> str | None:
         with np.errstate(all="ignore"):
-            return verdict.failure(self._summit, self.process, self._history)
+            return verdict.failure(self._optimum, self.process, self._history)
 
     @property
     def status(self) -> str:
         """One of "converged", "boundary" (an estimate is on a limit) and "failed" (do not use it)."""
-        return "failed" if self._failure else "boundary" if self._summit.limits else "converged"
+        return "failed" if self._failure else "boundary" if self._optimum.limits else "converged"
 
     @property
     def warnings(self) -> list[str]:
@@ -107,7 +107,7 @@ class Fit:
             return [self._failure, *sample_warnings(self.returns.to_numpy())]
         dist, shape_at = self.process.dist, self.process.equations.shape_at
         return [
-            *verdict.limit_warnings(self.process, self._summit.limits),
+            *verdict.limit_warnings(self.process, self._optimum.limits),
             *filter(None, [verdict.stray_long_run(self.process, self._history)]),
             *filter(None, [omitted_risk(self._origin, self.regressors)]),
             *dist.family.caveats(dist.shape, lambda: self.std_errors().to_numpy()[shape_at:]),
@@ -149,37 +149,37 @@ class Fit:
 
     @cached_property
     def _curvature(self) -> Curvature:
-        return Curvature(self._point(), self._summit.limits)
+        return Curvature(self._point(), self._optimum.limits)
 
-    def _std_errors(self, kind: str, slopes: Array) -> Array:
-        """Of functions of the scaled parameters, given their slopes (a row for each parameter)."""
+    def _std_errors(self, kind: str, derivatives: Array) -> Array:
+        """Of functions of the scaled parameters, given their derivatives (a row for each parameter)."""
         if kind not in STANDARD_ERRORS:
             raise InputError(
                 f"Unknown kind of standard error {kind!r}. Choose: {', '.join(STANDARD_ERRORS)}."
             )
         with np.errstate(all="ignore"):
             if self._failure:
-                return np.full(slopes.shape[1], np.nan)
+                return np.full(derivatives.shape[1], np.nan)
             covariance = self._curvature.covariance(kind)
-            variances = ((covariance @ slopes) * slopes).sum(axis=0)
-            sizes = np.diag(covariance) @ slopes**2
+            variances = ((covariance @ derivatives) * derivatives).sum(axis=0)
+            sizes = np.diag(covariance) @ derivatives**2
             return np.sqrt(np.where(variances > 1e-12 * sizes, variances, np.nan))
 
     @cached_property
-    def _unit_slopes(self) -> Array:
-        return differences(lambda params: self._in_unit(params).params, self._summit.params)
+    def _unit_derivatives(self) -> Array:
+        return differences(lambda params: self._in_unit(params).params, self._optimum.params)
 
     def std_errors(self, kind: str = "robust") -> pd.Series:
         """Of kind "robust", "classic" or "opg". NaN where fixed, on a bound or not identified."""
         return pd.Series(
-            self._std_errors(kind, self._unit_slopes),
+            self._std_errors(kind, self._unit_derivatives),
             index=_index(*self.process.equations.names),
             name="std_error",
         )
 
     def coefficients(self, kind: str = "robust", naming: str = "arch") -> pd.DataFrame:
         """estimate, std_error, t, p and on_bound, with `naming` "arch" or "rugarch"."""
-        held = verdict.on_bound(self.process.equations, self._summit.limits)
+        held = verdict.on_bound(self.process.equations, self._optimum.limits)
         if naming == "arch":
             estimates, errors = self.params, self.std_errors(kind).to_numpy()
         elif naming == "rugarch" and (theirs := self.process.rugarch()):
@@ -187,9 +187,9 @@ class Fit:
             def translated(params: Array) -> Array:
                 return np.array(list((self._in_unit(params).rugarch() or theirs)[1].values()))
 
-            estimates, slopes = pd.Series(theirs[1]), differences(translated, self._summit.params)
-            errors = self._std_errors(kind, slopes)
-            moved_by = np.abs(slopes) > 1e-7 * np.abs(slopes).max(axis=0)
+            estimates, derivatives = pd.Series(theirs[1]), differences(translated, self._optimum.params)
+            errors = self._std_errors(kind, derivatives)
+            moved_by = np.abs(derivatives) > 1e-7 * np.abs(derivatives).max(axis=0)
             held = moved_by[held].any(axis=0) & (np.isnan(errors) | ~moved_by[~held].any(axis=0))
         elif naming == "rugarch":
             raise InputError(f"rugarch has no model that matches {self.spec}.")
@@ -208,8 +208,8 @@ class Fit:
         if self._failure:
             raise InputError(f"A failed fit has no diagnostics. {self._failure}")
         spec, equations, point = self.spec, self.process.equations, self._point()
-        free = ~verdict.on_bound(equations, self._summit.limits)
-        scores = np.linalg.inv(self._unit_slopes) @ point.scores
+        free = ~verdict.on_bound(equations, self._optimum.limits)
+        scores = np.linalg.inv(self._unit_derivatives) @ point.scores
         for row in equations.model.held():  # A held sum leaves one parameter fewer, which the rest move.
             *others, last = equations.model_at + np.flatnonzero(row)
             scores[others] -= scores[last]

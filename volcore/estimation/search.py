@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from volcore.estimation.climb import Climber, Summit
 from volcore.estimation.likelihood import Likelihood
+from volcore.estimation.optimiser import Optimiser, Optimum
 from volcore.inputs import Array
 from volcore.models import Equations, Process, Spec
 from volcore.models.mean import Sample
@@ -34,37 +34,37 @@ class Search:
         self.returns, self.regressors = returns / self.scale, regressors
         squares = (self.returns - self.returns.mean()) ** 2
         self._has_outlier = squares.max() > OUTLIER_SHARE * squares.sum()
-        self._found: dict[Spec, list[Summit]] = {}
+        self._found: dict[Spec, list[Optimum]] = {}
 
     def likelihood(self, spec: Spec) -> Likelihood:
         rows = np.array([self.regressors[name] for name in spec.regressors]).reshape(-1, len(self.returns))
         return Likelihood(Equations(spec), Sample(self.returns, rows))
 
-    def best(self, spec: Spec) -> Summit:
-        return self._summits(spec)[0]
+    def best(self, spec: Spec) -> Optimum:
+        return self._optima(spec)[0]
 
-    def _summits(self, spec: Spec) -> list[Summit]:
+    def _optima(self, spec: Spec) -> list[Optimum]:
         """The highest optimum, then its rivals."""
         if spec not in self._found:
             with np.errstate(all="ignore"):
-                self._found[spec] = self._search(Climber(self.likelihood(spec)))
+                self._found[spec] = self._search(Optimiser(self.likelihood(spec)))
         return self._found[spec]
 
-    def refit(self, previous: Process, steps: Array | None) -> Summit:
+    def refit(self, previous: Process, steps: Array | None) -> Optimum:
         """Start from the estimates on a neighbouring sample, and search afresh only if in doubt."""
         spec = previous.equations.spec
-        climber = Climber(self.likelihood(spec))
+        optimiser = Optimiser(self.likelihood(spec))
         with np.errstate(all="ignore"):
             params = previous.rescaled(1 / self.scale).params
-            start = climber.likelihood.at(climber.region.to_params(climber.region.to_search(params)))
-            if climber.region.allows(start):
-                climber.climb(start, climber.newton_steps(start) if steps is None else steps)
-        if climber.summits and not previous.model.profiled and not self._in_doubt(climber.summits[0]):
-            return climber.summits[0]
-        return _highest([self.best(spec), *climber.summits])
+            start = optimiser.likelihood.at(optimiser.region.to_params(optimiser.region.to_search(params)))
+            if optimiser.region.allows(start):
+                optimiser.maximise(start, optimiser.newton_steps(start) if steps is None else steps)
+        if optimiser.optima and not previous.model.profiled and not self._in_doubt(optimiser.optima[0]):
+            return optimiser.optima[0]
+        return _highest([self.best(spec), *optimiser.optima])
 
-    def _search(self, climber: Climber) -> list[Summit]:
-        likelihood, equations = climber.likelihood, climber.likelihood.equations
+    def _search(self, optimiser: Optimiser) -> list[Optimum]:
+        likelihood, equations = optimiser.likelihood, optimiser.likelihood.equations
         means, models = equations.mean.starts(likelihood.sample), equations.model.starts()
         shapes = [np.array(shape) for shape in equations.family.starts]
         usual, *spread = (
@@ -78,29 +78,29 @@ class Search:
         others = [point.params for point in points]
         for point in points:
             others.pop(0)
-            if climber.region.allows(point):
-                climber.climb(point)
+            if optimiser.region.allows(point):
+                optimiser.maximise(point)
                 break
         else:
-            _climb_from(climber, spread)
-        if not climber.summits:
-            return [Summit(usual, likelihood.at(usual).loglik, False, [])]
-        first = climber.summits[0]
-        _climb_from(climber, (np.append(mean, first.params[len(mean) :]) for mean in means[1:]))
+            _maximise_from(optimiser, spread)
+        if not optimiser.optima:
+            return [Optimum(usual, likelihood.at(usual).loglik, False, [])]
+        first = optimiser.optima[0]
+        _maximise_from(optimiser, (np.append(mean, first.params[len(mean) :]) for mean in means[1:]))
         reshaped = [np.append(first.params[: equations.shape_at], shape) for shape in shapes[1:]]
         if equations.family.multimodal:
-            _climb_from(climber, [reshaped.pop(0)])
+            _maximise_from(optimiser, [reshaped.pop(0)])
         if self._in_doubt(first):
             # A refinement of the mean or the tails has its optima near those of the plainer model.
             spec = equations.spec
             refines = spec.ar or spec.ma or spec.in_mean or equations.family.nests not in (None, "normal")
-            _climb_from(climber, others + reshaped + ([] if refines and first.converged else spread))
+            _maximise_from(optimiser, others + reshaped + ([] if refines and first.converged else spread))
         if equations.model.profiled:
-            process = Process(equations, _highest(climber.summits).params)
+            process = Process(equations, _highest(optimiser.optima).params)
             grid = equations.model.profile(process.variance_params)
-            _climb_from(climber, (np.r_[process.mean_params, each, process.dist.shape] for each in grid))
-        top = _highest(climber.summits)
-        rivals = [each for each in climber.summits if top.loglik - RIVAL < each.loglik < top.loglik - 0.01]
+            _maximise_from(optimiser, (np.r_[process.mean_params, each, process.dist.shape] for each in grid))
+        top = _highest(optimiser.optima)
+        rivals = [each for each in optimiser.optima if top.loglik - RIVAL < each.loglik < top.loglik - 0.01]
         return [top, *sorted(rivals, key=lambda each: -each.loglik)[:MOST_RIVALS]]
 
     def _special_cases(self, equations: Equations) -> Iterable[Array]:
@@ -109,34 +109,34 @@ class Search:
         lags = max(spec.p - 1, 0) + max(spec.q - 1, 0) + spec.ar + spec.ma
         if lags + bool(spec.in_mean) + len(spec.regressors) > FULL_NESTING:
             cases = [case for case in cases if case.dist == spec.dist and case.model == spec.model][:1]
-        for case, summit in [(each, summit) for each in cases for summit in self._summits(each)]:
-            nested = Process(Equations(case), summit.params)
-            known = dict(zip(nested.mean.names, nested.mean_params, strict=True))
+        for case, optimum in [(each, optimum) for each in cases for optimum in self._optima(each)]:
+            nested = Process(Equations(case), optimum.params)
+            by_name = dict(zip(nested.mean.names, nested.mean_params, strict=True))
             shape = nested.dist.shape
             yield np.concatenate(
                 [
-                    [known.get(name, 0.0) for name in equations.mean.names],
+                    [by_name.get(name, 0.0) for name in equations.mean.names],
                     equations.model.embed(nested.model, nested.variance_params),
                     shape if case.dist == spec.dist else equations.family.embed(shape),
                 ]
             )
 
-    def _in_doubt(self, summit: Summit) -> bool:
-        outlier = summit.largest_shock > (SURPRISE if self._has_outlier else GREAT_SURPRISE)
-        if outlier or len(self.returns) < SHORT_SAMPLE or not summit.converged:
+    def _in_doubt(self, optimum: Optimum) -> bool:
+        outlier = optimum.largest_shock > (SURPRISE if self._has_outlier else GREAT_SURPRISE)
+        if outlier or len(self.returns) < SHORT_SAMPLE or not optimum.converged:
             return True
-        return summit.clustering < (STRONG_CLUSTERING if summit.limits else WEAK_CLUSTERING)
+        return optimum.clustering < (STRONG_CLUSTERING if optimum.limits else WEAK_CLUSTERING)
 
 
-def _climb_from(climber: Climber, starts: Iterable[Array]) -> None:
-    for point in map(climber.likelihood.at, starts):
-        if climber.region.allows(point):
-            climber.climb(point)
+def _maximise_from(optimiser: Optimiser, starts: Iterable[Array]) -> None:
+    for point in map(optimiser.likelihood.at, starts):
+        if optimiser.region.allows(point):
+            optimiser.maximise(point)
 
 
-def _highest(summits: list[Summit]) -> Summit:
+def _highest(optima: list[Optimum]) -> Optimum:
     """The first to reach the top, so that rounding does not choose between equals."""
-    top = max(summit.loglik for summit in summits)
-    tied = [summit for summit in summits if summit.loglik >= top - 1e-6]
-    near = [summit for summit in summits if summit.loglik >= top - 1e-3]
-    return next((summit for summit in tied + near if summit.converged), tied[0])
+    top = max(optimum.loglik for optimum in optima)
+    tied = [optimum for optimum in optima if optimum.loglik >= top - 1e-6]
+    near = [optimum for optimum in optima if optimum.loglik >= top - 1e-3]
+    return next((optimum for optimum in tied + near if optimum.converged), tied[0])

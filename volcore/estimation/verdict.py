@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from volcore.estimation.climb import Summit
+from volcore.estimation.optimiser import Optimum
 from volcore.estimation.region import Limit
 from volcore.models import Equations, Process
 from volcore.models.base import INTEGRATED, History
@@ -17,9 +17,9 @@ _CURVED = {
 }
 
 
-def failure(summit: Summit, process: Process, history: History) -> str | None:
+def failure(optimum: Optimum, process: Process, history: History) -> str | None:
     """Why the fit is unusable, if it is."""
-    if not summit.converged:
+    if not optimum.converged:
         return (
             "The optimiser did not reach a maximum, so these numbers should not be used. "
             "Try a simpler model, another distribution or a longer sample, and check the data for bad prices."

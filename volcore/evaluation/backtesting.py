@@ -11,7 +11,7 @@ import pandas as pd
 from volcore.errors import InputError
 from volcore.estimation.estimator import check_size
 from volcore.evaluation.grid import as_specs
-from volcore.evaluation.rolling import Walk, Window
+from volcore.evaluation.rolling import RollingForecaster, Window
 from volcore.evaluation.scorecard import Backtest, level_suffix
 from volcore.forecasting.fans import check_level
 from volcore.inputs import MIN_OBSERVATIONS, Array, as_list, as_returns, place, whole_number
@@ -44,16 +44,16 @@ def _first_target(index: pd.Index, test: Any) -> int:
 
 def plan(index: pd.Index, test: Any, refit: int | None, window: str | int, horizon: int) -> list[Window]:
     n, first = len(index), _first_target(index, test)
-    known = first - whole_number("The horizon", horizon, 1, MAX_STEPS_AHEAD) + 1
-    if known < MIN_OBSERVATIONS:
+    observed = first - whole_number("The horizon", horizon, 1, MAX_STEPS_AHEAD) + 1
+    if observed < MIN_OBSERVATIONS:
         raise InputError(
-            f"Holding out {n - first:,} of {n:,} periods leaves {max(known, 0)} to fit on, and at least "
+            f"Holding out {n - first:,} of {n:,} periods leaves {max(observed, 0)} to fit on, and at least "
             f"{MIN_OBSERVATIONS} are needed. Hold out fewer, or use a longer series."
         )
     if not isinstance(window, Integral) and window not in ("expanding", "rolling"):
         raise InputError(f'Unknown window {window!r}. Choose "expanding", "rolling" or a number of periods.')
-    lengths: dict[Any, int] = {"expanding": n, "rolling": known}
-    length = lengths.get(window) or whole_number("The window", window, MIN_OBSERVATIONS, known)
+    lengths: dict[Any, int] = {"expanding": n, "rolling": observed}
+    length = lengths.get(window) or whole_number("The window", window, MIN_OBSERVATIONS, observed)
     step = n if refit is None else whole_number("The refit interval", refit, 1, 10**9)
     return [
         Window(
@@ -136,7 +136,9 @@ def backtest(
     proxy = _proxy(series, windows[0], high_low)
     chosen = list(dict.fromkeys([*chosen, RISKMETRICS]))
     levels = tuple(sorted({0.01, 0.05, *map(check_level, as_list(levels))}))
-    walk = Walk(series, table, horizon, levels, whole_number("The seed", seed, 0, 2**63 - 1))
+    forecaster = RollingForecaster(
+        series, table, horizon, levels, whole_number("The seed", seed, 0, 2**63 - 1)
+    )
 
     chains = [
         (spec, windows[i : i + REFITS_A_TASK])
@@ -148,7 +150,9 @@ def backtest(
     def stage(before: int) -> Progress | None:
         return progress and (lambda done, _: progress(before + done, len(chains) + simulated))
 
-    estimates = (params for chain in map_work(walk.estimate, chains, workers, stage(0)) for params in chain)
+    estimates = (
+        params for chain in map_work(forecaster.estimate, chains, workers, stage(0)) for params in chain
+    )
     tasks, refits = [], {}
     for spec in chosen:
         names, last_good, history = Equations(spec).names, None, []
@@ -160,11 +164,11 @@ def backtest(
             tasks += [(spec, last_good, piece) for piece in _pieces(each, horizon)]
         starts = series.index[[each.targets.start for each in windows]]
         refits[spec.label] = pd.DataFrame(history, index=starts, columns=[*names, "failed"])
-    done = map_work(walk.forecast, tasks, *((workers, stage(len(chains))) if simulated else (1, None)))
+    done = map_work(forecaster.forecast, tasks, *((workers, stage(len(chains))) if simulated else (1, None)))
 
     first = windows[0].targets.start
     blocks: dict[str, Array] = dict(zip(refits, np.split(np.vstack(done), len(chosen)), strict=True))
-    rolling, blocks[rolling] = walk.rolling_baseline(first)
+    rolling, blocks[rolling] = forecaster.rolling_baseline(first)
     columns = [
         "realized",
         "mean",

@@ -30,7 +30,7 @@ class Window:
 
 
 @dataclass(frozen=True)
-class Walk:
+class RollingForecaster:
     returns: pd.Series
     regressors: pd.DataFrame | None
     horizon: int
@@ -78,14 +78,14 @@ class Walk:
         with np.errstate(all="ignore"):
             backcast = fixed_backcast(process.equations, training)
             if backcast is None:
-                resids = process.mean.residuals(process.known, training)
+                resids = process.mean.residuals(process.coefficients, training)
                 backcast = process.model.backcast(process.variance_params, resids)
             origin = Origin(process, seen, process.filter(seen, backcast))
             if self.horizon > 1:
                 return self._far_ahead(origin, foreseen, targets)
             variance = origin.history.variance
             mean = process.mean.one_step(
-                process.known, seen, origin.history.resids, process.risk(variance), foreseen
+                process.coefficients, seen, origin.history.resids, process.risk(variance), foreseen
             )
             return self._with_tails(mean[targets], np.sqrt(variance[targets]), process.dist)
 
@@ -98,11 +98,11 @@ class Walk:
         z = process.dist.draw(np.random.default_rng(self.seed), (self.horizon, PATHS)).T
         left_share, rows = process.dist.half_moments(2)[0], []
         for target in targets:
-            known = int(target) - self.horizon + 1
-            past = History(history.resids[:known], history.variance[:known], history.backcast)
+            observed = int(target) - self.horizon + 1
+            past = History(history.resids[:observed], history.variance[:observed], history.backcast)
             origin, future = (
-                Origin(process, full.sample.window(0, known), past),
-                foreseen[:, known : target + 1],
+                Origin(process, full.sample.window(0, observed), past),
+                foreseen[:, observed : target + 1],
             )
             variances, returns = origin.paths(z, future)
             variance, mean, _ = origin.centre(variances, future, left_share)

@@ -31,7 +31,9 @@ class Origin:
 
     def returns(self, shocks: Array, risk: Array | None, future: Array) -> Array:
         process = self.process
-        return process.mean.continued(process.known, self.sample, self.history.resids, shocks, risk, future)
+        return process.mean.continued(
+            process.coefficients, self.sample, self.history.resids, shocks, risk, future
+        )
 
     def paths(self, z: Array, future: Array) -> tuple[Array, Array]:
         """Variances and returns, a row for each row of standardised shocks."""

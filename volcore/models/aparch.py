@@ -10,13 +10,13 @@ from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models import notation
 from volcore.models.base import SMALLEST_OMEGA, History, Restriction, VarianceModel, numbered, spread
+from volcore.models.derivatives import Derivatives, fill_lags, unexpired
 from volcore.models.garch import NEWS_AND_MEMORY, Garch
-from volcore.models.slopes import Slopes, fill_lags, unexpired
 
 if TYPE_CHECKING:
     from volcore.models.spec import Spec
 
-MAX_TILT = 0.9997
+MAX_GAMMA = 0.9997
 
 
 def _log_size(resids: Array) -> Array:
@@ -47,14 +47,16 @@ class Aparch(VarianceModel):
         return params[0], params[1 : 1 + p], params[1 + p : 1 + 2 * p], params[1 + 2 * p : -1], params[-1]
 
     def bounds(self) -> list[tuple[float, float]]:
-        unit, tilt = [(0.0, 1.0)], [(-MAX_TILT, MAX_TILT)]
-        return [(SMALLEST_OMEGA, 10.0), *unit * self.p, *tilt * self.p, *unit * self.q, (0.05, 4.0)]
+        unit, asymmetry = [(0.0, 1.0)], [(-MAX_GAMMA, MAX_GAMMA)]
+        return [(SMALLEST_OMEGA, 10.0), *unit * self.p, *asymmetry * self.p, *unit * self.q, (0.05, 4.0)]
 
     def starts(self) -> list[Array]:
         pairs = NEWS_AND_MEMORY[:3] if self.q else [(0.4, 0.0)]
         return [
-            np.r_[1 - news - memory, spread(news, self.p), [tilt] * self.p, spread(memory, self.q), delta]
-            for tilt, delta in ((0.4, 1.4), (0.9, 0.7), (-0.3, 1.8))
+            np.r_[
+                1 - news - memory, spread(news, self.p), [asymmetry] * self.p, spread(memory, self.q), delta
+            ]
+            for asymmetry, delta in ((0.4, 1.4), (0.9, 0.7), (-0.3, 1.8))
             for news, memory in pairs
         ]
 
@@ -66,8 +68,8 @@ class Aparch(VarianceModel):
             return super().embed(nested, params)
         omega, alpha, gamma, beta = nested.split(params)
         rise, fall = (np.maximum(weight, 0) ** (1 / nested.power) for weight in (alpha, alpha + gamma))
-        tilt = np.clip((fall - rise) / np.maximum(fall + rise, 1e-300), -MAX_TILT, MAX_TILT)
-        return np.r_[omega, np.minimum(((rise + fall) / 2) ** nested.power, 1), tilt, beta, nested.power]
+        asymmetry = np.clip((fall - rise) / np.maximum(fall + rise, 1e-300), -MAX_GAMMA, MAX_GAMMA)
+        return np.r_[omega, np.minimum(((rise + fall) / 2) ** nested.power, 1), asymmetry, beta, nested.power]
 
     def rescale(self, params: Array, scale: float) -> Array:
         return np.append(params[0] * scale ** params[-1], params[1:])
@@ -82,7 +84,7 @@ class Aparch(VarianceModel):
     def backcast(self, params: Array, resids: Array) -> float:
         return float(np.mean(np.exp(params[-1] * _log_size(resids))) ** (2 / params[-1]))
 
-    def backcast_slopes(self, params: Array, resids: Array, backcast: float) -> tuple[Array, Array]:
+    def backcast_derivatives(self, params: Array, resids: Array, backcast: float) -> tuple[Array, Array]:
         delta, log_size = params[-1], _log_size(resids)
         shares = np.exp(delta * log_size)
         shares /= shares.sum()
@@ -109,7 +111,7 @@ class Aparch(VarianceModel):
         drive[: len(early)] += early * backcast ** (delta / 2)
         return np.exp(2 / delta * np.log(lfilter([1.0], np.append(1.0, -beta), drive)))
 
-    def slopes(self, params: Array, history: History, dist: ErrorDistribution) -> Slopes:
+    def derivatives(self, params: Array, history: History, dist: ErrorDistribution) -> Derivatives:
         _, alpha, gamma, beta, delta = self.split(params)
         resids, p = history.resids, self.p
         log_variance = np.log(history.variance)
@@ -117,19 +119,21 @@ class Aparch(VarianceModel):
         by_params, by_shock = np.zeros((len(params), len(resids))), np.empty((p, len(resids)))
         by_params[0] = 1
         for j, lag in enumerate(range(1, p + 1)):
-            tilted = np.abs(resids) - gamma[j] * resids + 1e-300
-            log_tilted = np.log(tilted)
-            news = np.exp(delta * log_tilted)
+            asymmetric = np.abs(resids) - gamma[j] * resids + 1e-300
+            log_asymmetric = np.log(asymmetric)
+            news = np.exp(delta * log_asymmetric)
             by_shock[j] = alpha[j] * delta * news / (resids + 1e-150)
             by_params[lag, :lag], by_params[lag, lag:] = before, news[:-lag]
-            by_params[lag + p, lag:] = (-alpha[j] * delta * news * (resids / tilted))[:-lag]
-            by_params[-1, lag:] += alpha[j] * (news * log_tilted)[:-lag]
+            by_params[lag + p, lag:] = (-alpha[j] * delta * news * (resids / asymmetric))[:-lag]
+            by_params[-1, lag:] += alpha[j] * (news * log_asymmetric)[:-lag]
         fill_lags(by_params[1 + 2 * p : -1], state, before)
         early = self._by_lag(alpha, beta) * before / 2
         by_params[-1, : len(early)] += early * np.log(history.backcast)
         by_backcast = early * delta / history.backcast
         direct = log_variance * (-1 / delta)
-        return Slopes(by_params, by_shock, by_backcast, beta, (2 / delta) / state, {len(params) - 1: direct})
+        return Derivatives(
+            by_params, by_shock, by_backcast, beta, (2 / delta) / state, {len(params) - 1: direct}
+        )
 
     def expected(self, params: Array, history: History, horizon: int, left_share: float) -> None:
         return None
@@ -154,8 +158,11 @@ class Aparch(VarianceModel):
         omega, alpha, gamma, beta, delta = self.split(params)
         power = f"^{{{notation.number(delta)}}}"
         news = [
-            (size, rf"(|\varepsilon_{{t-{lag}}}| {notation.signed(-tilt)}\,\varepsilon_{{t-{lag}}}){power}")
-            for lag, (size, tilt) in enumerate(zip(alpha, gamma, strict=True), start=1)
+            (
+                size,
+                rf"(|\varepsilon_{{t-{lag}}}| {notation.signed(-asymmetry)}\,\varepsilon_{{t-{lag}}}){power}",
+            )
+            for lag, (size, asymmetry) in enumerate(zip(alpha, gamma, strict=True), start=1)
         ]
         memory = notation.by_lag(beta, r"\sigma_{#}" + power)
         return notation.equation(r"\sigma_t" + power, [(omega, ""), *news, *memory])

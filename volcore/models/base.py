@@ -10,7 +10,7 @@ from arch.univariate.volatility import VolatilityProcess
 
 from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
-from volcore.models.slopes import Slopes
+from volcore.models.derivatives import Derivatives
 
 if TYPE_CHECKING:
     from volcore.models.spec import Spec
@@ -102,8 +102,8 @@ class VarianceModel(ABC):
 
     def embed(self, nested: "VarianceModel", params: Array) -> Array:
         """This model's parameters at which it equals a nested one."""
-        known = dict(zip(nested.names, params, strict=True))
-        return np.array([known.get(name, 0.0) for name in self.names])
+        by_name = dict(zip(nested.names, params, strict=True))
+        return np.array([by_name.get(name, 0.0) for name in self.names])
 
     def rescale(self, params: Array, scale: float) -> Array:
         """The parameters for returns multiplied by `scale`."""
@@ -130,7 +130,9 @@ class VarianceModel(ABC):
         """The pre-sample value, in the unit that `arch` expects for this model."""
         return float(np.mean(resids * resids))
 
-    def backcast_slopes(self, params: Array, resids: Array, backcast: float) -> tuple[Array, Array | None]:
+    def backcast_derivatives(
+        self, params: Array, resids: Array, backcast: float
+    ) -> tuple[Array, Array | None]:
         """The backcast's slope in each residual, and in the parameters if it depends on any."""
         return resids * (2 / len(resids)), None
 
@@ -143,7 +145,7 @@ class VarianceModel(ABC):
             self.arch_params(params), resids, np.empty(n), backcast, unbounded(n)
         )
 
-    def slopes(self, params: Array, history: History, dist: ErrorDistribution) -> Slopes | None:
+    def derivatives(self, params: Array, history: History, dist: ErrorDistribution) -> Derivatives | None:
         """Analytic derivatives. With None the estimator takes differences."""
         return None
 

@@ -13,8 +13,8 @@ from volcore.distributions.family import differences
 from volcore.inputs import Array
 from volcore.models import notation
 from volcore.models.base import History
+from volcore.models.derivatives import Derivatives, fill_lags
 from volcore.models.logarithmic import LogarithmicModel
-from volcore.models.slopes import Slopes, fill_lags
 
 
 def _skewed_t(shape: Array) -> tuple[float, float, float, float]:
@@ -93,7 +93,7 @@ class BetatEgarch(LogarithmicModel):
             return np.full(len(resids), np.nan)
         return np.exp(2 * np.array(levels)) * sd**2
 
-    def slopes(self, params: Array, history: History, dist: ErrorDistribution) -> Slopes:
+    def derivatives(self, params: Array, history: History, dist: ErrorDistribution) -> Derivatives:
         shape = dist.shape
         scale = np.sqrt(history.variance) / _skewed_t(shape)[3]
         scaled = history.resids / scale
@@ -109,7 +109,7 @@ class BetatEgarch(LogarithmicModel):
             fill_lags(by_params[row : row + 1], series)
         direct = dict(enumerate(differences(lambda moved: 2 * np.log(_skewed_t(moved)[3]), shape), start=4))
         feedback = params[1] - by_scaled * scaled
-        return Slopes(by_params, (by_scaled / scale)[None], np.empty(0), feedback[None], 2.0, direct)
+        return Derivatives(by_params, (by_scaled / scale)[None], np.empty(0), feedback[None], 2.0, direct)
 
     def paths(self, params: Array, history: History, dist: ErrorDistribution, z: Array) -> Array:
         sd = _skewed_t(dist.shape)[3]

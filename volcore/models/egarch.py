@@ -9,8 +9,8 @@ from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models import notation
 from volcore.models.base import History, Restriction, numbered, spread, unbounded
+from volcore.models.derivatives import Derivatives, fill_lags, unexpired
 from volcore.models.logarithmic import LogarithmicModel
-from volcore.models.slopes import Slopes, fill_lags, unexpired
 
 if TYPE_CHECKING:
     from volcore.models.spec import Spec
@@ -67,7 +67,7 @@ class Egarch(LogarithmicModel):
     def backcast(self, params: Array, resids: Array) -> float:
         return float(np.log(super().backcast(params, resids)))
 
-    def backcast_slopes(self, params: Array, resids: Array, backcast: float) -> tuple[Array, None]:
+    def backcast_derivatives(self, params: Array, resids: Array, backcast: float) -> tuple[Array, None]:
         return resids * (2 / len(resids) / np.exp(backcast)), None
 
     def variance(self, params: Array, resids: Array, backcast: float, dist: ErrorDistribution) -> Array:
@@ -78,7 +78,7 @@ class Egarch(LogarithmicModel):
         )
         return variance
 
-    def slopes(self, params: Array, history: History, dist: ErrorDistribution) -> Slopes:
+    def derivatives(self, params: Array, history: History, dist: ErrorDistribution) -> Derivatives:
         _, alpha, gamma, beta = self.split(params)
         p, precision = self.p, 1 / np.sqrt(history.variance)
         z = history.resids * precision
@@ -91,7 +91,7 @@ class Egarch(LogarithmicModel):
         feedback = np.zeros((max(p, self.q), len(z)))
         feedback[:p] = by_z * z * -0.5
         feedback[: self.q] += beta[:, None]
-        return Slopes(by_params, by_z * precision, unexpired(beta), feedback, 1.0)
+        return Derivatives(by_params, by_z * precision, unexpired(beta), feedback, 1.0)
 
     def has_expected_variance(self, dist: ErrorDistribution) -> bool:
         return not dist.family.power_tails

@@ -9,7 +9,7 @@ from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models import notation
 from volcore.models.base import History, Restriction, VarianceModel
-from volcore.models.slopes import Slopes, fill_lags
+from volcore.models.derivatives import Derivatives, fill_lags
 
 
 class Ewma(VarianceModel):
@@ -49,11 +49,11 @@ class Ewma(VarianceModel):
     def arch_params(self, params: Array) -> Array:
         return np.array([0.0, 1 - params[0], params[0]])
 
-    def slopes(self, params: Array, history: History, dist: ErrorDistribution) -> Slopes:
+    def derivatives(self, params: Array, history: History, dist: ErrorDistribution) -> Derivatives:
         resids, variance = history.resids, history.variance
         by_params = np.empty((1, len(resids)))
         fill_lags(by_params, variance - resids * resids)
-        return Slopes(by_params, 2 * (1 - params[:, None]) * resids, np.ones(1), params, 1 / variance)
+        return Derivatives(by_params, 2 * (1 - params[:, None]) * resids, np.ones(1), params, 1 / variance)
 
     def persistence(self, params: Array, dist: ErrorDistribution) -> float:
         return 1.0

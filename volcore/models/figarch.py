@@ -37,8 +37,8 @@ class Figarch(VarianceModel):
 
     def _all(self, params: Array) -> list[float]:
         """ω, φ, d and β, with zeros for those that the order leaves out."""
-        known = dict(zip(self.names, params, strict=True))
-        return [known.get(name, 0.0) for name in ("omega", "phi", "d", "beta")]
+        by_name = dict(zip(self.names, params, strict=True))
+        return [by_name.get(name, 0.0) for name in ("omega", "phi", "d", "beta")]
 
     def bounds(self) -> list[tuple[float, float]]:
         return [(SMALLEST_OMEGA, 10.0), *[(0.0, 0.5)] * self.p, *[(0.0, 0.9999)] * (1 + self.q)]

@@ -17,7 +17,7 @@ from volcore.models.base import (
     spread,
     unbounded,
 )
-from volcore.models.slopes import Slopes, fill_lags, unexpired
+from volcore.models.derivatives import Derivatives, fill_lags, unexpired
 
 if TYPE_CHECKING:
     from volcore.models.spec import Spec
@@ -75,17 +75,17 @@ class Garch(VarianceModel):
         pairs = NEWS_AND_MEMORY if self.q else [(0.5, 0.0), (0.05, 0.0), (0.9, 0.0)]
         starts = [(*pair, 0.5 if self.o else 0.0) for pair in pairs]
         if self.o:
-            starts += [(*pair, tilt) for tilt in (0.95, -0.95) for pair in pairs[:3] + pairs[5:7]]
+            starts += [(*pair, asymmetry) for asymmetry in (0.95, -0.95) for pair in pairs[:3] + pairs[5:7]]
         return [
             np.concatenate(
                 [
                     [1 - news - memory],
-                    spread(news * (1 - tilt), self.p),
-                    spread(2 * news * tilt, self.o),
+                    spread(news * (1 - asymmetry), self.p),
+                    spread(2 * news * asymmetry, self.o),
                     spread(memory, self.q),
                 ]
             )
-            for news, memory, tilt in starts
+            for news, memory, asymmetry in starts
         ]
 
     def restrictions(self) -> list[Restriction]:
@@ -127,7 +127,7 @@ class Garch(VarianceModel):
         )
         return state if self.power == 2 else state * state
 
-    def slopes(self, params: Array, history: History, dist: ErrorDistribution) -> Slopes:
+    def derivatives(self, params: Array, history: History, dist: ErrorDistribution) -> Derivatives:
         _, alpha, gamma, beta = self.split(params)
         resids, backcast, p, o = history.resids, history.backcast, self.p, self.o
         state = history.variance if self.power == 2 else np.sqrt(history.variance)
@@ -146,7 +146,7 @@ class Garch(VarianceModel):
         by_lag[:p] = alpha + gamma / 2
         by_lag[: self.q] += beta
         by_shock = weights * (2 * resids if self.power == 2 else np.sign(resids))
-        return Slopes(by_params, by_shock, unexpired(by_lag), beta, (2 / self.power) / state)
+        return Derivatives(by_params, by_shock, unexpired(by_lag), beta, (2 / self.power) / state)
 
     def _mean_news(self, params: Array, dist: ErrorDistribution) -> Array:
         """Each lag's expected contribution, as a share of σ^δ."""

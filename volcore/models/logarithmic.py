@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models.base import History, VarianceModel
-from volcore.models.slopes import Slopes
+from volcore.models.derivatives import Derivatives
 
 A_YEAR = 250
 EXPLOSION = 50
@@ -21,7 +21,7 @@ class LogarithmicModel(VarianceModel):
     long_run_of = "log variance"
 
     @abstractmethod
-    def slopes(self, params: Array, history: History, dist: ErrorDistribution) -> Slopes: ...
+    def derivatives(self, params: Array, history: History, dist: ErrorDistribution) -> Derivatives: ...
 
     @abstractmethod
     def autoregression(self, params: Array, dist: ErrorDistribution) -> tuple[float, Array, Array]:

@@ -12,7 +12,7 @@ from scipy.signal import lfilter, lfiltic
 from volcore.inputs import Array
 from volcore.models import notation
 from volcore.models.base import numbered
-from volcore.models.slopes import fill_lags
+from volcore.models.derivatives import fill_lags
 from volcore.models.spec import Spec
 
 LARGEST_ROOT = 0.999
@@ -29,7 +29,7 @@ class Sample:
 
 class Coefficients(NamedTuple):
     mu: float
-    slopes: Array
+    regressors: Array
     ar: Array  # the polynomial 1, −φ₁, ...
     ma: Array  # the polynomial 1, θ₁, ...
     premium: float
@@ -102,24 +102,24 @@ class Mean:
             rescaled[-1] *= scale ** (1 - 2 * self.premium_power)
         return rescaled
 
-    def deviations(self, known: Coefficients, sample: Sample) -> Array:
-        deviations = sample.returns - known.mu
+    def deviations(self, coefs: Coefficients, sample: Sample) -> Array:
+        deviations = sample.returns - coefs.mu
         return (
-            deviations - np.einsum("i,it->t", known.slopes, sample.regressors)
-            if len(known.slopes)
+            deviations - np.einsum("i,it->t", coefs.regressors, sample.regressors)
+            if len(coefs.regressors)
             else deviations
         )
 
-    def residuals(self, known: Coefficients, sample: Sample) -> Array:
+    def residuals(self, coefs: Coefficients, sample: Sample) -> Array:
         """Before any risk premium is taken off."""
-        return _filter(known.ar, known.ma, self.deviations(known, sample))
+        return _filter(coefs.ar, coefs.ma, self.deviations(coefs, sample))
 
-    def through_ma(self, known: Coefficients, series: Array) -> Array:
+    def through_ma(self, coefs: Coefficients, series: Array) -> Array:
         """What a term added to the mean takes off the residuals."""
-        return _filter(_ONE, known.ma, series)
+        return _filter(_ONE, coefs.ma, series)
 
-    def residual_slopes(
-        self, known: Coefficients, sample: Sample, resids: Array, risk: Array | None
+    def residual_derivatives(
+        self, coefs: Coefficients, sample: Sample, resids: Array, risk: Array | None
     ) -> Array:
         """∂ε/∂parameter, a row each, with the variance held. `risk` is g(σ), or None to leave it out."""
         rows = np.zeros((len(self.names), len(resids)))
@@ -128,26 +128,26 @@ class Mean:
             return rows
         rows[self.constant : self.ar_at] = -sample.regressors
         if self.ar_at:
-            rows[: self.ar_at] = _filter(known.ar, _ONE, rows[: self.ar_at])
-        fill_lags(rows[self.ar_at : self.ma_at], -self.deviations(known, sample))
+            rows[: self.ar_at] = _filter(coefs.ar, _ONE, rows[: self.ar_at])
+        fill_lags(rows[self.ar_at : self.ma_at], -self.deviations(coefs, sample))
         fill_lags(rows[self.ma_at : self.ma_at + self.spec.ma], -resids)
         if risk is not None:
             rows[-1] = -risk
-        return self.through_ma(known, rows)
+        return self.through_ma(coefs, rows)
 
     def one_step(
-        self, known: Coefficients, sample: Sample, resids: Array, risk: Array | None, regressors: Array
+        self, coefs: Coefficients, sample: Sample, resids: Array, risk: Array | None, regressors: Array
     ) -> Array:
         """Each period's mean, from earlier returns alone and the given values of the regressors."""
-        mean = known.mu + np.einsum("i,it->t", known.slopes, regressors)
-        for weights, series in ((-known.ar[1:], self.deviations(known, sample)), (known.ma[1:], resids)):
+        mean = coefs.mu + np.einsum("i,it->t", coefs.regressors, regressors)
+        for weights, series in ((-coefs.ar[1:], self.deviations(coefs, sample)), (coefs.ma[1:], resids)):
             for lag, weight in enumerate(weights, start=1):
                 mean[lag:] += weight * series[:-lag]
-        return mean if risk is None else mean + known.premium * risk
+        return mean if risk is None else mean + coefs.premium * risk
 
     def continued(
         self,
-        known: Coefficients,
+        coefs: Coefficients,
         sample: Sample,
         resids: Array,
         shocks: Array,
@@ -157,28 +157,30 @@ class Mean:
         """Returns after the sample, for rows of future shocks and g(σ), and future regressors."""
         deviations = shocks
         if self.spec.ar or self.spec.ma:
-            recent = self.deviations(known, sample)[::-1][: self.spec.ar]
-            memory = lfiltic(known.ma, known.ar, recent, resids[::-1][: self.spec.ma])
-            deviations = lfilter(known.ma, known.ar, shocks, zi=np.tile(memory, (len(shocks), 1)))[0]
+            recent = self.deviations(coefs, sample)[::-1][: self.spec.ar]
+            memory = lfiltic(coefs.ma, coefs.ar, recent, resids[::-1][: self.spec.ma])
+            deviations = lfilter(coefs.ma, coefs.ar, shocks, zi=np.tile(memory, (len(shocks), 1)))[0]
         if risk is not None:
-            deviations = deviations + known.premium * _filter(_ONE, known.ar, risk)
-        return deviations + (known.mu + known.slopes @ future)
+            deviations = deviations + coefs.premium * _filter(_ONE, coefs.ar, risk)
+        return deviations + (coefs.mu + coefs.regressors @ future)
 
     def equation(self, params: Array) -> str:
-        known = self.split(params)
-        level = [(known.mu, "")] * self.constant
-        level += [(slope, f"x_{{{i},t}}") for i, slope in enumerate(known.slopes, start=1)]
-        moving = notation.by_lag(known.ma[1:], r"\varepsilon_{#}")
+        coefs = self.split(params)
+        level = [(coefs.mu, "")] * self.constant
+        level += [(slope, f"x_{{{i},t}}") for i, slope in enumerate(coefs.regressors, start=1)]
+        moving = notation.by_lag(coefs.ma[1:], r"\varepsilon_{#}")
         if self.spec.in_mean:
-            moving.append((known.premium, r"\sigma_t^2" if self.premium_power == 1 else r"\sigma_t"))
+            moving.append((coefs.premium, r"\sigma_t^2" if self.premium_power == 1 else r"\sigma_t"))
         if not self.spec.ar:
             return notation.equation("r_t", level + moving, r"\varepsilon_t")
         deviation = notation.equation(
-            "d_t", notation.by_lag(-known.ar[1:], "d_{#}") + moving, r"\varepsilon_t"
+            "d_t", notation.by_lag(-coefs.ar[1:], "d_{#}") + moving, r"\varepsilon_t"
         )
         return notation.equation("r_t", level, "d_t") + r" \\ " + deviation
 
     def rugarch(self, params: Array) -> dict[str, float]:
-        known = self.split(params)
-        named = ({"mu": known.mu} if self.constant else {}) | numbered(ar=-known.ar[1:], ma=known.ma[1:])
-        return named | ({"archm": known.premium} if self.spec.in_mean else {}) | numbered(mxreg=known.slopes)
+        coefs = self.split(params)
+        named = ({"mu": coefs.mu} if self.constant else {}) | numbered(ar=-coefs.ar[1:], ma=coefs.ma[1:])
+        return (
+            named | ({"archm": coefs.premium} if self.spec.in_mean else {}) | numbered(mxreg=coefs.regressors)
+        )

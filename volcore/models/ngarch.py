@@ -9,8 +9,8 @@ from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models import notation
 from volcore.models.base import SMALLEST_OMEGA, History, Restriction, VarianceModel, numbered, spread
+from volcore.models.derivatives import Derivatives, fill_lags, unexpired
 from volcore.models.garch import NEWS_AND_MEMORY, Garch
-from volcore.models.slopes import Slopes, fill_lags, unexpired
 
 if TYPE_CHECKING:
     from volcore.models.spec import Spec
@@ -58,7 +58,7 @@ class Ngarch(VarianceModel):
     def process(self) -> NGARCH:
         return NGARCH(self.p, self.p, self.q)
 
-    def slopes(self, params: Array, history: History, dist: ErrorDistribution) -> Slopes:
+    def derivatives(self, params: Array, history: History, dist: ErrorDistribution) -> Derivatives:
         _, alpha, theta, beta = self.split(params)
         p, backcast, sigma = self.p, history.backcast, np.sqrt(history.variance)
         shifted = history.resids - theta[:, None] * sigma
@@ -76,7 +76,7 @@ class Ngarch(VarianceModel):
         feedback[:p], by_lag[:p] = -by_shock * theta[:, None] / (2 * sigma), alpha * (1 + theta**2)
         feedback[: self.q] += beta[:, None]
         by_lag[: self.q] += beta
-        return Slopes(by_params, by_shock, unexpired(by_lag), feedback, 1 / history.variance)
+        return Derivatives(by_params, by_shock, unexpired(by_lag), feedback, 1 / history.variance)
 
     def persistence(self, params: Array, dist: ErrorDistribution) -> float:
         _, alpha, theta, beta = self.split(params)

@@ -92,7 +92,7 @@ class Process:
         self.mean_params = params[: equations.model_at]
         self.variance_params = params[equations.model_at : equations.shape_at]
         self.dist = ErrorDistribution(equations.family, params[equations.shape_at :])
-        self.known = self.mean.split(self.mean_params)
+        self.coefficients = self.mean.split(self.mean_params)
 
     def rescaled(self, scale: float) -> "Process":
         """The same process for returns multiplied by `scale`."""
@@ -106,7 +106,7 @@ class Process:
 
     def filter(self, sample: Sample, backcast: float | None = None, tolerance: float = 0.0) -> History:
         """Residuals and variances. Without a `backcast`, the sample's own is used."""
-        plain = resids = self.mean.residuals(self.known, sample)
+        plain = resids = self.mean.residuals(self.coefficients, sample)
         if backcast is None:
             backcast = self.model.backcast(self.variance_params, plain)
         # With a risk premium, residuals and variances depend on each other's past. Alternating between
@@ -118,7 +118,10 @@ class Process:
             variance = self.model.variance(self.variance_params, resids, backcast, self.dist)
             if (risk := self.risk(variance)) is None:
                 break
-            previous, resids = resids, plain - self.known.premium * self.mean.through_ma(self.known, risk)
+            previous, resids = (
+                resids,
+                plain - self.coefficients.premium * self.mean.through_ma(self.coefficients, risk),
+            )
             changes = np.abs(resids - previous)
             if not largest(changes) > tolerance:
                 break
@@ -131,15 +134,19 @@ class Process:
         """Returns and variances for each row of shocks, less the first `BURN_IN` periods."""
         level = self.long_run_variance or 1.0
         resids = np.resize([1.0, -1.0], 32) * np.sqrt(level)
-        calm = Sample(resids + self.known.mu, np.zeros((len(self.known.slopes), len(resids))))
+        calm = Sample(
+            resids + self.coefficients.mu, np.zeros((len(self.coefficients.regressors), len(resids)))
+        )
         history = History(
             resids, np.full(len(resids), level), self.model.backcast(self.variance_params, resids)
         )
         with np.errstate(all="ignore"):
             variance = self.model.paths(self.variance_params, history, self.dist, z)
-            future = np.zeros((len(self.known.slopes), z.shape[1]))
+            future = np.zeros((len(self.coefficients.regressors), z.shape[1]))
             shocks = np.sqrt(variance) * z
-            returns = self.mean.continued(self.known, calm, resids, shocks, self.risk(variance), future)
+            returns = self.mean.continued(
+                self.coefficients, calm, resids, shocks, self.risk(variance), future
+            )
         return returns[:, BURN_IN:], variance[:, BURN_IN:]
 
     @cached_property

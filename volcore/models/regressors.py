@@ -54,10 +54,10 @@ def design(names: tuple[str, ...], index: pd.Index, table: pd.DataFrame | None) 
 
 def check_independent(spec: Spec, rows: Array, returns: Array) -> None:
     """Refuse regressors whose coefficients cannot be told apart, or that leave no residual."""
-    known = np.ones((int(spec.mean == "constant"), len(returns)))
+    columns = np.ones((int(spec.mean == "constant"), len(returns)))
     for name, row in zip((*spec.regressors, None), (*rows, returns), strict=True):
-        known = np.vstack([known, row / (np.abs(row).max() or 1)])
-        if np.linalg.matrix_rank(known, rtol=1e-9) == len(known):
+        columns = np.vstack([columns, row / (np.abs(row).max() or 1)])
+        if np.linalg.matrix_rank(columns, rtol=1e-9) == len(columns):
             continue
         if name is None:
             raise InputError("The regressors explain the returns exactly. Is the series itself among them?")

@@ -22,7 +22,7 @@ class Tgarch(Garch):
     smooth = False
     long_run_of = "volatility"
 
-    def backcast_slopes(self, params: Array, resids: Array, backcast: float) -> tuple[Array, None]:
+    def backcast_derivatives(self, params: Array, resids: Array, backcast: float) -> tuple[Array, None]:
         return np.sign(resids) / len(resids), None
 
     def expected(self, params: Array, history: History, horizon: int, left_share: float) -> None:
@@ -31,5 +31,5 @@ class Tgarch(Garch):
     def rugarch(self, params: Array, dist: ErrorDistribution) -> tuple[str, dict[str, float]]:
         omega, alpha, gamma, beta = self.split(params)
         size = alpha + gamma / 2
-        tilt = gamma / np.maximum(2 * size, 1e-300)
-        return "fGARCH (TGARCH)", {"omega": omega} | numbered(alpha=size, beta=beta, eta1=tilt)
+        asymmetry = gamma / np.maximum(2 * size, 1e-300)
+        return "fGARCH (TGARCH)", {"omega": omega} | numbered(alpha=size, beta=beta, eta1=asymmetry)

@@ -21,7 +21,7 @@ def unexpired(by_lag: Array) -> Array:
 
 
 @dataclass
-class Slopes:
+class Derivatives:
     """Partial derivatives of a model's state s (σ^δ, or a logarithm), one step at a time."""
 
     by_params: Array  # [i, t]: ∂s_t/∂θ_i

@@ -16,12 +16,12 @@ STEPS_A_ROUND = 25
 # for likelihoods with kinks, is still about a thousandth of a standard error.
 FINE, COARSE = 1e-10, 1e-6
 AT_TOP, NEAR_TOP = 2e-5, 0.02
-SAME_HILL = 0.5  # a climb this near a known summit, in height and in its volatility path, would end there
-HOPELESS = 3  # a climb that has slowed down this far below the best summit is given up
+SAME_HILL = 0.5  # a climb this near a known optimum, in height and in its volatility path, would end there
+HOPELESS = 3  # a climb that has slowed down this far below the best optimum is given up
 
 
 @dataclass(frozen=True)
-class Summit:
+class Optimum:
     """Where a climb ended, for returns of unit variance."""
 
     params: Array
@@ -37,16 +37,16 @@ class _NothingNewError(Exception):
     """This climb cannot end higher than an earlier one."""
 
 
-class Climber:
+class Optimiser:
     def __init__(self, likelihood: Likelihood) -> None:
         self.likelihood, self.region = likelihood, Region(likelihood.equations)
-        self.summits: list[Summit] = []
+        self.optima: list[Optimum] = []
         self._tops: list[Point] = []
         # The curved limits are costly to differentiate and seldom bind, so they wait until one is crossed.
         self._curved = False
         self._tolerance = FINE if likelihood.equations.smooth else COARSE
 
-    def climb(self, start: Point, steps: Array | None = None) -> None:
+    def maximise(self, start: Point, steps: Array | None = None) -> None:
         """From an allowed start, never ending below it. `steps` may come from `newton_steps`."""
         self._curved |= min(start.margins.values(), default=1) < 1e-5
         try:
@@ -55,8 +55,8 @@ class Climber:
             return
         variance = point.history.variance
         clustering = (len(variance) * np.log(variance.mean()) - np.log(variance).sum()) / 2
-        self.summits.append(
-            Summit(point.params, point.loglik, converged, limits, np.abs(point.z).max(), clustering, steps)
+        self.optima.append(
+            Optimum(point.params, point.loglik, converged, limits, np.abs(point.z).max(), clustering, steps)
         )
         if converged:
             self._tops.append(point)
@@ -171,7 +171,9 @@ class Climber:
                 {
                     "type": "ineq",
                     "fun": lambda move: 100 * region.margins_at(likelihood, origin + steps @ move),
-                    "jac": lambda move: 100 * region.margin_slopes(likelihood, origin + steps @ move) @ steps,
+                    "jac": lambda move: (
+                        100 * region.margin_derivatives(likelihood, origin + steps @ move) @ steps
+                    ),
                 }
             )
         options = {"ftol": self._tolerance, "maxiter": STEPS_A_ROUND}
