@@ -9,12 +9,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from volcore.cautions import WEEKLY, WHOLE_SAMPLE, Caution
 from volcore.errors import InputError
 
 Array = NDArray[np.float64]
 
 MIN_OBSERVATIONS = 30
 FEW_OBSERVATIONS = 250
+LEVEL_ROUGHNESS = 0.4  # the variance of changes over that of values: 2 for returns, near 0 for prices
+THIN_ZEROS = 0.1  # the share of zero returns above which a market is thin
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
@@ -88,22 +91,25 @@ def as_returns(returns: Any, minimum: int = MIN_OBSERVATIONS) -> pd.Series:
     return series
 
 
-def sample_warnings(values: Array) -> list[str]:
+def sample_warnings(values: Array) -> list[Caution]:
     """Reasons to distrust any model of these returns."""
     found = []
     if len(values) < FEW_OBSERVATIONS:
-        found.append(
+        text = (
             f"There are only {len(values)} observations. Under {FEW_OBSERVATIONS}, estimates are unreliable: "
             "use a longer period if you can."
         )
-    if np.var(np.diff(values)) < 0.4 * np.var(values):
-        found.append(
+        found.append(Caution(text, "short_sample", WHOLE_SAMPLE))
+    if np.var(np.diff(values)) < LEVEL_ROUGHNESS * np.var(values):
+        text = (
             "These numbers look like price levels, not returns: each is close to the one before. "
             "Convert prices to returns first."
         )
-    if (zeros := np.mean(values == 0)) > 0.1:
-        found.append(
+        found.append(Caution(text, "price_levels"))
+    if (zeros := np.mean(values == 0)) > THIN_ZEROS:
+        text = (
             f"{zeros:.0%} of the returns are exactly zero (stale prices?), which distorts the estimates, "
             "above all the tails. Try weekly returns."
         )
+        found.append(Caution(text, "thin", WEEKLY))
     return found

@@ -10,7 +10,7 @@ from pages.common import controls, show, state
 from volcore.distributions import FAMILIES
 from volcore.errors import InputError
 from volcore.estimation import Fit
-from volcore.inputs import WEEKDAYS, sample_warnings
+from volcore.inputs import WEEKDAYS
 from volcore.models import MODELS, Spec
 from volcore.models.spec import MAX_ARMA, MAX_REGRESSORS
 
@@ -129,7 +129,7 @@ def picker() -> Spec:
 def usable_fit(spec: Spec) -> Fit:
     fit = state.fit(spec)
     if fit.status == "failed":
-        raise InputError(f"The fit of {spec} failed. {' '.join(fit.warnings)}")
+        raise InputError(f"The fit of {spec} failed. {' '.join(fit.warnings)}", cautions=fit.warnings)
     return fit
 
 
@@ -146,5 +146,4 @@ def shelf_fits(specs: Any = None) -> tuple[list[Fit], list[str]]:
 
 def cautions(fit: Fit) -> None:
     """For pages after Fit: the reasons to doubt what they show, without repeating every bound."""
-    doubts = sample_warnings(fit.returns.to_numpy())
-    show.warnings(doubts + [text for text in fit.warnings if text not in doubts and "usable" not in text])
+    show.warnings(caution for caution in fit.warnings if caution.code != "harmless_bound")

@@ -9,6 +9,7 @@ from typing import ClassVar
 import numpy as np
 from arch.univariate import Distribution
 
+from volcore.cautions import Caution
 from volcore.distributions.quadrature import absolute_moment
 from volcore.inputs import Array
 
@@ -98,7 +99,7 @@ class Family(ABC):
     def draw(self, rng: np.random.Generator, size: tuple[int, ...], shape: Array) -> Array:
         return np.asarray(self.arch_class(seed=rng).simulate(shape)(size))
 
-    def caveats(self, shape: Array, std_errors: Callable[[], Array]) -> list[str]:
+    def caveats(self, shape: Array, std_errors: Callable[[], Array]) -> list[Caution]:
         """Plain sentences that a user of this fitted shape should read."""
         return []
 

@@ -11,6 +11,7 @@ from math import log, sqrt
 import numpy as np
 from scipy.special import betainc, betaln, digamma, hyp2f1, stdtr, stdtrit
 
+from volcore.cautions import SKEW_T, Caution
 from volcore.distributions.adapter import Adapter
 from volcore.distributions.classic import MAX_DEGREES, StudentT
 from volcore.distributions.quadrature import first_moments
@@ -148,14 +149,15 @@ class Gbst(Standardised):
             f"GBST needs both tail indices, ν·a·c and ν·b, to be at least {_LEAST_INDEX}, to have a variance."
         )
 
-    def caveats(self, shape: Array, std_errors: Callable[[], Array]) -> list[str]:
+    def caveats(self, shape: Array, std_errors: Callable[[], Array]) -> list[Caution]:
         errors = std_errors()
         if np.all((errors > 0) & (errors < shape / 2)):
             return []
-        return [
+        text = (
             "GBST's four shapes are weakly identified: quite different values give almost the same density. "
             "Rely on the density and its quantiles, not on ν, a, b and c one by one."
-        ]
+        )
+        return [Caution(text, "weak_shape", SKEW_T)]
 
 
 class GbstDistribution(Adapter):

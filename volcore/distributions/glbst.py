@@ -7,6 +7,7 @@ from math import copysign, exp, log, sqrt
 import numpy as np
 from scipy.special import stdtr
 
+from volcore.cautions import SKEW_T, Caution
 from volcore.distributions.adapter import Adapter
 from volcore.distributions.classic import MAX_DEGREES, SkewT, StudentT
 from volcore.distributions.family import differences
@@ -111,18 +112,19 @@ class Glbst(Standardised):
     def fault(self, shape: Array) -> str | None:
         return "GLBST needs ν above 3, unless κ is 0." if shape[0] <= 3 and shape[1] else None
 
-    def caveats(self, shape: Array, std_errors: Callable[[], Array]) -> list[str]:
+    def caveats(self, shape: Array, std_errors: Callable[[], Array]) -> list[Caution]:
         low, high = self.support(shape)
         if shape[0] <= 3:
-            return ["GLBST can be skewed only when ν is above 3, so this fit is a plain t. Try skew-t."]
+            text = "GLBST can be skewed only when ν is above 3, so this fit is a plain t. Try skew-t."
+            return [Caution(text, "weak_shape", SKEW_T)]
         if low > -1000:
-            return [
+            text = (
                 f"This GLBST caps losses: it gives no chance to a fall of more than {-low:.1f} standard "
                 "deviations, so it may understate extreme risk. Compare its VaR and ES with skew-t's."
-            ]
-        if high < 1000:
-            return [f"This GLBST gives no chance to a rise of more than {high:.1f} standard deviations."]
-        return []
+            )
+        else:
+            text = f"This GLBST gives no chance to a rise of more than {high:.1f} standard deviations."
+        return [Caution(text, "capped_tail", SKEW_T)] if low > -1000 or high < 1000 else []
 
 
 class GlbstDistribution(Adapter):

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from volcore.cautions import Caution
 from volcore.distributions.family import differences
 from volcore.errors import InputError
 from volcore.estimation import verdict
@@ -92,7 +93,7 @@ class Fit:
         return self._series(self._history.resids / np.sqrt(self._history.variance), "standardised residual")
 
     @cached_property
-    def _failure(self) -> str | None:
+    def _failure(self) -> Caution | None:
         with np.errstate(all="ignore"):
             return verdict.failure(self._optimum, self.process, self._history)
 
@@ -102,7 +103,7 @@ class Fit:
         return "failed" if self._failure else "boundary" if self._optimum.limits else "converged"
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Caution]:
         if self._failure:
             return [self._failure, *sample_warnings(self.returns.to_numpy())]
         dist, shape_at = self.process.dist, self.process.equations.shape_at

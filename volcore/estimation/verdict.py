@@ -2,37 +2,58 @@
 
 import numpy as np
 
+from volcore.cautions import GARCH, GJR, NORMAL_ERRORS, WEEKLY, Caution, Remedy
 from volcore.estimation.optimiser import Optimum
 from volcore.estimation.region import Limit
 from volcore.models import Equations, Process
 from volcore.models.base import INTEGRATED, History
 
+COLLAPSE = 1e-6  # the least variance, as a share of the sample's, that a usable fit may have
 _CURVED = {
-    "stationarity": "Persistence is at its limit of 1, so shocks never fade and there is no long-run "
-    "volatility. A break in the data can do this: try a shorter period, IGARCH, or switching off "
-    "stationarity.",
-    "roots": "The ARMA mean is at the edge of being stationary and invertible. Try lower orders.",
-    "invertibility": "The fit is held at the edge of invertibility; beyond it, volatility would never forget "
-    "its starting value. This is common on short samples: try a longer one, or GJR.",
+    "stationarity": Caution(
+        "Persistence is at its limit of 1, so shocks never fade and there is no long-run volatility. A break "
+        "in the data can do this: try a shorter period, IGARCH, or switching off stationarity.",
+        "integrated",
+        Remedy("Switch off stationarity", {"stationary": False}),
+    ),
+    "roots": Caution(
+        "The ARMA mean is at the edge of being stationary and invertible. Try lower orders.",
+        "arma_limit",
+        Remedy("Drop the ARMA terms", {"ar": 0, "ma": 0}),
+    ),
+    "invertibility": Caution(
+        "The fit is held at the edge of invertibility; beyond it, volatility would never forget its starting "
+        "value. This is common on short samples: try a longer one, or GJR.",
+        "invertibility",
+        GJR,
+    ),
 }
+_NOT_CONVERGED = Caution(
+    "The optimiser did not reach a maximum, so these numbers should not be used. "
+    "Try a simpler model, another distribution or a longer sample, and check the data for bad prices.",
+    "not_converged",
+    GARCH,
+    NORMAL_ERRORS,
+)
+_COLLAPSED = Caution(
+    "The fitted volatility collapses to almost zero, as it does on runs of unchanged prices, so the fit is "
+    "unusable. Try normal errors, weekly returns or another period.",
+    "collapsed",
+    NORMAL_ERRORS,
+    WEEKLY,
+)
 
 
-def failure(optimum: Optimum, process: Process, history: History) -> str | None:
+def failure(optimum: Optimum, process: Process, history: History) -> Caution | None:
     """Why the fit is unusable, if it is."""
     if not optimum.converged:
-        return (
-            "The optimiser did not reach a maximum, so these numbers should not be used. "
-            "Try a simpler model, another distribution or a longer sample, and check the data for bad prices."
-        )
-    if history.variance.min() < 1e-6 * np.mean(history.resids**2):
-        return (
-            "The fitted volatility collapses to almost zero, as it does on runs of unchanged prices, so the "
-            "fit is unusable. Try normal errors, weekly returns or another period."
-        )
+        return _NOT_CONVERGED
+    if history.variance.min() < COLLAPSE * np.mean(history.resids**2):
+        return _COLLAPSED
     return process.model.defect(process.variance_params, history, process.dist)
 
 
-def stray_long_run(process: Process, history: History) -> str | None:
+def stray_long_run(process: Process, history: History) -> Caution | None:
     """Near a persistence of 1 the long-run variance is a ratio of two tiny numbers, and can be anything."""
     if process.long_run_variance is None:
         return None
@@ -40,10 +61,11 @@ def stray_long_run(process: Process, history: History) -> str | None:
     if 0.5 <= ratio <= 2:
         return None
     times = f"{ratio:,.1f}" if ratio > 1 else f"{ratio:.2g}"
-    return (
+    return Caution(
         f"The long-run volatility of {process.equations.spec} is {times} times the sample's, so do not "
         "rely on it or on distant forecasts. Persistence near 1, very heavy tails or a bad price can do "
-        "this. Try another model or distribution."
+        "this. Try another model or distribution.",
+        "stray_long_run",
     )
 
 
@@ -58,46 +80,56 @@ def on_bound(equations: Equations, limits: list[Limit]) -> np.ndarray:
     return held
 
 
-def limit_warnings(process: Process, limits: list[Limit]) -> list[str]:
+def limit_warnings(process: Process, limits: list[Limit]) -> list[Caution]:
     equations = process.equations
     found = [_CURVED.get(limit.kind) or _linear_warning(process, limit) for limit in limits]
-    zeros = [i for i, text in enumerate(found) if text.endswith(_DROP_IT)]
+    zeros = [limit for limit, caution in zip(limits, found, strict=True) if caution.code == "needless_term"]
     if len(zeros) > 1:
-        symbols = ", ".join(equations.symbols[np.abs(limits[i].normal).argmax()] for i in zeros)
-        found = [text for i, text in enumerate(found) if i not in zeros]
-        found.append(f"{symbols} are at their limit of 0, and get no p-value. Try a lower order.")
+        symbols = ", ".join(equations.symbols[np.abs(limit.normal).argmax()] for limit in zeros)
+        text = f"{symbols} are at their limit of 0, and get no p-value. Try a lower order."
+        found = [
+            *(each for each in found if each.code != "needless_term"),
+            Caution(text, "needless_term", GARCH),
+        ]
     if process.persistence > 2 - INTEGRATED:
-        found.append(
+        text = (
             f"The fit is explosive: persistence is {process.persistence:.4f}, above 1, so forecasts grow "
             "without limit and there is no long-run volatility. Use it for short horizons only."
         )
+        found.append(Caution(text, "explosive", Remedy("Impose stationarity", {"stationary": True})))
     return list(dict.fromkeys(found))
 
 
-_DROP_IT = "That term adds nothing here: try a lower order or a simpler model."
-
-
-def _linear_warning(process: Process, limit: Limit) -> str:
+def _linear_warning(process: Process, limit: Limit) -> Caution:
     equations = process.equations
     involved = np.flatnonzero(limit.normal)
+    symbols = " and ".join(equations.symbols[i] for i in involved)
     if len(involved) > 1:
-        symbols = " and ".join(equations.symbols[i] for i in involved)
-        return (
+        return Caution(
             f"{symbols} are at a joint limit that keeps the variance positive, and get no p-value. "
-            "The fit is usable; a lower order or a simpler model may do as well."
+            "The fit is usable; a lower order or a simpler model may do as well.",
+            "harmless_bound",
         )
     at = int(involved[0])
-    name, value = equations.names[at], process.params[at]
-    shown = round(value, 4)
-    opening = f"{equations.symbols[at]} is at its limit of {shown:g}, and gets no p-value. "
+    name, shown = equations.names[at], round(process.params[at], 4)
+    opening = f"{symbols} is at its limit of {shown:g}, and gets no p-value."
     if name in ("omega", *equations.model.profiled):
-        opening = f"{equations.symbols[at]} is at the end of its range, and gets no p-value. "
-        return opening + "The long-run level means little here: try a longer sample or a simpler model."
-    if at >= equations.shape_at:
-        return opening + "The fit is usable, but another distribution may suit these returns better."
-    if name == equations.model.only_falls(process.variance_params):
-        return opening + (
+        opening = f"{symbols} is at the end of its range, and gets no p-value."
+        advice, code = (
+            "The long-run level means little here: try a longer sample or a simpler model.",
+            "bound",
+        )
+    elif at >= equations.shape_at:
+        advice = "The fit is usable, but another distribution may suit these returns better."
+        code = "harmless_bound"
+    elif name == equations.model.only_falls(process.variance_params):
+        advice = (
             "Only falls raise volatility here, which is usual for stock indices, and the fit is usable. "
             "EGARCH has no such limit."
         )
-    return opening + (_DROP_IT if shown == 0 else "Try a longer sample or a simpler model.")
+        code = "harmless_bound"
+    elif shown == 0:
+        advice, code = "That term adds nothing here: try a lower order or a simpler model.", "needless_term"
+    else:
+        advice, code = "Try a longer sample or a simpler model.", "bound"
+    return Caution(f"{opening} {advice}", code, *[GARCH] * (code != "harmless_bound"))

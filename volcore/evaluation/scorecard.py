@@ -5,6 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from volcore.cautions import Caution
 from volcore.errors import InputError
 from volcore.evaluation.coverage import coverage
 from volcore.evaluation.losses import CONFIDENCE, confidence_set, diebold_mariano, mean_losses, period_losses
@@ -65,22 +66,24 @@ class Backtest:
         return [label for label in self._forecasts if label not in self.variances]
 
     @property
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Caution]:
         """Why some models' scores do not compare fairly with the rest."""
         found = []
         for spec in (spec for spec in self.specs if spec.label in self.variances):
             if set(spec.regressors) - set(WEEKDAYS):
-                found.append(
+                text = (
                     f"{spec} forecasts each regressor by its past mean and leaves out its risk, so its "
                     "variance, VaR and ES are too small, by as much as the regressors explain."
                 )
+                found.append(Caution(text, "omitted_risk"))
             latest = Process(Equations(spec), self._refits[spec.label].iloc[-1, :-1].to_numpy(float))
             if self.horizon > 1 and not latest.model.has_expected_variance(latest.dist):
-                found.append(
+                text = (
                     f"{spec} has no expected variance beyond one step, so it is scored on its median, which "
                     "runs low and counts against it. Its VaR and ES are sound. With GED errors it "
                     "compares fairly."
                 )
+                found.append(Caution(text, "median_forecast"))
         return found
 
     @property

@@ -7,6 +7,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
+from volcore.cautions import Caution
 from volcore.distributions import ErrorDistribution, Family
 from volcore.errors import InputError
 from volcore.forecasting.paths import MAX_PATH_STEPS, Origin, tail_risk
@@ -31,7 +32,7 @@ class Forecast:
     volatility: pd.Series
     mean: pd.Series
     method: str  # "exact", "simulated", or "median" where the expected variance is infinite
-    notes: tuple[str, ...]
+    notes: tuple[Caution, ...]
     _variances: Array
     _totals: Array
     _first_dist: ErrorDistribution | None  # the first step's distribution, where it is known exactly
@@ -102,7 +103,7 @@ def forecast(
     draws: str,
     seed: int,
     next_return: float | None,
-    notes: list[str],
+    notes: list[Caution],
 ) -> Forecast:
     paths = min(DEFAULT_PATHS, MAX_PATH_STEPS // horizon) if paths is None else paths
     if whole_number("The number of paths", paths, 100, MAX_PATH_STEPS) * horizon > MAX_PATH_STEPS:
@@ -125,12 +126,14 @@ def forecast(
     if not np.isfinite(variance).all():
         raise InputError("This model's variance overflows within the horizon. Choose a shorter one.")
     if method == "median" and horizon > 1:
-        notes.append(
+        text = (
             "With this model and tails this heavy, expected variance is infinite beyond one step, so the "
             "forecast is the median of the simulated paths."
         )
+        notes.append(Caution(text, "median_forecast"))
     if variance.max() > 100 * np.mean(origin.history.resids**2):
-        notes.append("The forecast passes ten times the sample's volatility: treat it with great caution.")
+        text = "The forecast passes ten times the sample's volatility: treat it with great caution."
+        notes.append(Caution(text, "extreme_forecast"))
     steps = pd.RangeIndex(1, horizon + 1, name="step")
     exact_first = draws == "distribution" and next_return is None
     return Forecast(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volcore.cautions import NO_REGRESSORS, Caution
 from volcore.errors import InputError
 from volcore.forecasting.paths import MAX_HORIZON, Origin
 from volcore.inputs import WEEKDAYS, Array, whole_number
@@ -52,7 +53,7 @@ def future_index(index: pd.Index, horizon: int) -> pd.Index:
 
 def future_regressors(
     origin: Origin, index: pd.Index, table: pd.DataFrame | None, horizon: int, given: Mapping[str, Any] | None
-) -> tuple[Array, list[str]]:
+) -> tuple[Array, list[Caution]]:
     """A row for each regressor, and a sentence for each value that had to be assumed."""
     horizon = whole_number("The horizon", horizon, 1, MAX_HORIZON)
     if not isinstance(given, Mapping | pd.DataFrame | pd.Series | None):
@@ -71,21 +72,25 @@ def future_regressors(
                 ) from error
         elif is_weekday(name, table):
             row[:] = future_index(index, horizon).day_of_week == WEEKDAYS.index(name)
-            notes.append(f"The {name} dummy follows the calendar, with no holidays.")
+            notes.append(
+                Caution(f"The {name} dummy follows the calendar, with no holidays.", "assumed_value")
+            )
         else:
             row[:] = past.mean()
-            notes.append(f"{name} is held at its sample mean, {past.mean():.4g}.")
+            notes.append(Caution(f"{name} is held at its sample mean, {past.mean():.4g}.", "assumed_value"))
     return rows, [*notes, *filter(None, [omitted_risk(origin, table)])]
 
 
-def omitted_risk(origin: Origin, table: pd.DataFrame | None) -> str | None:
+def omitted_risk(origin: Origin, table: pd.DataFrame | None) -> Caution | None:
     """A caution, where the mean has regressors whose future is not really known."""
     unknown = [not is_weekday(name, table) for name in origin.process.equations.spec.regressors]
     if not any(unknown):
         return None
     explained = origin.process.coefficients.regressors[unknown] @ origin.sample.regressors[unknown]
-    return (
+    return Caution(
         "Volatility, fans, VaR and ES take the regressors' values as known. They leave out the "
         f"{min(explained.var() / origin.sample.returns.var(), 1):.0%} of the returns' variance that the "
-        "regressors explain, so for total risk use a model without them."
+        "regressors explain, so for total risk use a model without them.",
+        "omitted_risk",
+        NO_REGRESSORS,
     )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from arch.univariate.volatility import VolatilityProcess
 
+from volcore.cautions import Caution
 from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models.derivatives import Derivatives
@@ -109,7 +110,7 @@ class VarianceModel(ABC):
         """The parameters for returns multiplied by `scale`."""
         return np.r_[params[0] * scale**2, params[1:]]
 
-    def defect(self, params: Array, history: History, dist: ErrorDistribution) -> str | None:
+    def defect(self, params: Array, history: History, dist: ErrorDistribution) -> Caution | None:
         """Why a fit at these parameters is unusable, if it is."""
         return None
 

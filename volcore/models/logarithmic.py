@@ -5,6 +5,7 @@ from abc import abstractmethod
 import numpy as np
 from scipy.signal import lfilter
 
+from volcore.cautions import GJR, Caution
 from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models.base import History, VarianceModel
@@ -37,7 +38,7 @@ class LogarithmicModel(VarianceModel):
     def expected(self, params: Array, history: History, horizon: int, left_share: float) -> None:
         return None
 
-    def defect(self, params: Array, history: History, dist: ErrorDistribution) -> str | None:
+    def defect(self, params: Array, history: History, dist: ErrorDistribution) -> Caution | None:
         constant, memory, news = self.autoregression(params, dist)
         following = self.variance(params, np.append(history.resids, 0.0), history.backcast, dist)[-1]
         denominator, impulse, now = np.append(1.0, -memory), np.eye(1, A_YEAR)[0], np.log(following)
@@ -47,8 +48,9 @@ class LogarithmicModel(VarianceModel):
         ceiling = max(EXPLOSION * squares.mean(), min(2 * following, squares.max()))
         if max(now, np.max(centre + spread / 2)) <= np.log(ceiling):
             return None
-        return (
+        return Caution(
             f"These estimates forecast a variance over {EXPLOSION} times the sample's within {A_YEAR} "
-            "periods, "
-            "so the fit is unusable. Try a longer sample, or GJR."
+            "periods, so the fit is unusable. Try a longer sample, or GJR.",
+            "explodes",
+            GJR,
         )

@@ -1,0 +1,46 @@
+"""Warnings that a program can act on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """A change that may cure a warning. A page offers it as a button.
+
+    Attributes:
+        label: What the button says.
+        spec: `Spec` keywords to change.
+        data: Keywords of `Dataset.select` to change.
+    """
+
+    label: str
+    spec: Mapping[str, Any] = field(default_factory=dict)
+    data: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Caution(str):
+    """A warning in plain words, which is also a `str`. The words may change between releases; codes do not.
+
+    Attributes:
+        code: Names the kind of warning, such as "short_sample". `docs/api.md` lists them.
+        remedies: Changes that may cure it, the most promising first. There may be none.
+    """
+
+    code: str
+    remedies: tuple[Remedy, ...]
+
+    def __new__(cls, text: str, code: str = "", *remedies: Remedy) -> "Caution":
+        caution = super().__new__(cls, text)
+        caution.code, caution.remedies = code, remedies
+        return caution
+
+
+WEEKLY = Remedy("Use weekly returns", data={"frequency": "weekly"})
+NORMAL_ERRORS = Remedy("Use normal errors", {"dist": "normal"})
+WHOLE_SAMPLE = Remedy("Use every date", data={"start": None, "end": None})
+GJR = Remedy("Use GJR", {"model": "gjr"})
+GARCH = Remedy("Use GARCH(1,1)", {"model": "garch", "p": 1, "q": 1})
+SKEW_T = Remedy("Use skew-t errors", {"dist": "skewt"})
+NO_REGRESSORS = Remedy("Drop the regressors", {"regressors": ()})
