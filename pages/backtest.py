@@ -169,7 +169,7 @@ def render() -> None:
         with headline:
             show.finding(contest.backtest_finding(significance, loss))
             show.caption(contest.backtest_design(run, request, analysis.selection.units))
-        show.warnings(contest.backtest_warnings(run) + sample_warnings(returns.to_numpy()))
+        show.warnings([*contest.backtest_warnings(run), *sample_warnings(returns.to_numpy())])
         colours = analysis.colours(label for label in run.variances if label not in run.baselines.values())
         accuracy, risk, parameters = st.tabs(
             ["Accuracy", "VaR and ES", "Parameters"], key="backtest view", on_change="rerun"

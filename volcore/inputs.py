@@ -42,6 +42,13 @@ def as_list(values: Any) -> list[Any]:
     )
 
 
+def as_text(value: Any) -> str:
+    """A value as a link holds it."""
+    if isinstance(value, list | tuple):
+        return ",".join(value)
+    return "estimated" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+
 def _in_date_order(index: pd.Index) -> bool:
     """True too where the labels are not dates."""
     if index.inferred_type == "string":

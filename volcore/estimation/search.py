@@ -108,7 +108,8 @@ class Search:
         cases = [case for case, restriction in spec.special_cases() if restriction.seeds_search]
         lags = max(spec.p - 1, 0) + max(spec.q - 1, 0) + spec.ar + spec.ma
         if lags + bool(spec.in_mean) + len(spec.regressors) > FULL_NESTING:
-            cases = [case for case in cases if case.dist == spec.dist and case.model == spec.model][:1]
+            cases = [case for case in cases if case.dist == spec.dist and case.model == spec.model]
+            cases = sorted(cases, key=lambda case: case.ma)[:1]
         for case, optimum in [(each, optimum) for each in cases for optimum in self._optima(each)]:
             nested = Process(Equations(case), optimum.params)
             by_name = dict(zip(nested.mean.names, nested.mean_params, strict=True))

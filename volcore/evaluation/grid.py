@@ -1,7 +1,6 @@
 """Sets of specs."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import fields
 from itertools import product
 from numbers import Integral
 from typing import Any
@@ -9,9 +8,9 @@ from typing import Any
 from volcore.errors import InputError
 from volcore.inputs import as_list
 from volcore.models import MODELS, Spec
-from volcore.models.spec import as_spec
+from volcore.models.spec import OPTIONS, as_spec
 
-_OTHER_KEYWORDS = [each.name for each in fields(Spec) if each.name not in ("model", "p", "q", "dist")]
+_OTHER_KEYWORDS = [name for name in OPTIONS if name not in ("model", "p", "q", "dist")]
 
 
 def as_specs(specs: Iterable[Spec | str] | Spec | str) -> list[Spec]:

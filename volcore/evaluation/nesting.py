@@ -9,13 +9,14 @@ from scipy.special import chdtrc
 
 from volcore.estimation import Fit
 from volcore.models import Spec
+from volcore.models.spec import OPTIONS
 
 # Nesting is decided part by part, since the combinations of all three are too many to list.
-_PARTS = (
-    ("model", "p", "q", "threshold", "decay"),
-    ("dist",),
-    ("ar", "ma", "in_mean", "mean", "regressors"),
-)
+_PARTS = [
+    tuple(name for name, option in OPTIONS.items() if option.part == part)
+    for part in ("variance", "distribution", "mean")
+]
+_SETTINGS = [name for name, option in OPTIONS.items() if option.part == "estimation"]
 
 
 @lru_cache(maxsize=4096)
@@ -36,7 +37,7 @@ def _special_cases(spec: Spec, part: tuple[str, ...]) -> dict[Spec, bool]:
 
 def null_on_boundary(larger: Spec, smaller: Spec) -> bool | None:
     """None if `larger` does not nest `smaller`."""
-    if larger.startup != smaller.startup or larger.stationary != smaller.stationary:
+    if any(getattr(larger, name) != getattr(smaller, name) for name in _SETTINGS):
         return None
     pairs = zip(_parts(larger), _parts(smaller), _PARTS, strict=True)
     found = [_special_cases(big, part).get(small) for big, small, part in pairs]

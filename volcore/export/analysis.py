@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     from volcore.summaries.outlook import Outlook
 
 SHELF_SIZE = len(PALETTE) - 1  # The last colour is for the model being tried.
-DEFAULT_MODEL = {"model": "gjr", "dist": "t"}
 # `Spec` keywords. Holding these, not a `Spec`, lets the first page draw before `arch` has loaded.
 Choices = Mapping[str, Any]
+DEFAULT_MODEL: Choices = {"model": "gjr", "dist": "t"}
 
 
 @dataclass(frozen=True, eq=False)

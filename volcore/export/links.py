@@ -5,24 +5,10 @@ from typing import Any
 
 import volcore as vc
 from volcore.errors import InputError
-from volcore.export.analysis import DEFAULT_MODEL, Analysis, Selection, Source
-from volcore.inputs import WEEKDAYS
+from volcore.export.analysis import DEFAULT_MODEL, Analysis, Choices, Selection, Source
+from volcore.inputs import WEEKDAYS, as_text
 
 _SELECTION = ("series", "start", "end", "frequency")
-_SWITCH = {"true": True, "false": False}.__getitem__
-_MODEL: dict[str, Callable[[str], Any]] = {
-    **dict.fromkeys(("model", "dist", "in_mean", "mean", "startup"), str),
-    **dict.fromkeys(("p", "q", "ar", "ma"), int),
-    **dict.fromkeys(("threshold", "stationary"), _SWITCH),
-    "regressors": lambda text: text.split(","),
-    "decay": lambda text: None if text == "estimated" else float(text),
-}
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, list | tuple):
-        return ",".join(value)
-    return "estimated" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def to_link(analysis: Analysis) -> dict[str, str]:
@@ -32,11 +18,11 @@ def to_link(analysis: Analysis) -> dict[str, str]:
         return {}
     chosen = {name: value for name in _SELECTION if (value := getattr(selection, name)) is not None}
     # Columns left over from a user's own file must not reach the address bar.
-    known = [*selection.data.table, *WEEKDAYS]
-    shareable = all(name in known for name in analysis.model_choices.get("regressors", ()))
+    public = [*selection.data.table, *WEEKDAYS]
+    shareable = all(name in public for name in analysis.model_choices.get("regressors", ()))
     model = {"model": "garch", "dist": "normal", **analysis.model_choices} if shareable else {}
     return {
-        name: _text(value) for name, value in ({"data": selection.source.example} | chosen | model).items()
+        name: as_text(value) for name, value in ({"data": selection.source.example} | chosen | model).items()
     }
 
 
@@ -56,12 +42,19 @@ def from_link(link: Mapping[str, str], example: Callable[[str], Source]) -> tupl
     except InputError as error:
         problems.append(f"The link's series and dates were ignored. {error}")
     try:
-        given = {name: _parsed(name, parse, link) for name, parse in _MODEL.items() if name in link}
-        if given and given != DEFAULT_MODEL:
-            choices = vc.Spec(**given).choices()
+        choices = _model({name: text for name, text in link.items() if name not in ("data", *_SELECTION)})
     except InputError as error:
         problems.append(f"The link's model was ignored. {error}")
     return Analysis(selection, choices), problems
+
+
+def _model(link: Mapping[str, str]) -> Choices:
+    if link in ({}, DEFAULT_MODEL):  # The usual link opens without waiting for `arch`.
+        return DEFAULT_MODEL
+    from volcore.models.spec import OPTIONS
+
+    given = {name: _parsed(name, option.from_text, link) for name, option in OPTIONS.items() if name in link}
+    return vc.Spec(**given).choices() if given else DEFAULT_MODEL
 
 
 def _parsed(name: str, parse: Callable[[str], Any], link: Mapping[str, str]) -> Any:

@@ -5,7 +5,6 @@ import io
 import json
 import zlib
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
 
 import volcore as vc
@@ -15,6 +14,7 @@ from volcore.reading import EXAMPLES, Dataset
 from volcore.reading.options import MAX_BYTES, MAX_UNPACKED_BYTES, checked
 
 FORMAT, VERSION = "volcore-analysis", 1
+FIRST_OPTIONS = 13
 _SELECTION = ("series", "start", "end", "frequency")
 # The parts of each kind of run, besides its specs. Their values are checked when it runs.
 _RUN_PARTS: dict[str, dict[str, Any]] = {
@@ -26,8 +26,9 @@ _RUN_PARTS: dict[str, dict[str, Any]] = {
 
 
 def _in_full(choices: Choices) -> dict[str, Any]:
-    """Defaults are written out too, so that a file does not depend on them."""
-    return asdict(vc.Spec(**choices))
+    """The first release's options are always written out, and later ones only where they are used."""
+    spec = vc.Spec(**choices)
+    return dict([*vars(spec).items()][:FIRST_OPTIONS]) | spec.choices()
 
 
 def save(analysis: Analysis) -> bytes:

@@ -12,6 +12,7 @@ from volcore.cautions import Caution
 from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models.derivatives import Derivatives
+from volcore.models.options import Restriction
 
 if TYPE_CHECKING:
     from volcore.models.spec import Spec
@@ -19,15 +20,6 @@ if TYPE_CHECKING:
 # Closer to 1 than this, a long-run level is a ratio of two rounding errors.
 INTEGRATED = 1 - 1e-5
 SMALLEST_OMEGA = 1e-8
-
-
-@dataclass(frozen=True)
-class Restriction:
-    """A change to a `Spec` that gives a special case of it."""
-
-    changes: dict[str, Any]
-    on_boundary: bool = False  # the special case sits on a limit, so a likelihood ratio is not χ²
-    seeds_search: bool = True  # fit it first and start from it
 
 
 @dataclass(frozen=True)
@@ -56,7 +48,6 @@ class VarianceModel(ABC):
     sliders: ClassVar[dict[str, tuple[float, float]]]  # ranges worth exploring, by parameter stem
     p_range: ClassVar[tuple[int, int]] = (1, 5)
     q_range: ClassVar[tuple[int, int]] = (0, 5)
-    options: ClassVar[tuple[str, ...]] = ()  # the `Spec` fields that only this model reads
     distributions: ClassVar[tuple[str, ...] | None] = None  # None: any
     asymmetric: ClassVar[bool] = False
     always_integrated: ClassVar[bool] = False

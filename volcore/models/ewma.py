@@ -20,7 +20,6 @@ class Ewma(VarianceModel):
     formula = r"\sigma_t^2 = (1-\lambda)\,\varepsilon_{t-1}^2 + \lambda\,\sigma_{t-1}^2"
     sliders: ClassVar = {"lam": (0.8, 0.999)}
     p_range = q_range = (1, 1)
-    options = ("decay",)
     always_integrated = True
     names = ["lam"]  # noqa: RUF012
 

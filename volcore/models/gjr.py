@@ -27,7 +27,6 @@ class Gjr(Garch):
         r" + \beta\,\sigma_{t-1}^2, \quad c = 0 \text{ unless estimated}"
     )
     sliders: ClassVar = Garch.sliders | {"threshold": (-2.0, 2.0)}
-    options = ("threshold",)
     asymmetric = True
 
     def __init__(self, spec: "Spec") -> None:

@@ -1,6 +1,7 @@
 """The choices that define a model."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, fields, replace
 from numbers import Real
 from typing import Any
@@ -8,139 +9,239 @@ from typing import Any
 from volcore.distributions import FAMILIES, family
 from volcore.errors import InputError
 from volcore.inputs import whole_number
-from volcore.models.base import Restriction
+from volcore.models.options import SWITCH, Option, Restriction
 from volcore.models.table import MODELS
 
 MAX_ARMA = 5
 MAX_REGRESSORS = 10
-IN_MEAN = (None, "volatility", "variance")
-MEANS = ("constant", "zero")
-STARTUPS = ("sample", "arch")
 
 
-@dataclass(frozen=True)
-class Spec:
-    """A variance model with `p` ARCH lags and `q` GARCH lags, an error distribution and a mean.
+def _checked_dist(spec: "Spec") -> str:
+    model = MODELS[spec.model]
+    if family(spec.dist).key not in (allowed := model.distributions or FAMILIES):
+        raise InputError(
+            f"{model.label} ({spec.model}) has no meaning with {spec.dist} errors. "
+            f"Choose {' or '.join(allowed)}."
+        )
+    return spec.dist
 
-    ar, ma      orders of an ARMA mean
-    in_mean     adds a risk premium on "volatility" or "variance"
-    mean        "constant", or "zero" to leave μ out
-    regressors  columns of the `regressors` table given to `fit`, or weekday names for dummies
-    threshold   estimate GJR's threshold instead of fixing it at zero
-    decay       EWMA's decay, or None to estimate it
-    stationary  keep persistence at or below 1
-    startup     the pre-sample variance: the whole "sample"'s, or "arch"'s weighted first 75 periods
-    """
 
-    model: str = "garch"
-    p: int = 1
-    q: int = 1
-    dist: str = "normal"
-    ar: int = 0
-    ma: int = 0
-    in_mean: str | None = None
-    _: KW_ONLY
-    mean: str = "constant"
-    regressors: tuple[str, ...] = ()
-    threshold: bool = False
-    decay: float | None = 0.94
-    stationary: bool = True
-    startup: str = "sample"
+def _simpler_dists(spec: "Spec") -> Iterator[Restriction]:
+    dist = FAMILIES[spec.dist]
+    if dist.nests:
+        yield Restriction({"dist": dist.nests}, dist.nests_on_boundary)
+    if dist.limit:
+        yield Restriction({"dist": dist.limit}, on_boundary=True, seeds_search=False)
 
-    def __post_init__(self) -> None:
-        def settle(name: str, value: Any) -> None:
-            object.__setattr__(self, name, value)
 
-        choices = {"model": tuple(MODELS), "in_mean": IN_MEAN, "mean": MEANS, "startup": STARTUPS}
-        for name, allowed in (choices | dict.fromkeys(("threshold", "stationary"), (True, False))).items():
-            if (value := getattr(self, name)) not in allowed:
-                raise InputError(f"Unknown {name} {value!r}. Choose from: {', '.join(map(str, allowed))}.")
-        model = MODELS[self.model]
-        family(self.dist)
-        if model.distributions and self.dist not in model.distributions:
-            raise InputError(
-                f"{model.label} ({self.model}) has no meaning with {self.dist} errors. "
-                f"Choose {' or '.join(model.distributions)}."
-            )
+def _lags(name: str, kind: str) -> Option:
+    def limits(spec: "Spec") -> tuple[int, int]:
+        return getattr(MODELS[spec.model], f"{name}_range")
+
+    def check(spec: "Spec") -> int:
         # ARCH has no q, so the default of 1 stands for none.
-        q = 0 if model.q_range == (0, 0) and self.q == 1 else self.q
-        settle("p", whole_number(f"For {model.label}, p (ARCH lags)", self.p, *model.p_range))
-        settle("q", whole_number(f"For {model.label}, q (GARCH lags)", q, *model.q_range))
-        settle("ar", whole_number("ar", self.ar, 0, MAX_ARMA))
-        settle("ma", whole_number("ma", self.ma, 0, MAX_ARMA))
-        settle("regressors", _regressor_names(self.regressors))
-        if self.decay is not None and not (isinstance(self.decay, Real) and 0 < self.decay < 1):
-            raise InputError(f"decay must be between 0 and 1, or None to estimate it, not {self.decay!r}.")
-        for other in MODELS.values():
-            for option in set(other.options) - set(model.options):
-                if getattr(self, option) != getattr(Spec, option):
-                    raise InputError(f"{option} applies to {other.label} only, not to {model.label}.")
+        lags = 0 if limits(spec) == (0, 0) and getattr(spec, name) == 1 else getattr(spec, name)
+        return whole_number(f"For {MODELS[spec.model].label}, {name} ({kind} lags)", lags, *limits(spec))
 
-    @property
-    def mean_label(self) -> str:
-        parts = ["zero mean"] if self.mean == "zero" else []
-        if self.ar and self.ma:
-            parts.append(f"ARMA({self.ar},{self.ma})")
-        elif self.ar or self.ma:
-            parts.append(f"AR({self.ar})" if self.ar else f"MA({self.ma})")
-        if self.in_mean:
-            parts.append(f"{self.in_mean} in mean")
-        if self.regressors:
-            parts.append("on " + " + ".join(self.regressors))
-        return ", ".join(parts) or "constant"
+    def offered(spec: "Spec") -> range:
+        return range(limits(spec)[0], limits(spec)[1] + 1)
 
-    @property
-    def label(self) -> str:
-        """A short name, different for every different spec."""
-        parts = [] if self.mean_label == "constant" else [self.mean_label]
-        if not self.stationary:
-            parts.append("unrestricted")
-        if self.startup != Spec.startup:
-            parts.append("arch start-up")
-        extras = f" ({', '.join(parts)})" if parts else ""
-        return f"{MODELS[self.model](self).title()} {FAMILIES[self.dist].label}{extras}"
-
-    def __str__(self) -> str:
-        return self.label
-
-    def choices(self) -> dict[str, Any]:
-        """The model, and each keyword that differs from its default: `Spec(**choices)` is this spec."""
-        return {
-            field.name: getattr(self, field.name)
-            for field in fields(self)
-            if field.name == "model" or getattr(self, field.name) != field.default
-        }
-
-    def special_cases(self) -> Iterator[tuple["Spec", Restriction]]:
-        """The specs that this one nests, one restriction away."""
-        dist = FAMILIES[self.dist]
-        found = [Restriction({name: getattr(self, name) - 1}) for name in ("ma", "ar") if getattr(self, name)]
-        if self.in_mean:
-            found.append(Restriction({"in_mean": None}))
-        for dropped in reversed(self.regressors):
-            kept = tuple(name for name in self.regressors if name != dropped)
-            found.append(Restriction({"regressors": kept}))
-        if dist.nests:
-            found.append(Restriction({"dist": dist.nests}, dist.nests_on_boundary))
-        found += MODELS[self.model](self).restrictions()
-        if dist.limit:
-            found.append(Restriction({"dist": dist.limit}, on_boundary=True, seeds_search=False))
-        if self.mean == "constant":
-            found.append(Restriction({"mean": "zero"}, seeds_search=False))
-        for restriction in found:
-            try:
-                yield replace(self, **restriction.changes), restriction
-            except InputError:
-                continue  # Such as a threshold on GARCH, or normal errors for a model that needs a t.
+    return Option(f"{kind} lags ({name})", "variance", check=check, parse=int, offered=offered)
 
 
-def _regressor_names(given: Any) -> tuple[str, ...]:
+def _arma(name: str) -> Option:
+    def tag(spec: "Spec") -> Any:
+        if spec.ar and spec.ma:
+            return name == "ar" and f"ARMA({spec.ar},{spec.ma})"
+        return getattr(spec, name) and f"{name.upper()}({getattr(spec, name)})"
+
+    return Option(
+        f"{name.upper()} order",
+        "mean",
+        check=lambda spec: whole_number(name, getattr(spec, name), 0, MAX_ARMA),
+        parse=int,
+        offered=lambda spec: range(MAX_ARMA + 1),
+        tag=tag,
+        simpler=lambda spec: [Restriction({name: getattr(spec, name) - 1})],
+    )
+
+
+def _checked_regressors(spec: "Spec") -> tuple[str, ...]:
+    given = spec.regressors
     names = tuple(given) if isinstance(given, list | tuple) else (given,)
     if not all(isinstance(name, str) for name in names) or len(set(names)) < len(names):
         raise InputError(f"regressors must be a list of different column names, not {given!r}.")
     if len(names) > MAX_REGRESSORS:
         raise InputError(f"A mean can have {MAX_REGRESSORS} regressors at most, not {len(names)}.")
     return names
+
+
+def _fewer_regressors(spec: "Spec") -> Iterator[Restriction]:
+    for dropped in reversed(spec.regressors):
+        yield Restriction({"regressors": tuple(name for name in spec.regressors if name != dropped)})
+
+
+def _checked_decay(spec: "Spec") -> float | None:
+    if spec.decay is not None and not (isinstance(spec.decay, Real) and 0 < spec.decay < 1):
+        raise InputError(f"decay must be between 0 and 1, or None to estimate it, not {spec.decay!r}.")
+    return spec.decay
+
+
+@dataclass(frozen=True)
+class Spec:
+    """A variance model, an error distribution and a mean: what to fit, with no data and no estimates.
+
+    Args:
+        model: "garch", "gjr", "tgarch", "egarch", "aparch", "arch", "igarch", "ewma", "ngarch", "figarch"
+            or "betat_egarch". `docs/models.md` has their equations.
+        p: ARCH lags.
+        q: GARCH lags.
+        dist: "normal", "t", "ged", "skewt", "skewged", "logistic", "jsu", "gbst" or "glbst".
+        ar: The AR order of the mean, 0 to 5.
+        ma: Its MA order, 0 to 5.
+        in_mean: Adds a risk premium on "volatility" or "variance".
+        mean: "constant", or "zero" to leave μ out.
+        regressors: Columns of the `regressors` table given to `fit`, or weekday names for dummies.
+        threshold: Estimate GJR's threshold instead of fixing it at zero.
+        decay: EWMA's decay, or None to estimate it.
+        stationary: Keep persistence at or below 1.
+        startup: The pre-sample variance: the whole "sample"'s, or "arch"'s weighted first 75 periods.
+
+    Example:
+        >>> import volcore as vc
+        >>> print(vc.Spec("gjr", dist="t", ar=1))
+        GJR(1,1) t (AR(1))
+    """
+
+    model: str = Option(
+        "Model",
+        "variance",
+        {key: model.label for key, model in MODELS.items()},
+        simpler=lambda spec: MODELS[spec.model](spec).restrictions(),
+    ).default("garch")
+    p: int = _lags("p", "ARCH").default(1)
+    q: int = _lags("q", "GARCH").default(1)
+    dist: str = Option(
+        "Error distribution",
+        "distribution",
+        {key: dist.label for key, dist in FAMILIES.items()},
+        _checked_dist,
+        offered=lambda spec: MODELS[spec.model].distributions or FAMILIES,
+        simpler=_simpler_dists,
+    ).default("normal")
+    ar: int = _arma("ar").default(0)
+    ma: int = _arma("ma").default(0)
+    in_mean: str | None = Option(
+        "Risk premium (GARCH-M)",
+        "mean",
+        {None: "None", "volatility": "On volatility", "variance": "On variance"},
+        tag=lambda spec: spec.in_mean and f"{spec.in_mean} in mean",
+        simpler=lambda spec: [Restriction({"in_mean": None})],
+    ).default(None)
+    _: KW_ONLY
+    mean: str = Option(
+        "Mean",
+        "mean",
+        {"constant": "Constant", "zero": "Zero"},
+        tag=lambda spec: "zero mean",
+        simpler=lambda spec: [Restriction({"mean": "zero"}, seeds_search=False)],
+    ).default("constant")
+    regressors: tuple[str, ...] = Option(
+        "Regressors in the mean",
+        "mean",
+        check=_checked_regressors,
+        parse=lambda text: text.split(","),
+        widget="columns",
+        tag=lambda spec: "on " + " + ".join(spec.regressors),
+        simpler=_fewer_regressors,
+    ).default(())
+    threshold: bool = Option(
+        "Estimate the threshold",
+        "variance",
+        SWITCH,
+        models=("gjr",),
+        hint="Otherwise bad news is any shock below zero.",
+    ).default(False)
+    decay: float | None = Option(
+        "Decay (clear it to estimate it)",
+        "variance",
+        check=_checked_decay,
+        parse=lambda text: None if text == "estimated" else float(text),
+        widget="fraction",
+        models=("ewma",),
+    ).default(0.94)
+    stationary: bool = Option(
+        "Impose stationarity",
+        "estimation",
+        SWITCH,
+        offered=lambda spec: () if MODELS[spec.model].always_integrated else SWITCH,
+        tag=lambda spec: "unrestricted",
+        hint="Keeps persistence at or below 1.",
+    ).default(True)
+    startup: str = Option(
+        "Starting variance",
+        "estimation",
+        {"sample": "Whole sample, as in R", "arch": "First 75 periods, as in arch"},
+        tag=lambda spec: f"{spec.startup} start-up",
+    ).default("sample")
+
+    def __post_init__(self) -> None:
+        for name, option in OPTIONS.items():
+            object.__setattr__(self, name, value := option.checked(self, name))
+            if option.models and self.model not in option.models and value != getattr(Spec, name):
+                owners = " and ".join(MODELS[key].label for key in option.models)
+                raise InputError(f"{name} applies to {owners} only, not to {MODELS[self.model].label}.")
+
+    def _tags(self, *parts: str) -> str:
+        """The words for the options that are not at their defaults."""
+        changed = [OPTIONS[name] for name in sorted(self.choices(), key=lambda name: name != "mean")]
+        return ", ".join(filter(None, (option.tag(self) for option in changed if option.part in parts)))
+
+    @property
+    def mean_label(self) -> str:
+        """The mean in a few words, such as "AR(1)" or "constant"."""
+        return self._tags("mean") or "constant"
+
+    @property
+    def label(self) -> str:
+        """A short name, different for every different spec."""
+        title = f"{MODELS[self.model](self).title()} {FAMILIES[self.dist].label}"
+        extras = self._tags("variance", "distribution", "mean", "estimation")
+        return f"{title} ({extras})" if extras else title
+
+    def __str__(self) -> str:
+        return self.label
+
+    def choices(self) -> dict[str, Any]:
+        """The model, and each keyword that differs from its default: `Spec(**choices)` is this spec."""
+        values = {name: getattr(self, name) for name in OPTIONS}
+        return {name: x for name, x in values.items() if name == "model" or x != getattr(Spec, name)}
+
+    def changed(self, **changes: Any) -> "Spec":
+        """This spec with some keywords changed, and any other that they rule out moved to one that fits."""
+        choices = self.choices() | changes
+        model = MODELS[choices["model"]]
+        if model.key != self.model:
+            p, q = choices.get("p") or 1, choices.get("q") or 1
+            choices |= {"p": 1 if p > model.p_range[1] else p, "q": min(q, model.q_range[1])}
+        if model.distributions and choices.get("dist") not in model.distributions:
+            choices["dist"] = model.distributions[0]
+        return Spec(
+            **{name: x for name, x in choices.items() if model.key in (OPTIONS[name].models or MODELS)}
+        )
+
+    def special_cases(self) -> Iterator[tuple["Spec", Restriction]]:
+        """The specs that this one nests, one restriction away."""
+        for part in ("mean", "distribution", "variance", "estimation"):
+            for option in (each for each in OPTIONS.values() if each.part == part):
+                for restriction in option.simpler(self):
+                    if any(getattr(self, name) != x for name, x in restriction.changes.items()):
+                        # Not every one exists: there is no threshold on GARCH, and no AR order below 0.
+                        with suppress(InputError):
+                            yield replace(self, **restriction.changes), restriction
+
+
+OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fields(Spec)}
 
 
 def as_spec(spec: "Spec | str") -> Spec:

@@ -7,7 +7,7 @@ from pages.common import controls, helps, picker, runs, show
 from pages.common.lab.sliders import model_sliders, shape_sliders
 from volcore.charts.drawing import literal
 from volcore.charts.shapes import NORMAL, histogram_chart
-from volcore.models import MODELS, Equations, Spec
+from volcore.models import Equations, Spec
 from volcore.studies.monte_carlo import MAX_REPLICATED_FITS, MonteCarlo
 from volcore.summaries.table import Table, count
 
@@ -70,7 +70,7 @@ def render() -> None:
         dists = picker.dists_for(model)
         dist = controls.choice("Simulate errors from", f"{PREFIX}.dist", dists, next(iter(dists)))
         fitted = controls.choice("Fit them as", f"{PREFIX}.fitted", dists, next(iter(dists)))
-        spec = Spec(model, dist=dist, decay=None if "decay" in MODELS[model].options else Spec.decay)
+        spec = Spec(model, dist=dist, decay=None if model == "ewma" else Spec.decay)
         equations = Equations(spec)
         params = model_sliders(PREFIX, equations, PRESET.get(model)) | shape_sliders(PREFIX, equations.family)
         sizes = controls.several("Sample sizes", f"{PREFIX}.sizes", SIZES, [500, 1000])

@@ -1,0 +1,55 @@
+"""A widget for each `Spec` option, drawn from its declaration."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from pages.common import controls, state
+from volcore.inputs import WEEKDAYS
+from volcore.models.options import SWITCH
+from volcore.models.spec import MAX_REGRESSORS, OPTIONS
+
+
+def change(**changes: Any) -> None:
+    state.update(model_choices=state.analysis().model.changed(**changes).choices())
+
+
+def _columns(in_use: tuple[str, ...]) -> list[str]:
+    chosen = state.selection()
+    weekdays = WEEKDAYS[: 7 if chosen.units.per_year > 330 else 5] if chosen.data.frequency == "daily" else ()
+    return list(dict.fromkeys([*chosen.data.table.columns.drop(chosen.name), *weekdays, *in_use]))
+
+
+def widget(name: str, **extra: Any) -> None:
+    """Draws nothing where the model leaves no choice."""
+    spec, option = state.analysis().model, OPTIONS[name]
+    if option.models and spec.model not in option.models:
+        return
+    value, choices, extra = getattr(spec, name), option.choices_for(spec), {"help": option.hint} | extra
+
+    def store(value: Any) -> None:
+        change(**{name: None if value == "" else value})
+
+    if option.widget == "fraction":
+        limits = {"min_value": 1e-9, "max_value": 1 - 1e-9, "step": 0.01, "format": "%.3f"}
+        box = partial(st.number_input, value=None, placeholder="Estimated")
+        controls.bound(box, option.label, name, value, store, **limits)
+    elif option.widget == "columns" and (columns := _columns(value)):
+        extra |= {"max_selections": MAX_REGRESSORS, "placeholder": "Other series' returns, or weekdays"}
+        controls.bound(st.multiselect, option.label, name, list(value), store, options=columns, **extra)
+    elif choices == SWITCH:
+        controls.bound(st.toggle, option.label, name, value, store, **extra)
+    elif len(choices) > 1:  # To a widget None means no choice, so "" stands for it.
+        labels = {"" if choice is None else choice: label for choice, label in choices.items()}
+        buttons = "width" not in extra and not isinstance(value, int)
+        extra = extra if buttons else {"width": 115} | extra
+        controls.pick(option.label, name, labels, "" if value is None else value, store, buttons, **extra)
+
+
+def more() -> None:
+    """Every option but the model and its distribution."""
+    with st.container(horizontal=True, vertical_alignment="bottom", width=520):
+        for name in OPTIONS:
+            if name not in ("model", "dist"):
+                widget(name)
