@@ -47,14 +47,20 @@ def test_omegas_standard_error_is_mapped_to_the_unit(model):
 
 
 @pytest.mark.parametrize("start", range(0, 4780, 250))
-def test_no_year_of_egarch_explodes_unannounced(start):
-    for series, dist in (("sp500", "normal"), ("sp500", "t"), ("nasdaq", "normal")):
-        year = returns(series).iloc[start : start + 250]
-        fit = vc.fit(year, vc.Spec("egarch", dist=dist))
-        assert (
-            fit.status == "failed" or fit.forecast(250, paths=1000).volatility.max() ** 2 < 100 * year.var()
-        )
-        assert fit.status == "converged" or fit.warnings
+@pytest.mark.parametrize(
+    ("series", "dist"),
+    [
+        ("sp500", "normal"),
+        ("sp500", "t"),
+        ("nasdaq", "normal"),
+        pytest.param("nasdaq", "t", marks=pytest.mark.slow),
+    ],
+)
+def test_no_year_of_egarch_explodes_unannounced(start, series, dist):
+    year = returns(series).iloc[start : start + 250]
+    fit = vc.fit(year, vc.Spec("egarch", dist=dist))
+    assert fit.status == "failed" or fit.forecast(250, paths=1000).volatility.max() ** 2 < 100 * year.var()
+    assert fit.status == "converged" or fit.warnings
 
 
 @pytest.mark.parametrize("sample", [NASDAQ, returns("sp500")[1000:1300], returns("dax")[:400]], ids=len)
@@ -129,16 +135,23 @@ def test_regressors_and_weekday_dummies_are_recovered():
 
 LATEST = Estimator(returns("nasdaq").iloc[-2000:])  # FIGARCH's 1,000 lags make a long sample slow.
 MEANS = [{"mean": "zero"}, {"ar": 1, "ma": 1}, {"in_mean": "volatility"}, {"in_mean": "variance"}]
+COMBINATIONS = vc.grid(list(MODELS), list(FAMILIES)) + [
+    usable_spec(model, **mean) for model in MODELS for mean in MEANS
+]
 
 
-@pytest.mark.parametrize(
-    "spec",
-    vc.grid(list(MODELS), list(FAMILIES))
-    + [usable_spec(model, **mean) for model in MODELS for mean in MEANS],
-    ids=str,
-)
+@pytest.mark.parametrize("spec", COMBINATIONS, ids=str)
 def test_every_combination_fits_and_forecasts(spec):
-    fit = LATEST.fit(spec) if spec.model == "figarch" else fitted("nasdaq", spec)
+    check_forecasts(LATEST.fit(spec) if spec.model == "figarch" else fitted("nasdaq", spec))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("spec", [spec for spec in COMBINATIONS if spec.model == "figarch"], ids=str)
+def test_figarch_fits_and_forecasts_on_the_whole_sample(spec):
+    check_forecasts(fitted("nasdaq", spec))
+
+
+def check_forecasts(fit):
     assert fit.status != "failed"
     forecast = fit.forecast(10, paths=500)
     assert np.isfinite([fit.loglik, *fit.params, *forecast.mean, *forecast.risk(0.05, 1)]).all()

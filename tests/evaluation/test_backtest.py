@@ -58,8 +58,9 @@ def test_basels_zones(breaches, zone):
     ],
     ids=str,
 )
-def test_no_look_ahead(spec, horizon):
-    sample = returns("sp500").iloc[-3000:]
+@pytest.mark.parametrize("start", [-3000, pytest.param(0, marks=pytest.mark.slow)], ids=["latest", "whole"])
+def test_no_look_ahead(spec, horizon, start):
+    sample = returns("sp500").iloc[start:]
     before = vc.backtest(sample, [spec], test=12, refit=6, horizon=horizon)
     for day in (3, 5):  # Between refits, and just before one.
         changed = sample.mask(sample.index == sample.index[-12 + day], -9)

@@ -35,12 +35,13 @@ def test_as_the_first_page_visited(page):
         assert charts(app) or app.table or app.dataframe or tab == "Monte Carlo"
 
 
-@pytest.mark.parametrize(
-    "kind", ["40 observations", "10 observations", "undated returns", "monthly", "half zeros"]
-)
-def test_with_awkward_data(kind):
-    app = visit("data", awkward(kind), settings=QUICK, shelf_choices={0: {"model": "garch"}})
-    for page in [page for page in PAGES if page != "lab"]:
+AWKWARD = ["40 observations", "10 observations", "undated returns", "monthly", "half zeros"]
+DATA_PAGES = [page for page in PAGES if page != "lab"]
+
+
+def check_awkward(kind, pages):
+    app = visit(pages[0], awkward(kind), settings=QUICK, shelf_choices={0: {"model": "garch"}})
+    for page in pages:
         for tab in PAGES[page][1] or [None]:
             go(app, page, tab)
             assert charts(app) or app.table or app.dataframe or app.info or app.error or app.warning, page
@@ -48,6 +49,18 @@ def test_with_awkward_data(kind):
             assert "Too few observations" in text(app), page
         if kind == "half zeros" and page in ("data", "pretests", "fit"):
             assert "exactly zero" in text(app), page
+
+
+@pytest.mark.parametrize("kind", AWKWARD)
+def test_with_awkward_data(kind):
+    check_awkward(kind, DATA_PAGES)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", DATA_PAGES)
+@pytest.mark.parametrize("kind", AWKWARD)
+def test_with_awkward_data_as_the_first_page_visited(kind, page):
+    check_awkward(kind, [page])
 
 
 @pytest.mark.parametrize("model", list(MODELS))
