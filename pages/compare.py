@@ -6,11 +6,11 @@ import streamlit as st
 
 import volcore as vc
 from pages.common import controls, helps, picker, runs, show, state
+from volcore.analysis import Selection
 from volcore.charts.choices import bar_chart, comparison_map
 from volcore.charts.history import overlay_chart
 from volcore.evaluation.comparison import CRITERIA, Comparison
 from volcore.evaluation.panel import PanelComparison
-from volcore.export.analysis import Selection
 from volcore.export.standard import POPULAR_DISTS, POPULAR_MODELS
 from volcore.inputs import sample_warnings
 from volcore.models import Spec

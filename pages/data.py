@@ -6,8 +6,8 @@ from typing import Any
 import streamlit as st
 
 from pages.common import controls, show, state, uploads
+from volcore.analysis import Selection
 from volcore.charts.history import history_chart
-from volcore.export.analysis import Selection
 from volcore.inputs import sample_warnings
 from volcore.reading import EXAMPLES, Finding, health
 from volcore.summaries.sample import data_finding

@@ -4,14 +4,13 @@ import pandas as pd
 import streamlit as st
 
 from pages.common import controls, helps, show, state
+from volcore.analysis import Selection, Units
 from volcore.charts.choices import bar_chart, correlation_map, frontier_chart
 from volcore.errors import InputError
-from volcore.export.analysis import Selection
 from volcore.studies.covariance import MODELS, PortfolioStudy, portfolio_study
 from volcore.studies.frontier import Frontier
 from volcore.studies.panel import shared_dates
 from volcore.summaries import portfolio
-from volcore.summaries.units import Units
 
 MOST_STOCKS = 200
 UNASKED_STOCKS = 5

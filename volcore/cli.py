@@ -67,7 +67,8 @@ def _serve(arguments: argparse.Namespace) -> None:
 
 
 def _report(arguments: argparse.Namespace) -> None:
-    from volcore.export import contents, report, saved, standard, workbook
+    from volcore.analysis import saved
+    from volcore.export import contents, report, standard, workbook
 
     file, output = arguments.file, arguments.output
     if output.resolve() == file.resolve():

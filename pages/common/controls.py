@@ -8,8 +8,8 @@ import streamlit as st
 
 from pages.common import state
 from pages.common.show import plain
+from volcore.analysis.choices import SHARED_SETTINGS
 from volcore.errors import InputError
-from volcore.export.analysis import SHARED_SETTINGS
 
 Options = Mapping[Any, str] | Iterable[Any]
 Store = Callable[[Any], None]

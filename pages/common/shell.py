@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from pages.common import show, sidebar, state
-from volcore.export.links import to_link
+from volcore.analysis.links import to_link
 
 ICON = Path(__file__).with_name("icon.svg")
 

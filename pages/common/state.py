@@ -10,8 +10,8 @@ import streamlit as st
 
 import volcore as vc
 from pages.common.cache import SESSION_BUDGET, SHARED, SMALLEST_WEIGHT, Cache
-from volcore.export.analysis import Analysis, Selection, Source
-from volcore.export.links import from_link
+from volcore.analysis import Analysis, Selection, Source
+from volcore.analysis.links import from_link
 
 if TYPE_CHECKING:
     from volcore.estimation import Fit

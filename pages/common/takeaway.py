@@ -6,13 +6,14 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from pages.common import show, state
-from volcore.export.links import to_link
+from volcore.analysis.links import to_link
 from volcore.export.tables import file_name
 
 
 @st.dialog("Report, save, share", width="medium")
 def dialog() -> None:
-    from volcore.export import contents, report, saved, script, workbook
+    from volcore.analysis import saved
+    from volcore.export import contents, report, script, workbook
 
     # Downloads are built on another thread, which cannot read the session.
     analysis, results = state.analysis(), dict(state.results())
@@ -51,7 +52,7 @@ def dialog() -> None:
 
 @st.dialog("Open a saved analysis")
 def opener() -> None:
-    from volcore.export import saved
+    from volcore.analysis import saved
 
     upload = st.file_uploader(
         "A file from “Save the analysis”. It replaces the current one.", key="saved file"

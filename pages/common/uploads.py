@@ -9,8 +9,8 @@ import streamlit as st
 
 import volcore as vc
 from pages.common import controls, show, state
+from volcore.analysis import Selection, Source
 from volcore.errors import InputError
-from volcore.export.analysis import Selection, Source
 from volcore.reading import CHOICES, KEYWORDS, Dataset, Inspection, inspect
 from volcore.reading.options import MAX_BYTES
 

@@ -4,9 +4,8 @@ from pathlib import Path
 import pytest
 
 import volcore as vc
-from volcore.export import saved
-from volcore.export.analysis import Analysis, Selection, Source
-from volcore.export.links import from_link, to_link
+from volcore.analysis import Analysis, Selection, Source, saved
+from volcore.analysis.links import from_link, to_link
 
 # Written by the first release, from the NASDAQ and S&P 500 examples. Never regenerate it.
 VERSION_1 = (Path(__file__).parent / "version_1.json").read_bytes()

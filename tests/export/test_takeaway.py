@@ -13,9 +13,9 @@ from python_calamine import CalamineWorkbook
 
 import volcore as vc
 from tests.references import R
+from volcore.analysis import Analysis, Selection, Source, saved
 from volcore.cli import main
-from volcore.export import contents, report, saved, script, tables, workbook
-from volcore.export.analysis import Analysis, Selection, Source
+from volcore.export import contents, report, script, tables, workbook
 from volcore.home import HOME
 from volcore.models import MODELS, Equations
 from volcore.summaries.table import Table

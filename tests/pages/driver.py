@@ -8,7 +8,7 @@ from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 from streamlit.util import calc_hash
 
-from volcore.export.analysis import Analysis, Selection, Source
+from volcore.analysis import Analysis, Selection, Source
 
 # Each new AppTest would read every installed package's metadata again, which takes longer than a page.
 manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)

@@ -1,1 +1,1 @@
-"""An analysis, and the ways to take it away: report, workbook, script, link and saved file."""
+"""The report, workbook and script. Each renders any topic, and knows none by name."""

@@ -11,6 +11,7 @@ import pandas as pd
 from plotly.graph_objects import Figure
 
 import volcore as vc
+from volcore.analysis import Analysis
 from volcore.charts.choices import comparison_map
 from volcore.charts.drawing import BLUE
 from volcore.charts.history import breach_chart, history_chart, overlay_chart, volatility_chart
@@ -19,7 +20,6 @@ from volcore.charts.shapes import correlogram_chart, qq_chart
 from volcore.errors import InputError
 from volcore.estimation import Fit
 from volcore.evaluation.comparison import CRITERIA
-from volcore.export.analysis import Analysis
 from volcore.reading import health
 from volcore.summaries import contest, model, outlook, sample
 from volcore.summaries.table import Table, headed

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import volcore as vc
-from volcore.export.analysis import Analysis, Choices, Selection
+from volcore.analysis import Analysis, Selection
+from volcore.analysis.choices import Choices
 from volcore.inputs import WEEKDAYS
 
 

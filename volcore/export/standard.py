@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import volcore as vc
-from volcore.export.analysis import Analysis, Selection, Source
+from volcore.analysis import Analysis, Selection, Source
 from volcore.inputs import FEW_OBSERVATIONS
 from volcore.reading.options import checked
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from volcore.analysis.units import Units
 from volcore.evaluation.comparison import CRITERIA, Comparison
 from volcore.evaluation.losses import FEWEST_FOR_TESTS, LOSSES
 from volcore.evaluation.panel import PanelComparison
@@ -12,7 +13,6 @@ from volcore.evaluation.scorecard import Backtest, level_suffix
 from volcore.inputs import place
 from volcore.summaries.sample import listed
 from volcore.summaries.table import Table, count, headed, show
-from volcore.summaries.units import Units
 
 
 def comparison_finding(comparison: Comparison) -> str:

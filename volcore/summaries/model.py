@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from volcore.analysis.units import Units
 from volcore.estimation import Fit
 from volcore.estimation.inference import STANDARD_ERRORS
 from volcore.summaries.table import Table, headed, show
-from volcore.summaries.units import Units
 
 COEFFICIENTS = {"estimate": "Estimate", "std_error": "Standard error", "t": "t", "p": "p-value"}
 

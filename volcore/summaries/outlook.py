@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volcore.analysis.units import Units
 from volcore.estimation import Fit
 from volcore.forecasting.future import future_index
 from volcore.summaries.table import Table, show
-from volcore.summaries.units import Units
 
 LEVELS = (0.01, 0.05)
 _METHODS = {

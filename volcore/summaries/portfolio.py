@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from volcore.analysis.units import Units
 from volcore.studies.covariance import MODELS, PortfolioStudy
 from volcore.studies.frontier import Frontier
 from volcore.summaries.table import Table, headed
-from volcore.summaries.units import Units
 
 
 def simple_returns(log_returns: pd.DataFrame) -> pd.DataFrame:

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from volcore.analysis.units import Units
 from volcore.inputs import place
 from volcore.summaries.table import Table, count, show
-from volcore.summaries.units import Units
 
 if TYPE_CHECKING:
     from volcore.stats.pretests import Pretests

@@ -4,8 +4,9 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import volcore as vc
+from volcore.analysis.choices import DEFAULT_MODEL, Analysis, Choices
+from volcore.analysis.selection import Selection, Source
 from volcore.errors import InputError
-from volcore.export.analysis import DEFAULT_MODEL, Analysis, Choices, Selection, Source
 from volcore.inputs import WEEKDAYS, as_text
 
 _SELECTION = ("series", "start", "end", "frequency")

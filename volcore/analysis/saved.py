@@ -8,8 +8,9 @@ from collections.abc import Mapping
 from typing import Any
 
 import volcore as vc
+from volcore.analysis.choices import SHARED_SETTINGS, SHELF_SIZE, Analysis, Choices
+from volcore.analysis.selection import Selection, Source
 from volcore.errors import InputError
-from volcore.export.analysis import SHARED_SETTINGS, SHELF_SIZE, Analysis, Choices, Selection, Source
 from volcore.reading import EXAMPLES, Dataset
 from volcore.reading.options import MAX_BYTES, MAX_UNPACKED_BYTES, checked
 

@@ -1,0 +1,7 @@
+"""What the user chose: selection, models and settings, with their saved file and link."""
+
+from volcore.analysis.choices import Analysis
+from volcore.analysis.selection import Selection, Source
+from volcore.analysis.units import Units
+
+__all__ = ["Analysis", "Selection", "Source", "Units"]
