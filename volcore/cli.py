@@ -13,8 +13,6 @@ import volcore as vc
 from volcore.errors import InputError
 from volcore.home import HOME
 
-SCHEDULER_VARIABLE = "VOLCORE_SCHEDULER"
-
 
 def _port(text: str) -> int:
     if not text.isdecimal() or not 0 < int(text) < 65536:
@@ -56,7 +54,7 @@ def _serve(arguments: argparse.Namespace) -> None:
     # Streamlit would ask an outside service for this machine's public address.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
     if arguments.scheduler:
-        from volcore.work import dask_client
+        from volcore.work import SCHEDULER_VARIABLE, dask_client
 
         dask_client(arguments.scheduler)  # A wrong address should fail now, not in front of a class.
         os.environ[SCHEDULER_VARIABLE] = arguments.scheduler

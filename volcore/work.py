@@ -17,6 +17,7 @@ Progress = Callable[[int, int], None]
 Workers = int | str | None
 
 MAX_FITS = 5_000
+SCHEDULER_VARIABLE = "VOLCORE_SCHEDULER"  # how the command hands its scheduler to the dashboard
 # Seconds of remaining work that repay starting workers (each imports arch), or reusing idle ones.
 WORTH_STARTING, WORTH_REUSING = 8.0, 1.0
 IDLE_SECONDS = 300

@@ -7,8 +7,7 @@ from typing import Any
 import streamlit as st
 
 from pages.common import show, state
-from volcore.cli import SCHEDULER_VARIABLE
-from volcore.work import MAX_FITS, check_count
+from volcore.work import MAX_FITS, SCHEDULER_VARIABLE, check_count
 
 # A first run this small starts unasked, so that the page is never empty.
 QUICK_FITS, QUICK_ROWS = 160, 20_000

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.common import controls, show, state, takeaway
+from pages.common import controls, dialogs, show, state
 from volcore.charts.drawing import PALETTE
 from volcore.errors import InputError
 
@@ -75,6 +75,6 @@ def render() -> None:
     _shelf()
     st.space("xxsmall")
     if st.button("Report, save, share", icon=":material/ios_share:", width="stretch"):
-        takeaway.dialog()
+        dialogs.share()
     if st.button("Open a saved analysis", icon=":material/folder_open:", width="stretch"):
-        takeaway.opener()
+        dialogs.open_saved()

@@ -11,7 +11,7 @@ from volcore.export.tables import file_name
 
 
 @st.dialog("Report, save, share", width="medium")
-def dialog() -> None:
+def share() -> None:
     from volcore.analysis import saved
     from volcore.export import contents, report, script, workbook
 
@@ -51,7 +51,7 @@ def dialog() -> None:
 
 
 @st.dialog("Open a saved analysis")
-def opener() -> None:
+def open_saved() -> None:
     from volcore.analysis import saved
 
     upload = st.file_uploader(
