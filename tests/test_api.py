@@ -1,6 +1,7 @@
 """What has been released must keep working. Add to these lists; never remove or reorder."""
 
 import inspect
+import re
 import subprocess
 import sys
 
@@ -56,3 +57,19 @@ def test_released_page_addresses_are_still_served():
 def test_heavy_modules_load_only_where_needed(code, absent):
     check = f"{code}; import sys; sys.exit({absent!r} in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], cwd=HOME).returncode == 0
+
+
+def test_an_unknown_name_is_refused_and_the_rest_are_listed():
+    assert not hasattr(vc, "nope")
+    assert {*RELEASED, "InputError", "Dataset", "Fit", "Caution", "Remedy"} <= set(vc.__all__) == set(dir(vc))
+
+
+@pytest.mark.slow
+def test_a_type_checker_sees_the_real_types(tmp_path):
+    program = ["import volcore as vc", "reveal_type(vc.fit([0.1]))", "vc.nope", "vc.example(1)"]
+    program += [f"vc.{name}" for name in vc.__all__]
+    (path := tmp_path / "program.py").write_text("\n".join(program))
+    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", path]
+    report = subprocess.run(command, cwd=HOME, capture_output=True, text=True).stdout
+    assert re.search(r'Revealed type is "volcore\.[\w.]+\.Fit"', report), report
+    assert re.findall(r":(\d+): error: .*\[(.+)\]", report) == [("3", "attr-defined"), ("4", "arg-type")]

@@ -35,6 +35,7 @@ def address(browser, tmp_path):
     site = tmp_path / "site"
     run("pip", "install", "--no-deps", "--no-index", "--target", site, *tmp_path.glob("*.whl"))
     assert (site / "volcore" / "dashboard" / ".streamlit" / "config.toml").exists()
+    assert (site / "volcore" / "py.typed").exists()
     (elsewhere := tmp_path / "elsewhere").mkdir()
     with served(
         [str(next(site.glob("*/volcore.exe"), site / "bin" / "volcore"))], elsewhere, PYTHONPATH=str(site)

@@ -129,5 +129,5 @@ class Selection:
             if self.name not in self.data.ohlc:
                 raise InputError(f"{self.name} has no highs and lows. Use squared residuals.")
             options["high_low"] = self.data.ohlc[self.name]
-        function = {"compare": vc.compare, "backtest": vc.backtest}[kind]
+        function: Any = {"compare": vc.compare, "backtest": vc.backtest}[kind]
         return function(specs=specs, **self.inputs(specs), **options, **how)

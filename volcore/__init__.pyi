@@ -1,0 +1,28 @@
+# The public names. A line here exports one, at run time too.
+from .cautions import Caution as Caution
+from .cautions import Remedy as Remedy
+from .distributions import distribution as distribution
+from .errors import InputError as InputError
+from .estimation import Fit as Fit
+from .estimation import fit as fit
+from .evaluation.backtesting import backtest as backtest
+from .evaluation.comparison import compare as compare
+from .evaluation.grid import grid as grid
+from .evaluation.panel import compare_panel as compare_panel
+from .models import Spec as Spec
+from .reading import Dataset as Dataset
+from .reading import combine as combine
+from .reading import example as example
+from .reading import read as read
+from .stats.pretests import pretests as pretests
+from .studies.arma import arma_study as arma_study
+from .studies.covariance import covariance as covariance
+from .studies.covariance import portfolio_study as portfolio_study
+from .studies.monte_carlo import monte_carlo as monte_carlo
+from .studies.ranges import range_volatility as range_volatility
+from .studies.realized import period_volatility as period_volatility
+from .studies.realized import realized_table as realized_table
+from .studies.realized import realized_volatility as realized_volatility
+from .studies.simulation import simulate as simulate
+
+__version__: str
