@@ -81,7 +81,7 @@ def test_ppf_inverts_cdf(errors):
 
 
 @everywhere
-def test_log_density_and_slopes_are_finite(errors):
+def test_log_density_and_derivatives_are_finite(errors):
     z = np.array([-1e6, -50, -1, 0, 1, 50, 1e6])
     assert np.isfinite(errors.family.log_density(z, errors.shape)).all()
     assert all(np.isfinite(part).all() for part in errors.family.derivatives(z, errors.shape))

@@ -45,7 +45,7 @@ class Normal(Family):
 
 
 def _t_constant(nu: float) -> tuple[float, float]:
-    """The log of the unit-variance t density at zero, and its slope in ν."""
+    """The log of the unit-variance t density at zero, and its derivative in ν."""
     value = lgamma((nu + 1) / 2) - lgamma(nu / 2) - log(pi * (nu - 2)) / 2
     return value, float(digamma((nu + 1) / 2) - digamma(nu / 2) - 1 / (nu - 2)) / 2
 
@@ -81,7 +81,7 @@ class StudentT(Family):
     def from_search(self, point: Array) -> Array:
         return 1 / point
 
-    def search_slopes(self, point: Array) -> Array:
+    def search_jacobian(self, point: Array) -> Array:
         return -1 / point[None] ** 2
 
     def half_moments(self, power: float, shape: Array) -> tuple[float, float]:
@@ -135,7 +135,7 @@ class Ged(Family):
         return log(nu / 2) - log_width - lgamma(1 / nu) - kernel, -nu * kernel / nonzero, by_nu[None]
 
     to_search = from_search = StudentT.to_search
-    search_slopes = StudentT.search_slopes
+    search_jacobian = StudentT.search_jacobian
 
     def embed(self, nested_shape: Array) -> Array:
         return np.array([2.0])
@@ -219,7 +219,7 @@ class SkewT(Family):
 
     from_search = to_search
 
-    def search_slopes(self, point: Array) -> Array:
+    def search_jacobian(self, point: Array) -> Array:
         return np.array([[-1 / point[0] ** 2, 0.0], [0.0, 1.0]])
 
     def embed(self, nested_shape: Array) -> Array:

@@ -47,7 +47,7 @@ class Family(ABC):
         """Finite everywhere, and unchecked: this is the optimiser's inner loop."""
 
     def derivatives(self, z: Array, shape: Array) -> tuple[Array, Array, Array]:
-        """The log-density, its slope in z, and its slope in each shape parameter (a row each)."""
+        """The log-density, its derivative in z, and its derivative in each shape parameter (a row each)."""
         by_z = (self.log_density(z + 1e-6, shape) - self.log_density(z - 1e-6, shape)) / 2e-6
         by_shape = differences(lambda moved: self.log_density(z, moved), shape)
         return self.log_density(z, shape), by_z, by_shape.reshape(len(shape), len(z))
@@ -59,8 +59,8 @@ class Family(ABC):
     def from_search(self, point: Array, /) -> Array:
         return point
 
-    def search_slopes(self, point: Array) -> Array:
-        """[i, j]: the slope of shape j in search coordinate i."""
+    def search_jacobian(self, point: Array) -> Array:
+        """[i, j]: the derivative of shape j in search coordinate i."""
         return differences(self.from_search, point)
 
     def embed(self, nested_shape: Array) -> Array:

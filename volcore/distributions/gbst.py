@@ -39,16 +39,16 @@ def _log_sides(x: Array, log_tail: Array, c: float) -> tuple[Array, Array, Array
     return log_cdf, np.log(-np.expm1(c * log_cdf)), (log_tail - held) * (x > 0)
 
 
-def _derivatives(x: Array, shape: Array, slopes: bool) -> list[Array]:
+def _derivatives(x: Array, shape: Array, gradient: bool) -> list[Array]:
     nu, a, b, c = shape
     log_f, log_tail = _log_t(x, nu)
     log_cdf, log_held, left_out = _log_sides(x, log_tail, c)
     log_rest = log_held + left_out
     value = log(c) - betaln(a, b) + log_f + (a * c - 1) * log_cdf + (b - 1) * log_rest
-    if not slopes:
+    if not gradient:
         return [value]
-    pull = a - (b - 1) * np.exp(c * log_cdf - log_held)  # the slope in c ln F
-    by_log_tail = (c * pull - 1) * np.where(x < 0, 1, -np.expm1(np.where(x < 0, 0, -log_cdf)))
+    by_log_power = a - (b - 1) * np.exp(c * log_cdf - log_held)  # by c ln F
+    by_log_tail = (c * by_log_power - 1) * np.where(x < 0, 1, -np.expm1(np.where(x < 0, 0, -log_cdf)))
     f_by_x = -(nu + 1) * x / (nu + x * x)
     f_by_nu = (digamma((nu + 1) / 2) - digamma(nu / 2) - np.log1p(x * x / nu) - (1 + x * f_by_x) / nu) / 2
     tail_by_nu = (_log_t(x, nu * (1 + 1e-7))[1] - log_tail) / (nu * 1e-7)  # it has no closed form
@@ -58,7 +58,7 @@ def _derivatives(x: Array, shape: Array, slopes: bool) -> list[Array]:
         f_by_nu + by_log_tail * tail_by_nu,
         digamma(a + b) - digamma(a) + c * log_cdf,
         digamma(a + b) - digamma(b) + log_rest,
-        1 / c + pull * log_cdf,
+        1 / c + by_log_power * log_cdf,
     ]
 
 
@@ -71,19 +71,19 @@ def _core(shape: Array) -> tuple[float, float]:
 
 
 @lru_cache(maxsize=64)
-def _moments(shape: tuple[float, ...], slopes: bool) -> Array:
-    """The mean and standard deviation; or, if `slopes`, a row of their slopes for each parameter."""
+def _moments(shape: tuple[float, ...], gradient: bool) -> Array:
+    """The mean and standard deviation; or, if `gradient`, a row of their derivatives for each parameter."""
     centre, width = _core(np.array(shape))
     if 3 < abs(centre) < 7 * width:  # like a lognormal, so smooth in ln |x|
         centre, width = 0.0, abs(centre)
 
     def rows(steps: Array) -> Array:
-        value, *others = _derivatives(centre + width * steps, np.array(shape), slopes)
+        value, *others = _derivatives(centre + width * steps, np.array(shape), gradient)
         return np.array([value + log(width), *others[1:]])
 
     first, second = first_moments(rows)
     sd = sqrt(second[0] - first[0] ** 2)
-    if slopes:
+    if gradient:
         return width * np.column_stack([first[1:], (second[1:] / 2 - first[0] * first[1:]) / sd])
     return np.array([centre + width * first[0], width * sd])
 
@@ -94,7 +94,7 @@ class Gbst(Standardised):
     summary = "Generalised beta skew-t: each tail has its own fatness. Flexible, but slower to fit."
     names = ("nu", "a", "b", "c")
     symbols = ("ν", "a", "b", "c")
-    # The second is sharply peaked. Stock indices often fit best there, and no climb from the t reaches it.
+    # The second is sharply peaked. Stock indices often fit best there, and no search from the t reaches it.
     starts = ((8.0, 1.0, 1.0, 1.0), (30.0, 0.08, 0.35, 3.0), (3.0, 1.5, 2.0, 1.0))
     bounds = ((1.0, MAX_DEGREES), (1e-4, 5001.0), (1e-3, 501.0), (0.1, 10.0))
     # 1/ν, one over each tail index, and log10 c. The t underneath needs no variance of its own.
@@ -104,8 +104,8 @@ class Gbst(Standardised):
     nests_on_boundary = True  # at the t only the product ac is identified
     power_tails = multimodal = True
 
-    def raw_derivatives(self, x: Array, shape: Array, slopes: bool) -> list[Array]:
-        return _derivatives(x, shape, slopes)
+    def raw_derivatives(self, x: Array, shape: Array, gradient: bool) -> list[Array]:
+        return _derivatives(x, shape, gradient)
 
     def raw_cdf(self, x: Array, shape: Array) -> Array:
         nu, a, b, c = shape
@@ -119,7 +119,7 @@ class Gbst(Standardised):
     def raw_moments(self, shape: Array) -> Array:
         return _moments(tuple(shape), False)
 
-    def raw_moment_slopes(self, shape: Array) -> Array:
+    def raw_moment_gradient(self, shape: Array) -> Array:
         return _moments(tuple(shape), True)
 
     def raw_knots(self, shape: Array) -> list[float]:

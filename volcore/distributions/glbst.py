@@ -28,12 +28,12 @@ def _constants(nu: float, kappa: float) -> tuple[float, float, float]:
     """The log of the normalising constant, the mean and the standard deviation."""
     if _is_plain_t(nu, kappa):
         return 0.0, 0.0, 1.0
-    tilt, end = abs(kappa), -1 / abs(kappa)
+    bias, end = abs(kappa), -1 / abs(kappa)
     boundary = (nu - 2 + end**2) * exp(_T.log_density(np.array(end), np.array([nu])))
     above = [float(stdtr(nu, -end * sqrt(nu / (nu - 2)))), boundary / (nu - 1)]  # E[x^k; x > end], by parts
     for k in (2, 3):
         above.append((end ** (k - 1) * boundary + (k - 1) * (nu - 2) * above[k - 2]) / (nu - k))
-    total, first, second = (above[k] + tilt * above[k + 1] for k in range(3))
+    total, first, second = (above[k] + bias * above[k + 1] for k in range(3))
     return log(total), copysign(first / total, kappa), sqrt(second / total - (first / total) ** 2)
 
 
@@ -59,20 +59,20 @@ class Glbst(Standardised):
     power_tails = True
     embed = SkewT.embed
 
-    def raw_derivatives(self, x: Array, shape: Array, slopes: bool) -> list[Array]:
+    def raw_derivatives(self, x: Array, shape: Array, gradient: bool) -> list[Array]:
         nu, kappa = shape
         weight = 1 + kappa * x
         inside = np.maximum(weight, _EDGE)
-        tilt = np.log(inside) - _constants(nu, kappa)[0]
+        log_weight = np.log(inside) - _constants(nu, kappa)[0]
         if weight.min(initial=1) < _EDGE:
             overshoot = (inside - weight) / _WALL
-            tilt -= _WALL * np.log1p(overshoot / _EDGE)
+            log_weight -= _WALL * np.log1p(overshoot / _EDGE)
             inside += overshoot
-        if not slopes:
-            return [_T.log_density(x, shape) + tilt]
+        if not gradient:
+            return [_T.log_density(x, shape) + log_weight]
         value, by_x, by_nu = _T.derivatives(x, shape)
         by_total = differences(lambda moved: _constants(*moved)[0], shape)
-        return [value + tilt, by_x + kappa / inside, by_nu[0] - by_total[0], x / inside - by_total[1]]
+        return [value + log_weight, by_x + kappa / inside, by_nu[0] - by_total[0], x / inside - by_total[1]]
 
     def raw_cdf(self, x: Array, shape: Array) -> Array:
         nu, kappa = shape

@@ -24,12 +24,12 @@ class JohnsonSU(Standardised):
     limit = "normal"
     power_tails = True  # like a lognormal's: every moment exists, but no exponential one
 
-    def raw_derivatives(self, x: Array, shape: Array, slopes: bool) -> list[Array]:
+    def raw_derivatives(self, x: Array, shape: Array, gradient: bool) -> list[Array]:
         skew, tau = shape
         stretched, squares = np.arcsinh(x), 1 + x * x
         normal = tau * stretched - skew
         value = log(tau / sqrt(2 * pi)) - 0.5 * (np.log(squares) + normal * normal)
-        if not slopes:
+        if not gradient:
             return [value]
         return [value, -(x + tau * normal * np.sqrt(squares)) / squares, normal, 1 / tau - normal * stretched]
 

@@ -13,10 +13,10 @@ class Logistic(Standardised):
     summary = "Slightly fat tails (kurtosis 4.2), with no shape to estimate."
     symmetric = True
 
-    def raw_derivatives(self, x: Array, shape: Array, slopes: bool) -> list[Array]:
+    def raw_derivatives(self, x: Array, shape: Array, gradient: bool) -> list[Array]:
         size = np.abs(x)
         value = -size - 2 * np.log1p(np.exp(-size))
-        return [value, -np.tanh(x / 2)] if slopes else [value]
+        return [value, -np.tanh(x / 2)] if gradient else [value]
 
     def raw_cdf(self, x: Array, shape: Array) -> Array:
         return expit(x)

@@ -52,9 +52,9 @@ def absolute_moment(log_density: Callable[[Array], Array], power: float, edges: 
 
 
 def first_moments(rows: Callable[[Array], Array]) -> Array:
-    """E[x], E[x²] and their slopes: a row each, with the value in column 0.
+    """E[x], E[x²] and their derivatives: a row each, with the value in column 0.
 
-    `rows(x)` stacks a smooth log-density, centred near 0 with a width near 1, on its slopes by parameter.
+    `rows(x)` stacks a smooth log-density, centred near 0 with a width near 1, on its gradient.
     """
     values = _extended(rows(np.r_[-_NEAR, _NEAR]).reshape(-1, 2, len(_NEAR)))
     weights = np.exp(values[0] + _LOG_WEIGHTS + np.multiply.outer([1, 2], _LOG_NODES)[:, None])

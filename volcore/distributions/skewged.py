@@ -31,9 +31,9 @@ class SkewGed(Standardised):
     to_search = from_search = SkewT.to_search
     embed = SkewT.embed
 
-    def raw_derivatives(self, x: Array, shape: Array, slopes: bool) -> list[Array]:
+    def raw_derivatives(self, x: Array, shape: Array, gradient: bool) -> list[Array]:
         squeeze = 1 / (1 + np.sign(x) * shape[1])
-        if not slopes:
+        if not gradient:
             return [Ged().log_density(x * squeeze, shape)]
         value, by_folded, by_nu = Ged().derivatives(x * squeeze, shape)
         by_x = by_folded * squeeze

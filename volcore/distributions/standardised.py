@@ -20,8 +20,8 @@ class Standardised(Family):
     bounds: ClassVar[tuple[tuple[float, float], ...]] = ()  # by name; they enclose the search box
 
     @abstractmethod
-    def raw_derivatives(self, x: Array, shape: Array, slopes: bool) -> list[Array]:
-        """The log-density of x; then, if `slopes`, its slopes in x and in each shape parameter."""
+    def raw_derivatives(self, x: Array, shape: Array, gradient: bool) -> list[Array]:
+        """The log-density of x; then, if `gradient`, its derivatives in x and in each shape parameter."""
 
     @abstractmethod
     def raw_cdf(self, x: Array, shape: Array) -> Array: ...
@@ -30,7 +30,7 @@ class Standardised(Family):
     def raw_moments(self, shape: Array) -> Array:
         """The mean and standard deviation of x."""
 
-    def raw_moment_slopes(self, shape: Array) -> Array:
+    def raw_moment_gradient(self, shape: Array) -> Array:
         """A row for each shape parameter."""
         return differences(self.raw_moments, shape).reshape(-1, 2)
 
@@ -53,8 +53,8 @@ class Standardised(Family):
         value, by_x, *direct = self.raw_derivatives(mean + sd * z, shape, True)
         by_sd = by_x * z + 1 / sd
         by_shape = np.empty((len(shape), len(z)))
-        for i, (mean_slope, sd_slope) in enumerate(self.raw_moment_slopes(shape)):
-            by_shape[i] = direct[i] + mean_slope * by_x + sd_slope * by_sd
+        for i, (mean_by_shape, sd_by_shape) in enumerate(self.raw_moment_gradient(shape)):
+            by_shape[i] = direct[i] + mean_by_shape * by_x + sd_by_shape * by_sd
         return value + np.log(sd), by_x * sd, by_shape
 
     def knots(self, shape: Array) -> list[float]:

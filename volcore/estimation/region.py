@@ -65,7 +65,7 @@ class Region:
         if at == len(x):
             return derivatives
         return np.concatenate(
-            [derivatives[:at], self.equations.family.search_slopes(x[at:]) @ derivatives[at:]]
+            [derivatives[:at], self.equations.family.search_jacobian(x[at:]) @ derivatives[at:]]
         )
 
     def margins_at(self, likelihood: Likelihood, x: Array) -> Array:

@@ -84,7 +84,7 @@ class Dataset:
     def aligned_returns(self, names: Iterable[str] | None = None) -> pd.DataFrame:
         """Percent log returns between the dates that the series share, so that a row is one interval."""
         names = self.table.columns if names is None else [names] if isinstance(names, str) else names
-        table = self.table[list(dict.fromkeys(map(self._known, names)))].dropna(how="all")
+        table = self.table[list(dict.fromkeys(map(self._series_name, names)))].dropna(how="all")
         shared = table.notna().all(axis=1)
         if self.kind == "prices":
             aligned = 100 * np.log(table[shared]).diff().iloc[1:]
@@ -149,7 +149,7 @@ class Dataset:
     def _span(self) -> str:
         return f"{place(self.table.index[0])} to {place(self.table.index[-1])}"
 
-    def _known(self, series: str | None) -> str:
+    def _series_name(self, series: str | None) -> str:
         if series is None:
             return self.table.columns[0]
         if not isinstance(series, str) or series not in self.table.columns:
@@ -157,7 +157,7 @@ class Dataset:
         return series
 
     def _series(self, series: str | None) -> pd.Series:
-        return self.table[self._known(series)].dropna()
+        return self.table[self._series_name(series)].dropna()
 
     def _percent_log(self, values: Any) -> Any:
         whole = 100 if self.unit == "percent" else 1

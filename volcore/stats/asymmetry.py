@@ -54,10 +54,10 @@ def sign_bias(residuals: Array, volatility: Array) -> tuple[TestResult, ...]:
     t, wald = np.full(3, np.nan), np.nan
     if np.isfinite(gram).all() and np.isfinite(y).all() and np.linalg.cond(gram) < 1e12:
         inverse = np.linalg.inv(gram)
-        slopes = inverse @ (x @ y)
-        fitted = slopes @ x
+        betas = inverse @ (x @ y)
+        fitted = betas @ x
         noise = np.sum((y - fitted) ** 2) / freedom
-        t = np.abs(slopes / np.sqrt(noise * np.diag(inverse)))[1:]
+        t = np.abs(betas / np.sqrt(noise * np.diag(inverse)))[1:]
         wald = float(len(y) * fitted.var() / noise)
     causes = {"Sign": "sign of a shock", "Negative size": "size of a fall", "Positive size": "size of a rise"}
     singles = [

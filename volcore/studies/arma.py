@@ -70,7 +70,7 @@ def _polynomial(free: Array) -> Array:
     return np.array(found)
 
 
-def _climb(y: Array, p: int, start: Array) -> _Optimum:
+def _maximise(y: Array, p: int, start: Array) -> _Optimum:
     """Exact Gaussian maximum likelihood, as a least-squares problem in statsmodels' innovations.
 
     It is the likelihood of `ARIMA`, whose own `fit` is slower and stops short of some optima.
@@ -115,7 +115,7 @@ def _grid(y: Array, progress: Progress) -> dict[tuple[int, int], _Optimum]:
         nested = [(found.get((p - 1, q)), p), (found.get((p, q - 1)), p + q)]
         starts = [np.insert(fit.free, at, 0) for fit, at in nested if fit and fit.converged]
         with np.errstate(all="ignore"):
-            optima = [_climb(y, p, start) for start in starts or [np.zeros(1 + p + q)]]
+            optima = [_maximise(y, p, start) for start in starts or [np.zeros(1 + p + q)]]
         found[p, q] = max(optima, key=lambda optimum: np.nan_to_num(optimum.loglik, nan=-np.inf))
         progress(len(found), len(orders))
     return found

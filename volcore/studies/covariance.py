@@ -35,7 +35,7 @@ MODELS = {
 }
 
 
-def _known(model: str, among: Iterable[str] = MODELS) -> CovarianceModel:
+def _model_named(model: str, among: Iterable[str] = MODELS) -> CovarianceModel:
     if not isinstance(model, str) or model not in among:
         raise InputError(f"Unknown covariance model {model!r}. Choose from: {', '.join(among)}.", "model")
     return MODELS[model]
@@ -62,7 +62,7 @@ class PortfolioStudy:
         return self.returns.mean().rename("mean")
 
     def _regressions(self, model: str) -> Regressions:
-        _known(model, self.regressions)
+        _model_named(model, self.regressions)
         return self.regressions[model]
 
     def parameters(self, model: str = "improved_ar_garch") -> pd.DataFrame:
@@ -144,7 +144,7 @@ def portfolio_study(
     Returns are taken as given, and results come in their unit, per period. Give simple returns: a
     portfolio's log return is not the weighted sum of its stocks'. `ar` is the order of the AR errors.
     """
-    kinds = {model: _known(model) for model in ([models] if isinstance(models, str) else models)}
+    kinds = {model: _model_named(model) for model in ([models] if isinstance(models, str) else models)}
     if not kinds:
         raise InputError(f"Choose at least one covariance model from: {', '.join(MODELS)}.", "models")
     ar = whole_number("ar", ar, 0, MAX_ARMA)
@@ -204,7 +204,7 @@ def covariance(
     needs simple returns, not log returns. A failed GARCH fit is an error here; `portfolio_study` carries
     on without it and says so.
     """
-    if not _known(model).garch and next_period:
+    if not _model_named(model).garch and next_period:
         choices = " or ".join(name for name, kind in MODELS.items() if kind.garch)
         raise InputError(f"next_period needs GARCH errors, which {model} lacks. Choose {choices}.", "model")
     study = portfolio_study(stock_returns, index_returns, ar=ar, models=[model])

@@ -70,13 +70,13 @@ class _LeastVariance:
         x, free = np.linalg.lstsq(equations, targets.T)[0].T, null_space(equations)
         # A limit that the equations alone decide is left out: rounding could only make it look broken.
         limits = self.limits[np.linalg.norm(self.limits @ free, axis=1) > ROUNDING]
-        slopes, unit = (limits @ free).T, np.eye(free.shape[1] + 1)[-1]
+        normals, unit = (limits @ free).T, np.eye(free.shape[1] + 1)[-1]
         for point in x:
             if (shortfall := -limits @ point).max(initial=0) > 0:
-                system = np.vstack([slopes, shortfall / np.linalg.norm(point)])
+                system = np.vstack([normals, shortfall / np.linalg.norm(point)])
                 binds = nnls(system, unit, maxiter=30 * len(limits))[0] > 0
                 # Solving for the limits that bind keeps twice the digits that the residual would.
-                point += free @ lstsq(slopes.T[binds], shortfall[binds], lapack_driver="gelsy")[0]
+                point += free @ lstsq(normals.T[binds], shortfall[binds], lapack_driver="gelsy")[0]
         return x @ self.to_weights.T
 
 

@@ -107,6 +107,6 @@ def monte_carlo(
         pd.DataFrame(layer, index=index[status != "failed"], columns=fitted.names)
         for layer in values.swapaxes(0, 1)
     )
-    known = len(process.params) if fitted.spec == spec else fitted.shape_at
-    truth = pd.Series(process.params[:known], index=fitted.names[:known]).reindex(fitted.names)
+    shared = len(process.params) if fitted.spec == spec else fitted.shape_at
+    truth = pd.Series(process.params[:shared], index=fitted.names[:shared]).reindex(fitted.names)
     return MonteCarlo(truth, estimates, dict(zip(KINDS, spreads, strict=True)), counts, fitted.spec, seed)
