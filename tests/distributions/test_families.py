@@ -9,6 +9,7 @@ from arch.univariate import GARCH, ConstantMean
 from scipy import integrate, stats
 
 from volcore.distributions import FAMILIES, ErrorDistribution, distribution
+from volcore.distributions.standardised import Standardised
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -41,7 +42,7 @@ Z = np.linspace(-4, 4, 41) + 0.013
 
 
 def cdf(errors, z):
-    return errors.family.arch_class().cdf(z, errors.shape)
+    return errors.family.to_arch().cdf(z, errors.shape)
 
 
 def integral(errors, power, low, high):
@@ -101,9 +102,7 @@ def test_derivatives_match_the_arch_class(errors):
     z = errors.quantile(np.linspace(0.002, 0.998, 40))
 
     def loglik(move):
-        return family.arch_class().loglikelihood(
-            shape + move[1:], z + move[0], np.ones(len(z)), individual=True
-        )
+        return family.to_arch().loglikelihood(shape + move[1:], z + move[0], np.ones(len(z)), individual=True)
 
     value, by_z, by_shape = family.derivatives(z, shape)
     assert value == pytest.approx(loglik(np.zeros(1 + len(shape))), abs=1e-10)
@@ -117,7 +116,7 @@ def test_derivatives_match_the_arch_class(errors):
 
 @members(lambda f: [*usual(f), *corners(f)])
 def test_moments_and_expected_shortfall(errors):
-    law = errors.family.arch_class()
+    law = errors.family.to_arch()
     assert [law.moment(n, errors.shape) for n in range(3)] == pytest.approx([1, 0, 1], abs=1e-7)
     cut, shortfall = errors.tail_risk(0.01)
     assert shortfall == pytest.approx(-integral(errors, 1, -np.inf, cut) / 0.01, rel=1e-6)
@@ -128,7 +127,7 @@ def test_moments_and_expected_shortfall(errors):
 @pytest.mark.parametrize("family", FAMILIES.values(), ids=FAMILIES)
 def test_every_slider_setting_is_valid(family):
     for shape in product(*family.sliders):
-        assert 0 < family.arch_class().cdf(np.zeros(1), np.array(shape))[0] < 1
+        assert 0 < family.to_arch().cdf(np.zeros(1), np.array(shape))[0] < 1
 
 
 @pytest.mark.parametrize("family", [f for f in FAMILIES.values() if f.nests], ids=lambda f: f.key)
@@ -149,9 +148,10 @@ TRUE_SHAPES = {
     "gbst": [5, 1, 2, 1.2],
     "glbst": [7, -0.2],
 }
+ADAPTED = {key: family.starts[0] for key, family in FAMILIES.items() if isinstance(family, Standardised)}
 
 
-@pytest.mark.parametrize(("key", "shape"), TRUE_SHAPES.items())
+@pytest.mark.parametrize(("key", "shape"), (ADAPTED | TRUE_SHAPES).items())
 def test_plain_arch_simulates_recovers_and_forecasts(key, shape):
     truth = np.array([0.05, 0.05, 0.05, 0.08, 0.86, *shape])
     parts = {"volatility": GARCH(1, 1, 1), "distribution": distribution(key, seed=1)}

@@ -93,7 +93,8 @@ def test_a_model_never_scores_below_one_it_nests(sample):
         (vc.Spec("egarch", in_mean="variance", ma=1), {"risk_premium": 0.2, "ma[1]": 0.3}),
         *[
             (vc.Spec(dist=key), dict(zip(FAMILIES[key].names, FAMILIES[key].starts[:2][-1], strict=True)))
-            for key in ("skewged", "logistic", "jsu", "glbst")
+            for key in FAMILIES
+            if not FAMILIES[key].multimodal
         ],
     ],
     ids=lambda value: str(value) if isinstance(value, vc.Spec) else "",

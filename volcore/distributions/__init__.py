@@ -14,20 +14,8 @@ from volcore.errors import InputError
 
 __all__ = ["FAMILIES", "ErrorDistribution", "Family", "distribution", "family"]
 
-FAMILIES: dict[str, Family] = {
-    member.key: member
-    for member in (
-        Normal(),
-        StudentT(),
-        Ged(),
-        SkewT(),
-        SkewGed(),
-        Logistic(),
-        JohnsonSU(),
-        Gbst(),
-        Glbst(),
-    )
-}
+_MEMBERS = (Normal, StudentT, Ged, SkewT, SkewGed, Logistic, JohnsonSU, Gbst, Glbst)
+FAMILIES: dict[str, Family] = {member.key: member() for member in _MEMBERS}
 
 
 def family(name: str) -> Family:
@@ -38,4 +26,4 @@ def family(name: str) -> Family:
 
 def distribution(name: str, seed: int | np.random.Generator | None = None) -> Distribution:
     """The named distribution as an `arch` `Distribution`, usable in `arch` itself."""
-    return family(name).arch_class(seed=seed)
+    return family(name).to_arch(seed)

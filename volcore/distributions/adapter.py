@@ -2,26 +2,22 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from arch.univariate import Distribution
 
-from volcore.distributions.standardised import Standardised
 from volcore.errors import InputError
 from volcore.inputs import Array
 
+if TYPE_CHECKING:
+    from volcore.distributions.standardised import Standardised
+
 
 class Adapter(Distribution):
-    """A subclass names its `family`, and thereby becomes that family's `arch_class`."""
-
-    family: ClassVar[Standardised]
-
-    def __init_subclass__(cls) -> None:
-        type(cls.family).arch_class = cls
-
-    def __init__(self, *, seed: Any = None) -> None:
+    def __init__(self, family: "Standardised", *, seed: Any = None) -> None:
         super().__init__(seed=seed)
+        self.family = family
         self._name = f"Standardized {self.family.label}"
         self.num_params = len(self.family.names)
 
@@ -32,11 +28,11 @@ class Adapter(Distribution):
         return list(self.family.bounds)
 
     def constraints(self) -> tuple[Array, Array]:
-        low, high = np.reshape(self.family.bounds, (-1, 2)).T
+        low, high = np.reshape(self.family.arch_bounds or self.family.bounds, (-1, 2)).T
         return np.vstack([np.eye(len(low)), -np.eye(len(low))]), np.r_[low, -high]
 
     def starting_values(self, std_resid: Any) -> Any:
-        return np.array(self.family.starts[0], dtype=float)
+        return np.array(self.family.arch_start or self.family.starts[0], dtype=float)
 
     def loglikelihood(self, parameters: Any, resids: Any, sigma2: Any, individual: bool = False) -> Any:
         asked = np.asarray([] if parameters is None else parameters, dtype=float).reshape(-1)

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from arch.univariate import Distribution
@@ -28,7 +28,7 @@ class Family(ABC):
     key: ClassVar[str]
     label: ClassVar[str]  # as in "GARCH(1,1) skew-t"
     summary: ClassVar[str]  # one sentence for the picker
-    arch_class: ClassVar[type[Distribution]]
+    arch_class: ClassVar[type[Distribution]]  # where `arch` has the family
     names: ClassVar[tuple[str, ...]] = ()
     symbols: ClassVar[tuple[str, ...]] = ()  # the names as a reader sees them
     starts: ClassVar[tuple[tuple[float, ...], ...]] = ((),)  # the usual one first
@@ -52,6 +52,9 @@ class Family(ABC):
         by_shape = differences(lambda moved: self.log_density(z, moved), shape)
         return self.log_density(z, shape), by_z, by_shape.reshape(len(shape), len(z))
 
+    def to_arch(self, seed: Any = None) -> Distribution:
+        return self.arch_class(seed=seed)
+
     def to_search(self, shape: Array) -> Array:
         """Coordinates in which the likelihood is nearer a quadratic, and the limits are a box."""
         return shape
@@ -68,7 +71,7 @@ class Family(ABC):
         return np.array(self.starts[0])
 
     def fault(self, shape: Array) -> str | None:
-        """Why a shape within the `arch` class's bounds is still impossible, if it is."""
+        """Why a shape within the bounds is still impossible, if it is."""
         return None
 
     def knots(self, shape: Array) -> list[float]:
@@ -90,14 +93,14 @@ class Family(ABC):
         return _half_moments(self, power, tuple(shape))
 
     def quantile(self, levels: Array, shape: Array) -> Array:
-        return np.asarray(self.arch_class().ppf(levels, shape))
+        return np.asarray(self.to_arch().ppf(levels, shape))
 
     def partial_mean(self, cut: float, shape: Array) -> float:
         """E[z; z < cut]."""
-        return float(self.arch_class().partial_moment(1, cut, shape))
+        return float(self.to_arch().partial_moment(1, cut, shape))
 
     def draw(self, rng: np.random.Generator, size: tuple[int, ...], shape: Array) -> Array:
-        return np.asarray(self.arch_class(seed=rng).simulate(shape)(size))
+        return np.asarray(self.to_arch(rng).simulate(shape)(size))
 
     def caveats(self, shape: Array, std_errors: Callable[[], Array]) -> list[Caution]:
         """Plain sentences that a user of this fitted shape should read."""

@@ -12,7 +12,6 @@ import numpy as np
 from scipy.special import betainc, betaln, digamma, hyp2f1, stdtr, stdtrit
 
 from volcore.cautions import SKEW_T, Caution
-from volcore.distributions.adapter import Adapter
 from volcore.distributions.classic import MAX_DEGREES, StudentT
 from volcore.distributions.quadrature import first_moments
 from volcore.distributions.standardised import Standardised
@@ -103,6 +102,10 @@ class Gbst(Standardised):
     nests = "t"
     nests_on_boundary = True  # at the t only the product ac is identified
     power_tails = multimodal = True
+    # `arch`'s optimiser crawls along the flat ridges of the shapes. Fencing off their far ends, and not
+    # starting at the t, where a and c cannot be told apart, usually keeps it within its 100 steps.
+    arch_bounds = ((2.05, MAX_DEGREES), (0.1, 10.0), (0.1, 10.0), (0.5, 5.0))
+    arch_start = (5.0, 1.2, 1.5, 1.0)
 
     def raw_derivatives(self, x: Array, shape: Array, gradient: bool) -> list[Array]:
         return _derivatives(x, shape, gradient)
@@ -158,17 +161,3 @@ class Gbst(Standardised):
             "Rely on the density and its quantiles, not on ν, a, b and c one by one."
         )
         return [Caution(text, "weak_shape", SKEW_T)]
-
-
-class GbstDistribution(Adapter):
-    """The generalised beta skew-t with mean 0 and variance 1. Parameters: ν, a, b and c."""
-
-    family = Gbst()
-
-    # `arch`'s optimiser crawls along the flat ridges of the shapes. Fencing off their far ends, and not
-    # starting at the t, where a and c cannot be told apart, usually keeps it within its 100 steps.
-    def constraints(self) -> tuple[Array, Array]:
-        return super().constraints()[0], np.array([2.05, 0.1, 0.1, 0.5, -MAX_DEGREES, -10, -10, -5])
-
-    def starting_values(self, std_resid: object) -> Array:
-        return np.array([5.0, 1.2, 1.5, 1.0])

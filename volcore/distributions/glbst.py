@@ -8,7 +8,6 @@ import numpy as np
 from scipy.special import stdtr
 
 from volcore.cautions import SKEW_T, Caution
-from volcore.distributions.adapter import Adapter
 from volcore.distributions.classic import MAX_DEGREES, SkewT, StudentT
 from volcore.distributions.family import differences
 from volcore.distributions.standardised import Standardised
@@ -54,6 +53,7 @@ class Glbst(Standardised):
     starts = ((8.0, 0.0), (4.0, -0.05), (30.0, 0.05))
     bounds = ((2.05, MAX_DEGREES), (-5.0, 5.0))
     search_bounds = (*StudentT.search_bounds, bounds[1])
+    arch_bounds = ((3.01, MAX_DEGREES), bounds[1])  # `arch` cannot tie κ to ν, and here every κ is valid
     sliders = ((3.5, 30.0), (-0.5, 0.5))
     nests = "t"
     power_tails = True
@@ -125,14 +125,3 @@ class Glbst(Standardised):
         else:
             text = f"This GLBST gives no chance to a rise of more than {high:.1f} standard deviations."
         return [Caution(text, "capped_tail", SKEW_T)] if low > -1000 or high < 1000 else []
-
-
-class GlbstDistribution(Adapter):
-    """The generalised length-biased scaled t with mean 0 and variance 1. Parameters: ν and κ."""
-
-    family = Glbst()
-
-    def constraints(self) -> tuple[Array, Array]:
-        rows, floors = super().constraints()
-        floors[0] = 3.01  # `arch` cannot tie κ to ν, so keep it where every κ is valid
-        return rows, floors

@@ -5,7 +5,6 @@ from math import cosh, exp, expm1, log, pi, sinh, sqrt
 import numpy as np
 from scipy.special import ndtr
 
-from volcore.distributions.adapter import Adapter
 from volcore.distributions.standardised import Standardised
 from volcore.inputs import Array
 
@@ -54,9 +53,3 @@ class JohnsonSU(Standardised):
 
     def rugarch(self, shape: Array) -> tuple[str, dict[str, float]]:
         return "jsu", {"skew": shape[0], "shape": shape[1]}
-
-
-class JohnsonSUDistribution(Adapter):
-    """Johnson's SU with mean 0 and variance 1. Parameters: skew (minus Johnson's γ) and shape (his δ)."""
-
-    family = JohnsonSU()

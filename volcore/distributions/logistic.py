@@ -3,7 +3,6 @@
 import numpy as np
 from scipy.special import expit
 
-from volcore.distributions.adapter import Adapter
 from volcore.distributions.standardised import Standardised
 from volcore.inputs import Array
 
@@ -23,9 +22,3 @@ class Logistic(Standardised):
 
     def raw_moments(self, shape: Array) -> Array:
         return np.array([0.0, np.pi / 3**0.5])
-
-
-class LogisticDistribution(Adapter):
-    """The logistic with variance 1. It has no parameters."""
-
-    family = Logistic()

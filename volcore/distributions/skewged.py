@@ -1,11 +1,13 @@
-"""The skewed GED: a GED stretched by 1 − λ left of its mode, and by 1 + λ right of it."""
+"""The skewed GED: a GED stretched by 1 − λ left of its mode, and by 1 + λ right of it.
+
+It is Fernández and Steel's (rugarch's sged), with λ = (ξ² − 1) / (ξ² + 1).
+"""
 
 from math import gamma, sqrt
 
 import numpy as np
 from scipy.special import gammaincc
 
-from volcore.distributions.adapter import Adapter
 from volcore.distributions.classic import MAX_DEGREES, Ged, SkewT, skew_ratio
 from volcore.distributions.standardised import Standardised
 from volcore.inputs import Array
@@ -59,9 +61,3 @@ class SkewGed(Standardised):
 
     def rugarch(self, shape: Array) -> tuple[str, dict[str, float]]:
         return "sged", {"skew": skew_ratio(shape[1]), "shape": shape[0]}
-
-
-class SkewGedDistribution(Adapter):
-    """Fernández and Steel's skewed GED (rugarch's sged). Parameters: ν, and λ = (ξ² − 1) / (ξ² + 1)."""
-
-    family = SkewGed()

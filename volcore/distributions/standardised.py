@@ -2,11 +2,12 @@
 
 from abc import abstractmethod
 from functools import lru_cache
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy.special import ndtr
 
+from volcore.distributions.adapter import Adapter
 from volcore.distributions.family import Family, differences
 from volcore.inputs import Array
 
@@ -18,10 +19,19 @@ class Standardised(Family):
     """A subclass gives the `raw_` functions of x. Quantiles and draws follow from the cdf."""
 
     bounds: ClassVar[tuple[tuple[float, float], ...]] = ()  # by name; they enclose the search box
+    # For `arch`'s own optimiser, where it needs a narrower box than `bounds`, or another start.
+    arch_bounds: ClassVar[tuple[tuple[float, float], ...]] = ()
+    arch_start: ClassVar[tuple[float, ...]] = ()
+
+    def to_arch(self, seed: Any = None) -> Adapter:
+        return Adapter(self, seed=seed)
 
     @abstractmethod
     def raw_derivatives(self, x: Array, shape: Array, gradient: bool) -> list[Array]:
-        """The log-density of x; then, if `gradient`, its derivatives in x and in each shape parameter."""
+        """The log-density of x; then, if `gradient`, its derivatives in x and in each shape parameter.
+
+        Derivatives are optional: given the log-density alone, the estimator takes differences.
+        """
 
     @abstractmethod
     def raw_cdf(self, x: Array, shape: Array) -> Array: ...
@@ -50,7 +60,10 @@ class Standardised(Family):
 
     def derivatives(self, z: Array, shape: Array) -> tuple[Array, Array, Array]:
         mean, sd = self.raw_moments(shape)
-        value, by_x, *direct = self.raw_derivatives(mean + sd * z, shape, True)
+        value, *gradient = self.raw_derivatives(mean + sd * z, shape, True)
+        if not gradient:
+            return super().derivatives(z, shape)
+        by_x, *direct = gradient
         by_sd = by_x * z + 1 / sd
         by_shape = np.empty((len(shape), len(z)))
         for i, (mean_by_shape, sd_by_shape) in enumerate(self.raw_moment_gradient(shape)):

@@ -58,7 +58,7 @@ class Equations:
                 self._hold_sum(params, tied, usual, named)
         process = Process(self, params)
         limits = self.mean.bounds() + self.model.bounds()
-        limits += self.family.arch_class().bounds(np.zeros(1))
+        limits += self.family.to_arch().bounds(np.zeros(1))
         for name, value, (low, high) in zip(self.names, params, limits, strict=True):
             if name in ("omega", *self.model.profiled):  # Their limits are for returns of unit variance.
                 low, high = (1e-300 if low > 0 else -np.inf), np.inf
