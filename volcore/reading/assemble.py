@@ -151,7 +151,7 @@ def _in_time_order(rows: Ints, labels: np.ndarray) -> Ints:
 def _one_field(picks: list[Pick]) -> Pick:
     """A long table is read for one field."""
     for roles in (CLOSES, ("return",)):
-        if named := [pick for pick in picks if label(pick.column.header).role in roles]:
+        if named := [pick for pick in picks if pick.column.role in roles]:
             return named[0]
     if named := [pick for pick in picks if "value" in pick.name.lower()]:
         return named[0]

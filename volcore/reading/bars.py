@@ -7,7 +7,7 @@ import numpy as np
 from volcore.inputs import Array
 from volcore.reading.grid import Column
 from volcore.reading.numbers import Numbers
-from volcore.reading.words import label, says
+from volcore.reading.words import says
 
 
 def find_bars(columns: list[Column], numbers: Numbers, order: np.ndarray) -> dict[str, Column]:
@@ -31,7 +31,7 @@ def _is_level(values: Array) -> bool:
 
 
 def _may_close(column: Column) -> bool:
-    return label(column.header)[:2] not in (("open", ""), ("aside", "")) and not says(column.header, "mid")
+    return (column.role, column.stem) not in (("open", ""), ("aside", "")) and not says(column.header, "mid")
 
 
 def _is_bar(parts: Array) -> bool:

@@ -6,13 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-import pyarrow.compute as pc
 
 from volcore.errors import InputError
 from volcore.inputs import Array
 from volcore.reading.bars import find_bars
 from volcore.reading.dates import Stamps
-from volcore.reading.grid import Column
+from volcore.reading.grid import Column, matches
 from volcore.reading.layout import Table
 from volcore.reading.numbers import Numbers
 from volcore.reading.options import Options, listed
@@ -88,11 +87,11 @@ def _check_guess(table: Table, picks: list[Pick]) -> None:
         raise InputError("The months run across the header. Rearrange the table, so that each has a row.")
     # The open must not stand in for a close that cannot be read.
     ranks = {role: rank for rank, role in enumerate(CLOSES)}
-    taken = ranks.get(label(picks[0].column.header).role, len(CLOSES))
+    taken = ranks.get(picks[0].column.role, len(CLOSES))
     for column in table.of_type(TEXT):
         found = label(column.header)
         if not found.stem and ranks.get(found.role, taken) < taken:
-            numeric = pc.match_substring_regex(column.text, r"\d").to_numpy(zero_copy_only=False)
+            numeric = matches(column.text, r"\d")
             if numeric.mean() > 0.5:
                 row = numeric.argmax()
                 raise InputError(
@@ -162,7 +161,7 @@ def _guess(candidates: list[Column], numbers: Numbers, order: np.ndarray, option
 
 
 def _stem(column: Column) -> str:
-    return column.owner or label(column.header).stem
+    return column.owner or column.stem
 
 
 def _lags(column: Column, other: Column, numbers: Numbers, order: np.ndarray) -> bool:
@@ -221,7 +220,7 @@ def _with_bars(column: Column, columns: list[Column]) -> Pick:
     if sum(c.header == column.header for c in family) > 1:
         return pick
     for adjusted in dict.fromkeys((own.adjusted, False)):
-        parts = {label(c.header).role: c for c in reversed(family) if label(c.header).adjusted == adjusted}
+        parts = {c.role: c for c in reversed(family) if label(c.header).adjusted == adjusted}
         close = column if adjusted == own.adjusted else next((parts[r] for r in CLOSES if r in parts), None)
         if close and "high" in parts and "low" in parts:
             pick.bars = {role: parts[role] for role in _BAR if role in parts} | {"close": close}

@@ -54,9 +54,9 @@ class Dataset:
         """What `select` can give: the data's own frequency, then the coarser ones."""
         if self.frequency == "intraday":
             return ("intraday", *RESAMPLED)
-        return (
-            RESAMPLED[RESAMPLED.index(self.frequency) :] if self.frequency in RESAMPLED else (self.frequency,)
-        )
+        if self.frequency in RESAMPLED:
+            return RESAMPLED[RESAMPLED.index(self.frequency) :]
+        return (self.frequency,)
 
     @cached_property
     def digest(self) -> str:

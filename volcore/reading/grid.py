@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from volcore.reading.options import check_size
 from volcore.reading.shapes import TEXT, classify
+from volcore.reading.words import label
 
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
@@ -44,8 +45,7 @@ class Grid:
         self.vocabulary = trimmed.to_pylist()
         kinds, wanted = np.full(len(trimmed), TEXT, np.int8), np.ones(len(trimmed), bool)
         if len(trimmed) > 20_000:  # free text, such as headlines: only what recurs is worth parsing
-            lettered = pc.match_substring_regex(trimmed, r"\pL.*\pL").to_numpy(zero_copy_only=False)
-            wanted = ~lettered | (np.bincount(self.codes) > 3)
+            wanted = ~matches(trimmed, r"\pL.*\pL") | (np.bincount(self.codes) > 3)
         kinds[wanted] = [classify(shape) for shape in trimmed.filter(wanted).to_pylist()]
         self.kinds = kinds.take(self.codes)
         # Rows of one length, as most files have, can be handled as a matrix.
@@ -56,9 +56,6 @@ class Grid:
 
     def row(self, row: Any) -> list[str]:
         return self.cells[self.starts[row] : self.starts[row + 1]].to_pylist()
-
-    def row_kinds(self, row: Any) -> Ints:
-        return self.kinds[self.starts[row] : self.starts[row + 1]]
 
     def count(self, kind: int) -> Ints:
         """How many cells of this kind each row has."""
@@ -89,6 +86,14 @@ class Column:
     owner: str  # the instrument that another header row gives it to
 
     @property
+    def role(self) -> str:
+        return label(self.header).role
+
+    @property
+    def stem(self) -> str:
+        return label(self.header).stem
+
+    @property
     def _at(self) -> Ints:
         return self.grid.at(self.rows, self.position)
 
@@ -108,6 +113,10 @@ class Column:
 
     def cell(self, row: Any) -> str:
         return self.text[int(row)].as_py()[:40]
+
+
+def matches(cells: pa.Array, pattern: str) -> Flags:
+    return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
 
 
 def _shapes(text: pa.Array) -> Shapes:

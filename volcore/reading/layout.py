@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow.compute as pc
 
 from volcore.errors import InputError
-from volcore.reading.grid import Column, Flags, Grid, Ints
+from volcore.reading.grid import Column, Flags, Grid, Ints, matches
 from volcore.reading.headers import Header
 from volcore.reading.options import MAX_ROWS, Log, check_size, listed, too_many_rows
-from volcore.reading.shapes import DATE, EMPTY, NUMBER, TEXT, TIME
+from volcore.reading.shapes import DATE, DATELIKE, EMPTY, NUMBER, TEXT, TIME
 from volcore.reading.words import label
 
 
@@ -86,7 +86,7 @@ def _check_dates(grid: Grid, rows: Ints, skipped: Flags, wordy: Flags, key: int)
     near = np.flatnonzero(skipped[: rows[-1] + 1 + after[0] if len(after) else None])
     near = near[grid.lengths[near] == grid.lengths[rows[0]]]
     cells = grid.cells.take(grid.at(near, key))
-    unread = pc.match_substring_regex(cells, r"\d\d\d\d|\d\D+\d").to_numpy(zero_copy_only=False)
+    unread = matches(cells, DATELIKE)
     if unread.sum() > max(5, 0.03 * len(rows)):
         raise InputError(
             f"{unread.sum():,} dates cannot be read, such as '{cells[int(unread.argmax())].as_py()[:40]}', "

@@ -1,6 +1,7 @@
 """Cells to numbers, with the decimal mark taken from the evidence of the whole table."""
 
 import re
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -46,11 +47,9 @@ class Parsed:
 
     def _spread(self, flags: list[bool]) -> Flags:
         """From shapes to cells."""
-        return (
-            np.full(len(self._codes), flags[0])
-            if len(set(flags)) == 1
-            else np.array(flags, bool).take(self._codes)
-        )
+        if len(set(flags)) == 1:
+            return np.full(len(self._codes), flags[0])
+        return np.array(flags, bool).take(self._codes)
 
     def marked(self, mark: str) -> Flags:
         return self._spread([form.mark == mark for form in self._forms])
@@ -84,21 +83,16 @@ def usual_marks(grid: Grid, columns: list[Column], log: Log) -> dict[str, str]:
     return {".": "."} if bare + english + (not dayfirst) >= 2 else {}
 
 
+@dataclass
 class Numbers:
     """Reads the columns of one table."""
 
-    def __init__(
-        self, columns: list[Column], lines: Ints, decimal: str | None, usual: dict[str, str], log: Log
-    ) -> None:
-        """Where no cell settles it, `usual` gives the decimal mark that a doubtful point or comma implies."""
-        self._columns, self._lines, self._decimal, self._usual, self._log = (
-            columns,
-            lines,
-            decimal,
-            usual,
-            log,
-        )
-        self._parsed: dict[str, Parsed] = {}
+    columns: list[Column]
+    lines: Ints
+    decimal: str | None
+    usual: dict[str, str]  # where no cell settles it, the decimal mark that a doubtful point or comma implies
+    log: Log
+    _parsed: dict[str, Parsed] = field(default_factory=dict)
 
     def parsed(self, column: Column) -> Parsed:
         if column.name not in self._parsed:
@@ -107,33 +101,33 @@ class Numbers:
 
     @cached_property
     def _evidence(self) -> set[str]:
-        return set().union(*(self.parsed(column).evidence for column in self._columns))
+        return set().union(*(self.parsed(column).evidence for column in self.columns))
 
     def values(self, column: Column) -> Array:
         parsed = self.parsed(column)
         values = parsed.values.copy()
-        marks = {self._decimal} if self._decimal else parsed.evidence
+        marks = {self.decimal} if self.decimal else parsed.evidence
         if parsed.doubtful.any():
             first = int(parsed.doubtful.argmax())
             marks = marks or parsed.by_size() or self._evidence
             seen = "." if parsed.marked(".")[first] else ","
-            if not marks and any(self.parsed(other).spaced for other in self._columns):
+            if not marks and any(self.parsed(other).spaced for other in self.columns):
                 marks = {seen}  # thousands have another mark
-            if not marks and seen in self._usual:
-                marks = {self._usual[seen]}
+            if not marks and seen in self.usual:
+                marks = {self.usual[seen]}
                 name = "point" if "." in marks else "comma"
-                self._log.notes.append(f"No number shows the decimal mark. The file's form implies a {name}.")
+                self.log.notes.append(f"No number shows the decimal mark. The file's form implies a {name}.")
             if len(marks) != 1:
                 raise InputError(
-                    f"'{column.cell(first)}' in row {self._lines[first]} may be {values[first]:.3f} or "
+                    f"'{column.cell(first)}' in row {self.lines[first]} may be {values[first]:.3f} or "
                     f"{values[first] * 1000:.0f}, and the rest of the file does not settle it. Choose the "
                     "decimal mark: point or comma.",
                     "decimal",
                 )
             thousands = parsed.doubtful & parsed.marked(_OTHER[min(marks)])
             values[thousands] = np.rint(1000 * values[thousands])
-        if len(marks) == 1 and "decimal" not in self._log.guesses:
-            self._log.guesses["decimal"] = min(marks)
+        if len(marks) == 1 and "decimal" not in self.log.guesses:
+            self.log.guesses["decimal"] = min(marks)
             if marks == {","}:
-                self._log.notes.append("The decimal mark is a comma.")
+                self.log.notes.append("The decimal mark is a comma.")
         return values

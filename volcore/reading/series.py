@@ -4,12 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-import pyarrow.compute as pc
 
 from volcore.errors import InputError
 from volcore.inputs import Array, place
 from volcore.reading.columns import Pick
-from volcore.reading.grid import Ints
+from volcore.reading.grid import Ints, matches
 from volcore.reading.meaning import missing_codes
 from volcore.reading.numbers import Numbers
 from volcore.reading.options import Log, Options, listed
@@ -39,7 +38,7 @@ def read_values(pick: Pick, numbers: Numbers, lines: Ints, log: Log) -> Array:
     odd = np.flatnonzero(np.isnan(values) & (column.kinds > MISSING))
     if not len(odd):
         return values
-    garbled = odd[pc.match_substring_regex(column.text.take(odd), r"^[^-]?\d").to_numpy(zero_copy_only=False)]
+    garbled = odd[matches(column.text.take(odd), r"^[^-]?\d")]
     if len(garbled) > max(3, 0.2 * len(values)):
         raise InputError(
             f"{len(garbled):,} cells of '{column.name}' are not numbers, such as '{column.cell(garbled[0])}' "

@@ -11,6 +11,7 @@ from volcore.reading.words import DATE_FILLERS, DATE_SIGNS, ERAS, MONTHS, fold
 
 EMPTY, MISSING, TEXT, NUMBER, DATE, TIME = range(6)
 LONGEST = 80  # no number or date is longer
+DATELIKE = r"\d\d\d\d|\d\D+\d"  # a year, or two numbers apart
 ZEROS = str.maketrans("123456789", "0" * 9)
 
 _MISSING = re.compile(

@@ -19,11 +19,11 @@ from volcore.reading.dates import (
     parts_of,
     resolve,
 )
-from volcore.reading.grid import Column
+from volcore.reading.grid import Column, matches
 from volcore.reading.layout import Table
 from volcore.reading.numbers import Parsed
 from volcore.reading.options import Log, Options, listed
-from volcore.reading.shapes import DATE, NUMBER, TEXT, TIME
+from volcore.reading.shapes import DATE, DATELIKE, NUMBER, TEXT, TIME
 from volcore.reading.words import CALENDAR_ROLES, MONTHS, fold, label
 
 _EPOCHS = {
@@ -71,14 +71,12 @@ def _candidates(table: Table) -> list[Column]:
     if len(written) > 1:
         counts = {column.name: pc.count_distinct(column.text).as_py() for column in written}
         most = max(counts.values())
-        written.sort(
-            key=lambda c: (counts[c.name] < most / 2, _role(c) != "date" or bool(label(c.header).stem))
-        )
+        written.sort(key=lambda c: (counts[c.name] < most / 2, _role(c) != "date" or bool(c.stem)))
     numeric = table.of_type(NUMBER)
     named = [column for column in numeric if _role(column) in CALENDAR_ROLES or _timed(column)]
     if written and named and pc.count_distinct(written[0].text).as_py() == 1:
         return named + written
-    unnamed = [c for c in [*numeric[:10], *numeric[10:][-1:]] if not label(c.header).role]
+    unnamed = [c for c in [*numeric[:10], *numeric[10:][-1:]] if not c.role]
     return written + (named + unnamed if len(numeric) > 1 else [])
 
 
@@ -256,7 +254,7 @@ def _refuse_unread_dates(table: Table, given: list[Column]) -> None:
             known = values[np.isfinite(values)]
             unread = _role(column) == "date" and len(table.of_type(NUMBER)) > 1 and (np.diff(known) < 0).any()
         else:
-            digits = pc.match_substring_regex(column.text, r"\d\d\d\d|\d\D+\d").to_numpy(zero_copy_only=False)
+            digits = matches(column.text, DATELIKE)
             varied = pc.count_distinct(column.text).as_py() > len(digits) / 2
             unread = (
                 table.types[column.name] == DATE
