@@ -19,15 +19,21 @@ from volcore.reading.shapes import NUMBER, TEXT
 from volcore.reading.words import CALENDAR_ROLES, CLOSES, MONTHS, fold, label, says
 
 _BAR = ("open", "high", "low")
+_NO_COLUMN = "There is no column of prices or returns. Choose one."
+_SAMPLE_ROWS = 500  # enough to judge a column by its values
+_MOST_CLOSES = 6  # that one instrument has: adjusted, last, previous and so on
+# A table is one of tickers if it has more columns than this, and more than this many for each field's name.
+_WIDE, _WIDE_PER_FIELD = 12, 5
+_LAGGED_SHARE = 0.8  # of rows that repeat another column's row before
+_COUNTING_SHARE = 0.7  # of a counter's steps that are by one
+_VOLUME_LEAP = 0.15  # a median change in the logarithm that no price has
 
 
 @dataclass(eq=False)
 class Pick:
     name: str
     column: Column
-    bars: dict[str, Column] = field(
-        default_factory=dict
-    )  # open, high, low, and the close that goes with them
+    bars: dict[str, Column] = field(default_factory=dict)  # open, high, low, and their own close
 
 
 def series_column(table: Table, stamps: Stamps | None, used: list[Column], options: Options) -> Column | None:
@@ -36,13 +42,13 @@ def series_column(table: Table, stamps: Stamps | None, used: list[Column], optio
         return table.named(options.series_column, "series_column")[0] if options.series_column else None
     days = pd.factorize(stamps)[0] + 1 if stamps is not None and not _ordered(stamps) else None
     repeats = 0 if days is None else len(days) - len(np.unique(days))
-    best: tuple[tuple[bool, bool, int], Column] | None = None
+    ranks = {}
     for column in table.of_type(TEXT, NUMBER):
-        found, numeric = label(column.header), table.types[column.name] == NUMBER
-        named = found.role == "id" and (not numeric or not found.stem or repeats > 0)
-        if any(column is c for c in used) or not (named or repeats):
+        numeric = table.types[column.name] == NUMBER
+        named = column.role == "id" and (not numeric or not column.stem or repeats > 0)
+        if column in used or not (named or repeats):
             continue
-        if numeric and not named and (found.role or any(set(shape) - {"0"} for shape in column.shapes[0])):
+        if numeric and not named and (column.role or any(set(shape) - {"0"} for shape in column.shapes[0])):
             continue
         ids = column.text.dictionary_encode()
         count, codes = len(ids.dictionary), ids.indices.to_numpy()
@@ -53,14 +59,10 @@ def series_column(table: Table, stamps: Stamps | None, used: list[Column], optio
             # A flag that happens to part a few repeated dates names no series.
             if left > repeats / 2 or (not named and repeats < 0.1 * len(days)):
                 continue
-            rank = (left > 0.01 * repeats, not named, count)
-        elif np.bincount(codes).max() > 0.95 * len(codes):
-            continue  # one series, misspelt here and there
-        else:
-            rank = (False, False, count)
-        if best is None or rank < best[0]:
-            best = (rank, column)
-    return best[1] if best else None
+            ranks[column] = (left > 0.01 * repeats, not named, count)
+        elif np.bincount(codes).max() <= 0.95 * len(codes):  # else one series, misspelt here and there
+            ranks[column] = (False, False, count)
+    return min(ranks, key=ranks.__getitem__, default=None)
 
 
 def _ordered(stamps: Stamps) -> bool:
@@ -89,8 +91,7 @@ def _check_guess(table: Table, picks: list[Pick]) -> None:
     ranks = {role: rank for rank, role in enumerate(CLOSES)}
     taken = ranks.get(picks[0].column.role, len(CLOSES))
     for column in table.of_type(TEXT):
-        found = label(column.header)
-        if not found.stem and ranks.get(found.role, taken) < taken:
+        if not column.stem and ranks.get(column.role, taken) < taken:
             numeric = matches(column.text, r"\d")
             if numeric.mean() > 0.5:
                 row = numeric.argmax()
@@ -102,65 +103,100 @@ def _check_guess(table: Table, picks: list[Pick]) -> None:
 
 
 def _guess(candidates: list[Column], numbers: Numbers, order: np.ndarray, options: Options) -> list[Pick]:
+    """By the columns' names where those are known, else by their values."""
     columns = [column for column in candidates if not _is_label(column, numbers, len(candidates))]
     if any(column.header for column in columns):
         columns = [column for column in columns if column.header or column.owner]
     if not columns:
-        raise InputError("There is no column of prices or returns. Choose one.", "value_column")
-    roles = {column.name: label(column.header) for column in columns}
-    present = {found.role for found in roles.values()}
-    # Returns take in the splits and dividends that an unadjusted price leaves out.
-    better_returns = not options.kind and "return" in present and present & set(CLOSES) == {"unadjusted"}
-    if options.kind == "returns" or better_returns:
-        changes = [c for c in columns if "%" in c.header or numbers.parsed(c).percent]
-        if returns := [c for c in columns if roles[c.name].role == "return"] or changes:
-            return [Pick(c.name, c) for c in (returns if present & set(CLOSES) else columns)]
-    groups: dict[str, list[Column]] = defaultdict(list)
-    closes = [column for column in columns if roles[column.name].role in CLOSES]
-    for column in closes:
-        if len(closes) > 6 or not any(_lags(column, other, numbers, order) for other in closes):
-            groups[_stem(column)].append(column)
-    picks = []
-    for group in groups.values():
-        best = min((roles[column.name].role for column in group), key=CLOSES.index)
-        top = [column for column in group if roles[column.name].role == best]
-        picks += [_with_bars(column, columns) for column in top if column.header == top[0].header]
-    bare = [pick for pick in picks if not roles[pick.column.name].stem]
-    barred = any(pick.bars for pick in picks)
-    known = [found.role for found in roles.values() if found.role and not found.stem]
-    if len(columns) > max(12, 5 * len(known)) and not barred and not {"close", "adjusted"} & set(known):
-        return [
-            Pick(column.name, column) for column in columns
-        ]  # among many tickers, NAV and DIV are tickers
-    if bare and known == ["price"] and len(columns) > 2 and re.fullmatch("[A-Z]{1,3}", bare[0].column.header):
-        # PX may be a price or Prague's index. Putting it first and keeping the rest is right either way.
-        rest = [c for c in columns if c is not bare[0].column and not _is_aside(c, set(groups))]
-        return [Pick(column.name, column) for column in (bare[0].column, *rest)]
-    if bare or barred:
-        sure = bare or [pick for pick in picks if pick.bars]
-        # "Close" beats "Price in USD", but "Closing price in USD" beats "Price".
-        rank = min(CLOSES.index(roles[pick.column.name].role) for pick in sure)
-        better = [pick for pick in picks if CLOSES.index(roles[pick.column.name].role) < rank]
-        if better and len(sure) == 1:
-            return better
-        peers = [pick for pick in picks if bare and roles[pick.column.name].role == CLOSES[rank]]
-        # Beside a whole bar, "Close Bid" is a detail of the same instrument.
-        return sure + [pick for pick in peers if pick not in sure and (pick.bars or not sure[0].bars)]
+        raise InputError(_NO_COLUMN, "value_column")
+    if returns := _returns_wanted(columns, numbers, options.kind):
+        return _each(returns)
+    closes = _closes_by_instrument(columns, numbers, order)
+    picks = [_with_bars(column, columns) for own in closes.values() for column in _best_closes(own)]
+    if named := _by_name(columns, picks, set(closes)):
+        return named
     if found := _by_structure(columns, numbers, order):
         return [found]
-    if {"high", "low"} <= set(known):
+    beaten = {column for own in closes.values() for column in own} - {pick.column for pick in picks}
+    series = [column for column in columns if column not in beaten and not _is_aside(column, set(closes))]
+    return _wide_table(columns, series, numbers, order)
+
+
+def _each(columns: list[Column]) -> list[Pick]:
+    return [Pick(column.name, column) for column in columns]
+
+
+def _fields(columns: list[Column]) -> list[str]:
+    """The roles of the columns that name a field and no instrument, as "Close" does."""
+    return [column.role for column in columns if column.role and not column.stem]
+
+
+def _returns_wanted(columns: list[Column], numbers: Numbers, kind: str | None) -> list[Column]:
+    """The columns of returns, if those were asked for or are better than the prices."""
+    closes = {column.role for column in columns} & set(CLOSES)
+    returns = [column for column in columns if column.role == "return"]
+    # Returns take in the splits and dividends that an unadjusted price leaves out.
+    if kind != "returns" and not (returns and not kind and closes == {"unadjusted"}):
+        return []
+    returns = returns or [c for c in columns if "%" in c.header or numbers.parsed(c).percent]
+    return columns if returns and not closes else returns
+
+
+def _closes_by_instrument(
+    columns: list[Column], numbers: Numbers, order: np.ndarray
+) -> dict[str, list[Column]]:
+    groups = defaultdict(list)
+    closes = [column for column in columns if column.role in CLOSES]
+    for column in closes:
+        if len(closes) > _MOST_CLOSES or not any(_lags(column, other, numbers, order) for other in closes):
+            groups[_instrument(column)].append(column)
+    return groups
+
+
+def _rank(close: Column) -> int:
+    return CLOSES.index(close.role)
+
+
+def _best_closes(closes: list[Column]) -> list[Column]:
+    return [column for column in closes if column.header == min(closes, key=_rank).header]
+
+
+def _by_name(columns: list[Column], picks: list[Pick], instruments: set[str]) -> list[Pick]:
+    """The series, if a bare field's name or a whole bar settles them. `picks` has each instrument's close."""
+    fields = _fields(columns)
+    bare, barred = [pick for pick in picks if not pick.column.stem], [pick for pick in picks if pick.bars]
+    wide = len(columns) > max(_WIDE, _WIDE_PER_FIELD * len(fields))
+    if wide and not barred and not {"close", "adjusted"} & set(fields):
+        return _each(columns)  # among many tickers, NAV and DIV are tickers
+    if not (sure := bare or barred):
+        return []
+    first = sure[0].column
+    if bare and fields == ["price"] and len(columns) > 2 and re.fullmatch("[A-Z]{1,3}", first.header):
+        # PX may be a price or Prague's index. Putting it first and keeping the rest is right either way.
+        return _each([first, *(c for c in columns if c is not first and not _is_aside(c, instruments))])
+    # "Close" beats "Price in USD", but "Closing price in USD" beats "Price".
+    rank = min(_rank(pick.column) for pick in sure)
+    if len(sure) == 1 and (better := [pick for pick in picks if _rank(pick.column) < rank]):
+        return better
+    peers = [pick for pick in picks if bare and _rank(pick.column) == rank]
+    # Beside a whole bar, "Close Bid" is a detail of the same instrument.
+    return sure + [pick for pick in peers if pick not in sure and (pick.bars or not sure[0].bars)]
+
+
+def _wide_table(
+    columns: list[Column], series: list[Column], numbers: Numbers, order: np.ndarray
+) -> list[Pick]:
+    """Each of `series` but the volumes. Names such as LOW or "High Yield" are series here."""
+    if {"high", "low"} <= set(_fields(columns)):
         names = listed([column.name for column in columns], 10)
         raise InputError(f"Which of {names} is the closing price? Choose the column.", "value_column")
-    # A wide table. Names such as LOW or "High Yield" are series here.
-    beaten = {c.name for group in groups.values() for c in group} - {pick.column.name for pick in picks}
-    series = [c for c in columns if c.name not in beaten and not _is_aside(c, set(groups))]
     if not series and any(says(column.header, "volume") for column in columns):
-        raise InputError("There is no column of prices or returns. Choose one.", "value_column")
-    steady = [column for column in series if not _is_volume(numbers.parsed(column).values[order[:500]])]
-    return [Pick(column.name, column) for column in steady or series or columns]
+        raise InputError(_NO_COLUMN, "value_column")
+    steady = [c for c in series if not _is_volume(numbers.parsed(c).values[order[:_SAMPLE_ROWS]])]
+    return _each(steady or series or columns)
 
 
-def _stem(column: Column) -> str:
+def _instrument(column: Column) -> str:
     return column.owner or column.stem
 
 
@@ -168,36 +204,32 @@ def _lags(column: Column, other: Column, numbers: Numbers, order: np.ndarray) ->
     """A previous close, under any name, is the close of the row before."""
     if column is other or len(order) < 10:
         return False
-    own, ahead = (numbers.parsed(c).values[order[:500]] for c in (column, other))
-    return bool((own[1:] == ahead[:-1]).mean() > max(0.8, (own == ahead).mean()))
+    own, ahead = (numbers.parsed(c).values[order[:_SAMPLE_ROWS]] for c in (column, other))
+    return bool((own[1:] == ahead[:-1]).mean() > max(_LAGGED_SHARE, (own == ahead).mean()))
 
 
 def _is_aside(column: Column, stems: set[str]) -> bool:
-    found = label(column.header)
-    if found.role in _BAR:
-        return bool(found.stem) and found.stem in stems
+    if column.role in _BAR:
+        return bool(column.stem) and column.stem in stems
     own = label(re.sub(r"[(\uff08\[].*", "", column.header)).stem  # a unit in brackets names no instrument
-    return found.role == "aside" and (not own or found.stem in stems or says(column.header, "volume"))
+    return column.role == "aside" and (not own or column.stem in stems or says(column.header, "volume"))
 
 
 def _is_volume(values: Array) -> bool:
     """Whole numbers that leap from row to row as no price does."""
     values = values[np.isfinite(values)]
     whole = len(values) > 20 and (values % 1 == 0).all() and values.min() >= 0 and np.median(values) > 100
-    return bool(whole and np.median(np.abs(np.diff(np.log1p(values)))) > 0.15)
+    return bool(whole and np.median(np.abs(np.diff(np.log1p(values)))) > _VOLUME_LEAP)
 
 
 def _is_label(column: Column, numbers: Numbers, among: int) -> bool:
     """Row numbers, codes and parts of dates."""
-    found = label(column.header)
-    if among == 1 or found.role in CLOSES:
-        return False
-    if found.role not in ("", *CALENDAR_ROLES, "id"):
+    if among == 1 or column.role not in ("", *CALENDAR_ROLES, "id"):
         return False
     values = numbers.parsed(column).values
     values = values[np.isfinite(values)]
     steps, whole = np.diff(values), bool((values == np.floor(values)).all())
-    if found.role and not found.stem and (whole or (steps >= 0).all()):
+    if column.role and not column.stem and (whole or (steps >= 0).all()):
         return True
     if column.position == 0 and len(steps) > 9 and 1500 < values[0] < 2200 and np.ptp(values) < len(steps):
         years = np.unique(values.astype(int), return_counts=True)[1][1:-1]
@@ -206,7 +238,7 @@ def _is_label(column: Column, numbers: Numbers, among: int) -> bool:
     if not whole or len(steps) < 2:
         return False
     # The index of a filtered or re-sorted data frame has holes or runs backwards.
-    counts = max((steps == 1).mean(), (steps == -1).mean()) > 0.7
+    counts = max((steps == 1).mean(), (steps == -1).mean()) > _COUNTING_SHARE
     return bool(counts or (not column.header and len(steps) > 9 and (steps > 0).all()))
 
 
@@ -216,7 +248,7 @@ def _with_bars(column: Column, columns: list[Column]) -> Pick:
     pick = Pick(column.owner or column.name, column)
     if own.role not in CLOSES:
         return pick
-    family = [c for c in columns if _stem(c) == _stem(column)]
+    family = [c for c in columns if _instrument(c) == _instrument(column)]
     if sum(c.header == column.header for c in family) > 1:
         return pick
     for adjusted in dict.fromkeys((own.adjusted, False)):
