@@ -73,12 +73,16 @@ def clock(parts: Parts) -> NDArray[np.timedelta64]:
     return np.where(valid, (seconds * 10**6 + parts["f"]).astype("timedelta64[us]"), np.timedelta64("NaT"))
 
 
+def clock_of_digits(hhmmss: Ints) -> NDArray[np.timedelta64]:
+    return clock({"H": hhmmss // 10**4, "M": hhmmss // 100 % 100, "S": hhmmss % 100, "f": 0})
+
+
 def has_times(stamps: Stamps) -> bool:
     ticks = stamps.view(np.int64)
     return bool(((ticks // _DAY * _DAY != ticks) & ~np.isnat(stamps)).any())
 
 
-def calendar(year: Any, month: Any, day: Any) -> Stamps:
+def calendar(year: Any, month: Any = 1, day: Any = 1) -> Stamps:
     """NaT where there is no such day."""
     if 2500 < year.max(initial=0) < 2650 and year[year > 0].min() > 2500:  # Thailand's Buddhist era
         year = year - 543
@@ -205,8 +209,8 @@ def _turns(days: Stamps) -> int:
 
 
 def _span(days: Stamps) -> int:
-    known = days[~np.isnat(days)].astype(np.int64)
-    return int(np.ptp(known)) if len(known) else 0
+    ticks = days[~np.isnat(days)].astype(np.int64)
+    return int(np.ptp(ticks)) if len(ticks) else 0
 
 
 def _even(days: Stamps) -> bool:
