@@ -1,5 +1,6 @@
 """A table of cells to a Dataset."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +22,10 @@ from volcore.reading.storage import dropped_rows
 from volcore.reading.timeline import Timeline, find_timeline, read_dates
 from volcore.reading.words import CLOSES, fold, label
 
+_TOO_FEW = "There are too few rows of data: fewer than two have a value."
+_MISSPELT_SHARE = 0.05  # of the rows that the usual spelling of a series' name has
+_INTRADAY_ROWS = 1.3  # a day, above which times are kept
+
 
 def assemble(grid: Grid, table: Table, name: str, file: str, options: Options, log: Log) -> Dataset:
     timeline = find_timeline(table, options, log)
@@ -40,16 +45,7 @@ def assemble(grid: Grid, table: Table, name: str, file: str, options: Options, l
     calendars = _calendars(table, picks, timeline, labels, groups, options, log)
     check_size(0, len(picks) * len(groups), "series")
 
-    found = []
-    for pick in picks:
-        values, own = read_values(pick, numbers, table.lines, log), calendars[pick.column.name]
-        for owner, rows in groups.items():
-            rows = _in_time_order(rows[np.isfinite(values[rows])], own)
-            title = pick.name if not ids else owner if len(picks) == 1 else f"{owner} {pick.name}"
-            if len(rows) == 1:
-                log.dropped.append((int(table.lines[rows[0]]), f"It is the only value of {title}"))
-            elif len(rows):
-                found.append(Series(title, pick, rows, own[rows], values[rows]))
+    found = list(_series(picks, groups, calendars, numbers, log))
     if ids:  # a long table whose "series" are the fields of one instrument
         found.sort(key=lambda s: label(s.name).role not in CLOSES or bool(label(s.name).stem))
     kind, found = _of_one_kind(found, numbers, options, bool(ids or options.value_column))
@@ -68,15 +64,9 @@ def assemble(grid: Grid, table: Table, name: str, file: str, options: Options, l
         main = found[0].pick.column
         percent = numbers.parsed(main).percent
         unit, compounding = meaning.scale_of(frame, main.name, percent, periods, options, log)
-    ohlc = {}
     parts = {pick.name: {p: numbers.values(c) for p, c in pick.bars.items()} for pick in picks}
-    for series in found:
-        if (
-            kind == "prices"
-            and series.pick.bars
-            and (bars := bars_of(series, parts[series.pick.name], log)) is not None
-        ):
-            ohlc[series.name] = bars
+    bars = {s.name: bars_of(s, parts[s.pick.name], log) for s in found if kind == "prices" and s.pick.bars}
+    ohlc = {name: own for name, own in bars.items() if own is not None}
     dropped = dropped_rows([(file, *entry) for entry in sorted(set(log.dropped))])
     if len(dropped):
         rows_hit = dropped["row"].unique()
@@ -85,6 +75,21 @@ def assemble(grid: Grid, table: Table, name: str, file: str, options: Options, l
     return Dataset(
         frame, kind, name, unit, compounding, frequency, periods, ohlc, notes, dropped, log.guesses
     )
+
+
+def _series(
+    picks: list[Pick], groups: dict[str, Ints], calendars: dict[str, np.ndarray], numbers: Numbers, log: Log
+) -> Iterator[Series]:
+    """One for each column picked and each series of a long table."""
+    for pick in picks:
+        values, labels = read_values(pick, numbers, log), calendars[pick.column.name]
+        for owner, rows in groups.items():
+            rows = _in_time_order(rows[np.isfinite(values[rows])], labels)
+            title = pick.name if not owner else owner if len(picks) == 1 else f"{owner} {pick.name}"
+            if len(rows) == 1:
+                log.dropped.append((int(numbers.lines[rows[0]]), f"It is the only value of {title}"))
+            elif len(rows):
+                yield Series(title, pick, rows, labels[rows], values[rows])
 
 
 def joined(series: dict[str, pd.Series]) -> pd.DataFrame:
@@ -96,9 +101,8 @@ def joined(series: dict[str, pd.Series]) -> pd.DataFrame:
     check_size(len(index), len(series), "series")
     table = np.full((len(series), len(index)), np.nan)
     for row, values in zip(table, series.values(), strict=True):
-        row[slice(None) if len(values) == len(index) else index.searchsorted(values.index)] = (
-            values.to_numpy()
-        )
+        at = slice(None) if len(values) == len(index) else index.searchsorted(values.index)
+        row[at] = values.to_numpy()
     return pd.DataFrame(table.T, index=index, columns=list(series), copy=False)
 
 
@@ -117,7 +121,7 @@ def _groups(ids: Column | None, length: int) -> dict[str, Ints]:
     meant = np.arange(len(names))
     for code in np.argsort(-counts, kind="stable"):  # a rare "alfa" among many "ALFA" is a slip of the pen
         common = usual.setdefault(fold(names[code]).rstrip("."), code)
-        meant[code] = common if counts[code] < 0.05 * counts[common] else code
+        meant[code] = common if counts[code] < _MISSPELT_SHARE * counts[common] else code
     codes, firsts = pd.factorize(meant[codes])
     rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
     return {names[code] or "(no name)": own for code, own in zip(firsts, rows, strict=True)}
@@ -134,7 +138,7 @@ def _labels(stamps: Stamps | None, groups: dict[str, Ints], log: Log) -> np.ndar
         return stamps
     days = stamps.astype("datetime64[D]").astype(stamps.dtype)
     longest = max(groups.values(), key=len)
-    if len(pd.unique(stamps[longest])) > 1.3 * len(pd.unique(days[longest])):
+    if len(pd.unique(stamps[longest])) > _INTRADAY_ROWS * len(pd.unique(days[longest])):
         return stamps
     log.notes.append("There is one row a day, so its time was left out and its local date kept.")
     return days
@@ -144,8 +148,8 @@ def _in_time_order(rows: Ints, labels: np.ndarray) -> Ints:
     own = labels[rows]
     if (own[1:] > own[:-1]).all() and len(own) > 1:
         return rows
-    known = ~pd.isna(own)
-    return rows[known][np.argsort(own[known].view(np.int64), kind="stable")]
+    dated = ~pd.isna(own)
+    return rows[dated][np.argsort(own[dated].view(np.int64), kind="stable")]
 
 
 def _one_field(picks: list[Pick]) -> Pick:
@@ -190,7 +194,7 @@ def _of_one_kind(
 ) -> tuple[str, list[Series]]:
     """The kind of the main series, and the series that share it."""
     if not found:
-        raise InputError("There are too few rows of data: fewer than two have a value.", "value_column")
+        raise InputError(_TOO_FEW, "value_column")
     kinds = [
         meaning.kind_of(s.values, s.pick.column.header, numbers.parsed(s.pick.column).percent) for s in found
     ]
@@ -218,9 +222,8 @@ def _report_unused(found: list[Series], table: Table, labels: np.ndarray, log: L
         unused[series.rows] = False
     unused &= ~np.isin(table.lines, [line for line, _ in log.dropped])
     for line, undated in zip(table.lines[unused].tolist(), pd.isna(labels[unused]), strict=True):
-        log.dropped.append(
-            (line, "The date is missing or does not exist" if undated else "There is no value")
-        )
+        why = "The date is missing or does not exist" if undated else "There is no value"
+        log.dropped.append((line, why))
 
 
 def _varying(found: list[Series], kind: str) -> list[Series]:
@@ -228,7 +231,7 @@ def _varying(found: list[Series], kind: str) -> list[Series]:
     found = [series for series in found if len(series.values)]
     main = next((series for series in found if np.ptp(series.values) > 0), None)
     if main is None and (not found or len(found[0].values) < 2):
-        raise InputError("There are too few rows of data: fewer than two have a value.", "value_column")
+        raise InputError(_TOO_FEW, "value_column")
     if main is None:
         raise InputError(
             f"The {kind} are constant: {found[0].name} is {found[0].values[0]:g} in every row, so there "

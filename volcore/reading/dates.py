@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from volcore.errors import InputError
 from volcore.reading.grid import Column, Ints
 from volcore.reading.options import Log, Options
-from volcore.reading.shapes import LONGEST, moment
+from volcore.reading.shapes import LONGEST, REPUBLIC_ERA, Moment, moment
 
 Stamps = NDArray[np.datetime64]
 Parts = dict[str, Any]
@@ -28,12 +28,12 @@ def parts_of(column: Column) -> Parts:
     forms = [moment(shape) if "0" in shape and len(shape) <= LONGEST else None for shape in shapes]
     sizes = [(form, len(group)) for form, group in zip(forms, by_shape, strict=True) if form]
     daily = sum(size for form, size in sizes if {"a", "d"} & set(form.digits)) > len(codes) / 2
-    republic = any(form.era == 1911 for form, _ in sizes)
+    republic = any(form.era == REPUBLIC_ERA for form, _ in sizes)
     for shape, form, group in zip(shapes, forms, by_shape, strict=True):
         if form is None or (daily and not {"a", "d"} & set(form.digits)):
             continue  # among days, "Jan 2024" heads a summary
         if republic and form.digits.count("c") < 3 and "a" in form.digits:  # the year 99, before 100
-            form = form._replace(digits=form.digits.translate(str.maketrans("abc", "ymd")), era=1911)
+            form = form._replace(digits=form.digits.translate(str.maketrans("abc", "ymd")), era=REPUBLIC_ERA)
         # Cells of one shape have their digits in the same places.
         template = np.frombuffer(shape.encode(), np.uint8)
         text = column.text.take(group) if len(shapes) > 1 else column.text
@@ -45,26 +45,31 @@ def parts_of(column: Column) -> Parts:
             for place in places[letters == letter]:
                 value = 10 * value + (digits[:, place] - ord("0"))
             parts[letter][rows] = value * 10 ** (6 - form.digits.count("f")) if letter == "f" else value
-        if form.half:
-            parts["H"][rows] = parts["H"][rows] % 12 + 12 * (form.half == "p")
-        if form.west:
-            parts["O"][rows] *= -1
-            parts["P"][rows] *= -1
-        if "q" in form.digits:
-            parts["m"][rows] = 3 * parts["q"][rows] - 2
-        if form.month:
-            parts["b" if "a" in form.digits else "m"][rows] = form.month
-            parts["named"][rows] = 1
-        if "y" in form.digits and "d" not in form.digits:
-            parts["d"][rows] = 1
-        if form.era:
-            parts["y"][rows] += form.era
-        elif "a" in form.digits or form.digits.count("y") == 2:
-            parts["loose" if "a" in form.digits else "short"][rows] = 1
+        _complete(parts, form, rows)
     # 1980:1 to 1980:4, and then 1981:1, are quarters.
     if all(form.digits == "yyyym" for form, _ in sizes) and parts["m"].max() == 4 and len(codes) > 8:
         parts["m"] = 3 * parts["m"] - 2
     return parts
+
+
+def _complete(parts: Parts, form: Moment, rows: Any) -> None:
+    """Adds what a form says besides its digits: PM, a month's name, an era."""
+    if form.half:
+        parts["H"][rows] = parts["H"][rows] % 12 + 12 * (form.half == "p")
+    if form.west:
+        parts["O"][rows] *= -1
+        parts["P"][rows] *= -1
+    if "q" in form.digits:
+        parts["m"][rows] = 3 * parts["q"][rows] - 2
+    if form.month:
+        parts["b" if "a" in form.digits else "m"][rows] = form.month
+        parts["named"][rows] = 1
+    if "y" in form.digits and "d" not in form.digits:
+        parts["d"][rows] = 1
+    if form.era:
+        parts["y"][rows] += form.era
+    elif "a" in form.digits or form.digits.count("y") == 2:
+        parts["loose" if "a" in form.digits else "short"][rows] = 1
 
 
 def clock(parts: Parts) -> NDArray[np.timedelta64]:
@@ -123,17 +128,8 @@ def resolve(parts: Parts, column: Column, lines: Ints, options: Options, log: Lo
         )
     if not loose.any():
         return fixed
-    a, b, c = parts["a"], parts["b"], parts["c"]
-    named, two_digits = parts["named"] > 0, bool((c[loose] < 100).all())
-    readings = {}
-    if not (options.yearfirst and two_digits):
-        year = full_years(c, loose)
-        if options.dayfirst is not False or named[loose].all():
-            readings["dmy"] = calendar(year, b, a)
-        if not options.dayfirst and not named[loose].all():
-            readings["mdy"] = calendar(year, np.where(named, b, a), np.where(named, a, b))
-    if two_digits and (options.yearfirst or (options.yearfirst is None and options.dayfirst is None)):
-        readings["ymd"] = calendar(full_years(a, loose), b, c)
+    two_digits = bool((parts["c"][loose] < 100).all())
+    readings = _readings(parts, loose, two_digits, options)
     readings = {order: np.where(loose, days, fixed) for order, days in readings.items()}
     order = _choose(readings, loose, column, lines)
     if two_digits:
@@ -150,6 +146,22 @@ def resolve(parts: Parts, column: Column, lines: Ints, options: Options, log: Lo
             log.notes.append("A spreadsheet had swapped day and month in some dates. They were swapped back.")
             return mended
     return readings[order]
+
+
+def _readings(parts: Parts, loose: Any, two_digits: bool, options: Options) -> dict[str, Stamps]:
+    """The days in each order of day, month and year that the options allow."""
+    a, b, c = parts["a"], parts["b"], parts["c"]
+    named = parts["named"] > 0
+    readings = {}
+    if not (options.yearfirst and two_digits):
+        year = full_years(c, loose)
+        if options.dayfirst is not False or named[loose].all():
+            readings["dmy"] = calendar(year, b, a)
+        if not options.dayfirst and not named[loose].all():
+            readings["mdy"] = calendar(year, np.where(named, b, a), np.where(named, a, b))
+    if two_digits and (options.yearfirst or (options.yearfirst is None and options.dayfirst is None)):
+        readings["ymd"] = calendar(full_years(a, loose), b, c)
+    return readings
 
 
 def _choose(readings: dict[str, Stamps], loose: Any, column: Column, lines: Ints) -> str:
@@ -174,15 +186,7 @@ def _choose(readings: dict[str, Stamps], loose: Any, column: Column, lines: Ints
             f"'{column.cell(other)}' in row {lines[other]}. Correct them, or choose one order.",
             "dayfirst",
         )
-    # Year first is the rare order: it has to put the rows in better order than the others do.
-    rivals = [_turns(readings[order]) for order in possible if order != "ymd"]
-    if "ymd" in possible and rivals:
-        turns = _turns(readings["ymd"])
-        closer = _span(readings["ymd"]) < min(_span(readings[o]) for o in possible[:-1])
-        if turns < min(rivals) and (closer or _even(readings["ymd"])):
-            return "ymd"
-        if turns > min(rivals) or _span(readings["ymd"]) > max(_span(readings[o]) for o in possible[:-1]):
-            possible.remove("ymd")
+    possible = _weigh_year_first(readings, possible)
     first = readings[possible[0]]
     if all(np.array_equal(first, readings[order], equal_nan=True) for order in possible):
         return possible[0]
@@ -200,6 +204,18 @@ def _choose(readings: dict[str, Stamps], loose: Any, column: Column, lines: Ints
         f"{one_day} or {other_day}, and no other date settles it. Choose which comes first.",
         "yearfirst" if "ymd" in possible else "dayfirst",
     )
+
+
+def _weigh_year_first(readings: dict[str, Stamps], possible: list[str]) -> list[str]:
+    """Year first is the rare order: it has to put the rows in better order than the others do."""
+    rivals = [order for order in possible if order != "ymd"]
+    if "ymd" not in possible or not rivals:
+        return possible
+    turns, fewest = _turns(readings["ymd"]), min(_turns(readings[order]) for order in rivals)
+    span, spans = _span(readings["ymd"]), [_span(readings[order]) for order in rivals]
+    if turns < fewest and (span < min(spans) or _even(readings["ymd"])):
+        return ["ymd"]
+    return rivals if turns > fewest or span > max(spans) else possible
 
 
 def _turns(days: Stamps) -> int:

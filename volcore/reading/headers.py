@@ -124,14 +124,14 @@ def _names(cells: list[list[str]], main: int, types: Ints) -> list[tuple[str, st
             if not row[position] and (position - 1 in values or (beside and position and row is not fields)):
                 row[position] = row[position - 1]
     repeats = len({fields[position] for position in values}) < len(values)
-    for row in others:  # one long name broken over two rows, such as Adj above Close
-        if (
-            len(rows) == 2
-            and all(not label(row[position]).stem for position in values)
-            and label(row[0]).role != "id"
-        ):
-            for position in values:
-                fields[position], row[position] = " ".join(r[position] for r in rows).strip(), ""
+    # One long name may be broken over two rows, such as Adj above Close.
+    if (
+        len(rows) == 2
+        and label(others[0][0]).role != "id"
+        and not any(label(others[0][i]).stem for i in values)
+    ):
+        for position in values:
+            fields[position], others[0][position] = " ".join(row[position] for row in rows).strip(), ""
     above = rows[:main]
     others = [row for row in others if repeats or label(row[0]).role == "id" or (not row[0] and row in above)]
     if others and (repeats or _count_fields(fields, types)[0]):

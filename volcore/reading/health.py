@@ -10,7 +10,9 @@ from volcore.inputs import place
 from volcore.reading.dataset import Dataset
 
 _SPLITS = (1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000)
-_STALE = 4  # unchanged periods in a row
+_STALE, _STALE_BARS = 4, 30  # unchanged periods in a row, and the same within a day
+_JUMP = 7  # typical moves
+_REVERSED = 0.3  # the share of a spike that may be left after the next return
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ def _jumps(returns: pd.Series, dataset: Dataset) -> list[Finding]:
     local = moves.rolling(21, center=True, min_periods=1).median()
     size = np.abs(r) / (1.4826 * np.fmax(local.to_numpy(), max(moves.median(), 1e-12)))
     spikes = np.flatnonzero(
-        (np.minimum(size[:-1], size[1:]) > 7) & (np.abs(r[:-1] + r[1:]) < 0.3 * np.abs(r[:-1]))
+        (np.minimum(size[:-1], size[1:]) > _JUMP) & (np.abs(r[:-1] + r[1:]) < _REVERSED * np.abs(r[:-1]))
     )
     found, explained = [], set()
     for at in spikes:
@@ -50,10 +52,9 @@ def _jumps(returns: pd.Series, dataset: Dataset) -> list[Finding]:
                 f"{name} {_move(r[at])} at {place(label)} and is back the next {dataset.period}. "
                 "That looks like a wrong price."
             )
-            found.append(
-                Finding("spike", name, (label,), message, label if dataset.kind == "prices" else None)
-            )
-    for at in np.flatnonzero((size > 7) & (np.abs(r) > 35)):
+            drop = label if dataset.kind == "prices" else None
+            found.append(Finding("spike", name, (label,), message, drop))
+    for at in np.flatnonzero((size > _JUMP) & (np.abs(r) > 35)):
         misses = np.abs(100 * np.log(_SPLITS) - abs(r[at]))
         # The day's own move comes on top of the split.
         if at not in explained and misses.min() < np.clip(3 * abs(r[at]) / size[at], 2, 10):
@@ -92,7 +93,7 @@ def _gaps(calendar: pd.Index, name: str, dataset: Dataset) -> list[Finding]:
 def _stale(returns: pd.Series, dataset: Dataset) -> list[Finding]:
     name, index = str(returns.name), returns.index
     edges = np.flatnonzero(np.diff(np.r_[False, returns.to_numpy() == 0, False]))
-    shortest = 30 if dataset.frequency == "intraday" else _STALE
+    shortest = _STALE_BARS if dataset.frequency == "intraday" else _STALE
     return [
         Finding(
             "stale",

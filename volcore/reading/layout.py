@@ -23,11 +23,13 @@ class Table:
         return [column for column in self.columns if self.types[column.name] in kinds]
 
     def named(self, names: str | list[str], option: str) -> list[Column]:
-        known = {column.name: column for column in self.columns}
+        by_name = {column.name: column for column in self.columns}
         for name in (names := [names] if isinstance(names, str) else names):
-            if name not in known:
-                raise InputError(f"There is no column {name!r}. There are {listed(list(known), 12)}.", option)
-        return [known[name] for name in dict.fromkeys(names)]
+            if name not in by_name:
+                raise InputError(
+                    f"There is no column {name!r}. There are {listed(list(by_name), 12)}.", option
+                )
+        return [by_name[name] for name in dict.fromkeys(names)]
 
 
 def find_table(grid: Grid, header_row: int | None, log: Log) -> Table:
@@ -140,8 +142,8 @@ def _main_block(grid: Grid, record: Flags, wordy: Flags, key: int, first: bool, 
             cut = apart and _starts_again(grid, earlier, rows[at], key)
         else:
             spans = sum(map(bool, cells)) > 1 or not cells[0] or grid.lengths[rows[at]] == 1
-            known = any(label(cell).role and not label(cell).stem for cell in cells)
-            cut = spans and (known or len(earlier) < 3 or (apart and rows[at] - last_text[at] == 1))
+            names_field = any(label(cell).role and not label(cell).stem for cell in cells)
+            cut = spans and (names_field or len(earlier) < 3 or (apart and rows[at] - last_text[at] == 1))
         if cut:
             cuts.append(int(at))
             header = cells

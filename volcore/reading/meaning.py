@@ -1,5 +1,7 @@
 """Whether numbers are prices or returns, and in what unit."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -11,6 +13,11 @@ from volcore.reading.words import CLOSES, fold, label, says
 # Codes for a missing value, from Ken French's library and others.
 SENTINELS = (-99.99, -999.0, -999.9, -999.99, -9999.0, -9999.99, -99999.0, -99.0)
 CRSP_CODES = (-44.0, -55.0, -66.0, -77.0, -88.0)
+# The variance of changes over that of values, which is near 0 for a level and 2 for independent draws.
+_WANDERING, _SCATTERING = 0.6, 1.4
+# A year's volatility: as decimals, few assets move more than 160%; in percent, few move less than 2.5%.
+# Without dates the frequency is a guess, so the margins are higher.
+_DATED_LIMITS, _UNDATED_LIMITS = (1.6, 2.5), (2, 3.5)
 
 
 def missing_codes(values: Array) -> np.ndarray:
@@ -22,7 +29,7 @@ def missing_codes(values: Array) -> np.ndarray:
 
 def _wanders(values: Array) -> bool:
     """Whether each value stays near the one before, as a level does."""
-    return len(values) > 2 and bool(np.var(np.diff(values)) < 0.6 * np.var(values))
+    return len(values) > 2 and bool(np.var(np.diff(values)) < _WANDERING * np.var(values))
 
 
 def kind_of(values: Array, header: str, percent: bool) -> str | None:
@@ -32,11 +39,7 @@ def kind_of(values: Array, header: str, percent: bool) -> str | None:
         return "prices"
     role, negative = label(header).role, (values < 0).mean()
     if role == "return" or percent:
-        if (
-            negative
-            or (np.median(values) < 0.5 and not _wanders(values))
-            or (percent and not _wanders(values))
-        ):
+        if negative or ((percent or np.median(values) < 0.5) and not _wanders(values)):
             return "returns"
     elif negative > (0.2 if role in CLOSES else 0.05) and not (len(values) > 20 and _wanders(values)):
         # A few negative prices, or ones that only carry a sign, stay far from zero.
@@ -44,11 +47,8 @@ def kind_of(values: Array, header: str, percent: bool) -> str | None:
         if np.median(sizes) < 3 * sizes.std() or len(values) < 10:
             return "returns"
     around_one = len(values) >= 30 and abs(np.median(values) - 1) < 0.03 and np.ptp(values) > 0
-    return (
-        None
-        if around_one and role not in CLOSES and np.var(np.diff(values)) > 1.4 * np.var(values)
-        else "prices"
-    )
+    scatters = around_one and np.var(np.diff(values)) > _SCATTERING * np.var(values)
+    return None if scatters and role not in CLOSES else "prices"
 
 
 def belongs(values: Array, own_kind: str | None, kind: str, main: Array) -> bool:
@@ -67,11 +67,8 @@ def scale_of(
     unit, why = options.unit, ""
     if not unit and says(words, "bps", "basis") and says(words, "bps", "points") and table.std().max() > 3:
         raise InputError("The returns are in basis points. Divide them by 100, to give percent.", "unit")
-    if (
-        not unit
-        and (percent or "%" in words or says(words, "percent", "pct", "prozent"))
-        and "pct_change" not in words
-    ):
+    marked = percent or "%" in words or says(words, "percent", "pct", "prozent")
+    if not unit and marked and "pct_change" not in words:
         unit, why = "percent", ", as the file says"
         # A spreadsheet shows 0.015 as 1.5%, under a header that says so.
         if not percent and table.std().max() * np.sqrt(periods) < 1:
@@ -80,9 +77,7 @@ def scale_of(
             )
     elif not unit:
         unit, why = _unit_by_size(table, periods), ", judging by their size"
-    logs = (
-        says(words, "log", "ln", "logarithmic", "continuously") or "logret" in fold(words) or "对数" in words
-    )
+    logs = says(words, "log", "ln", "logarithmic", "continuously") or re.search("logret|对数", fold(words))
     compounding = options.compounding or ("log" if logs else "simple")
     log.notes.append(f"The returns are in {'percent' if unit == 'percent' else 'decimals'}{why}.")
     if not options.compounding:
@@ -107,11 +102,11 @@ def scale_of(
 def _unit_by_size(table: pd.DataFrame, periods: float) -> str:
     spread = table.std()
     size = float(spread[spread > 0.1 * spread.iloc[0]].median())
-    # As decimals, few assets move more than 160% a year; in percent, few move less than 2.5%.
+    decimal, percent = _DATED_LIMITS if isinstance(table.index, pd.DatetimeIndex) else _UNDATED_LIMITS
     yearly = size * np.sqrt(periods)
-    if yearly > (2.5 if isinstance(table.index, pd.DatetimeIndex) else 3.5) or (table < -1).sum().sum() > 2:
+    if yearly > percent or (table < -1).sum().sum() > 2:
         return "percent"
-    if not yearly > (1.6 if isinstance(table.index, pd.DatetimeIndex) else 2):
+    if not yearly > decimal:
         return "decimal"
     raise InputError(
         f"The returns have a standard deviation of {size:.3g}, which may be {size:.3g}% or "

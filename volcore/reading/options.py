@@ -1,13 +1,13 @@
 """The keywords that override a guess, and the limits on size."""
 
 import codecs
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
-from numbers import Real
+from functools import partial
+from numbers import Integral, Real
 from typing import Any
 
 from volcore.errors import InputError
-from volcore.inputs import whole_number
 
 MAX_BYTES = 50 * 2**20
 MAX_UNPACKED_BYTES = 500 * 2**20
@@ -96,39 +96,47 @@ def checked(given: Mapping[str, Any]) -> Options:
     for keyword, value in given.items():
         if keyword not in KEYWORDS:
             raise InputError(f"There is no option {keyword!r}. The options are {', '.join(KEYWORDS)}.")
-        if value is not None and (wanted := _wanted(keyword, value)):
+        accepts, wanted = _RULES[keyword]
+        if value is not None and not accepts(value):
             raise InputError(f"{keyword} must be {wanted}, not {value!r}.", keyword)
     return Options(**given)
 
 
-def _wanted(keyword: str, value: Any) -> str | None:
-    """What the keyword takes, if `value` is not that."""
-    if keyword == "encoding":
-        try:
-            "".encode(codecs.lookup(value).name)
-        except (LookupError, TypeError, ValueError):
-            return "the name of a text encoding, such as 'utf-8' or 'cp1252'"
-    elif keyword in CHOICES:
-        if not any(isinstance(value, type(choice)) and value == choice for choice in CHOICES[keyword]):
-            return " or ".join(map(repr, CHOICES[keyword]))
-    elif keyword == "periods_per_year":
-        if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < 1e12:
-            return "a positive number"
-    elif keyword == "header_row":
-        try:
-            whole_number(keyword, value, 0, MAX_ROWS)
-        except InputError:
-            return "a row number counted from 1, or 0 for no header"
-    elif keyword == "sheet":
-        if type(value) not in (str, int):
-            return "the name of a sheet, or its position counted from 0"
-    elif not isinstance(value, str):
-        several = isinstance(value, list | tuple) and value and all(isinstance(v, str) for v in value)
-        if not (several and keyword != "series_column") and not (
-            value is False and keyword != "value_column"
-        ):
-            return "the name of a column"
-    return None
+def _is_encoding(value: Any) -> bool:
+    try:
+        "".encode(codecs.lookup(value).name)
+    except (LookupError, TypeError, ValueError):
+        return False
+    return True
+
+
+def _is_choice(choices: Mapping[Any, str], value: Any) -> bool:
+    return any(isinstance(value, type(choice)) and value == choice for choice in choices)
+
+
+def _is_number(value: Any, kind: type) -> bool:
+    return isinstance(value, kind) and not isinstance(value, bool)
+
+
+def _is_names(value: Any) -> bool:
+    names = value if isinstance(value, list | tuple) and value else [value]
+    return all(isinstance(name, str) for name in names)
+
+
+# keyword -> whether it takes a value, and what it takes in words
+_RULES: dict[str, tuple[Callable[[Any], bool], str]] = {
+    **{key: (partial(_is_choice, own), " or ".join(map(repr, own))) for key, own in CHOICES.items()},
+    "encoding": (_is_encoding, "the name of a text encoding, such as 'utf-8' or 'cp1252'"),
+    "sheet": (lambda v: type(v) in (str, int), "the name of a sheet, or its position counted from 0"),
+    "header_row": (
+        lambda v: _is_number(v, Integral) and 0 <= v <= MAX_ROWS,
+        "a row number counted from 1, or 0 for no header",
+    ),
+    "periods_per_year": (lambda v: _is_number(v, Real) and 0 < v < 1e12, "a positive number"),
+    "date_column": (lambda v: v is False or _is_names(v), "the name of a column"),
+    "value_column": (_is_names, "the name of a column"),
+    "series_column": (lambda v: v is False or isinstance(v, str), "the name of a column"),
+}
 
 
 def check_size(rows: int, columns: int, what: str = "columns") -> None:

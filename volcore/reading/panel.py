@@ -1,7 +1,9 @@
 """Several files as one panel."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
+from dataclasses import replace
+from itertools import count, product
 
 import pandas as pd
 
@@ -17,32 +19,20 @@ def combine(datasets: Sequence[Dataset], name: str | None = None) -> Dataset:
     if not datasets:
         raise InputError("There is no file to read.")
     first = datasets[0]
-    for other in datasets:
-        for what, option in (("kind", "kind"), ("frequency", None)):
-            if getattr(other, what) != getattr(first, what):
-                raise InputError(
-                    f"The files cannot form one panel: the data of {first.name} are "
-                    f"{getattr(first, what)}, but those of {other.name} are {getattr(other, what)}.",
-                    option,
-                )
+    for other, what in product(datasets, ("kind", "frequency")):
+        if getattr(other, what) != getattr(first, what):
+            raise InputError(
+                f"The files cannot form one panel: the data of {first.name} are "
+                f"{getattr(first, what)}, but those of {other.name} are {getattr(other, what)}.",
+                "kind" if what == "kind" else None,
+            )
     alike = len({(data.unit, data.compounding) for data in datasets}) == 1
     counts = Counter(column for data in datasets for column in data.table)
     series: dict[str, pd.Series] = {}
     ohlc = {}
     for data in datasets:
         for column in data.table:
-            # Among its highs and lows, a column is the close under whatever name.
-            field = column in data.ohlc and column == data.guesses.get("value_column")
-            generic = field or not label(column).stem or column.startswith("Column ")
-            if data.table.shape[1] == 1 and (generic or counts[column] > 1):
-                title = data.name
-            else:
-                title = f"{column} ({data.name})" if counts[column] > 1 else column
-            title = next(
-                t
-                for n in range(1, len(series) + 2)
-                if (t := f"{title} ({n})" if n > 1 else title) not in series
-            )
+            title = _title(data, column, counts[column] > 1, series)
             series[title] = data.table[column].dropna() if alike else data.returns(column)
             if column in data.ohlc:
                 ohlc[title] = data.ohlc[column]
@@ -53,16 +43,25 @@ def combine(datasets: Sequence[Dataset], name: str | None = None) -> Dataset:
         notes.append("The files have no dates, so their rows were matched from the first on.")
     if any(data.periods_per_year != first.periods_per_year for data in datasets):
         notes.append(f"The files' calendars differ. Periods a year are those of {first.name}.")
-    return Dataset(
+    return replace(
+        first,
         table=joined(series),
-        kind=first.kind,
         name=name or listed([data.name for data in datasets], 3),
         unit=first.unit if alike else "percent",
         compounding=first.compounding if alike else "log",
-        frequency=first.frequency,
-        periods_per_year=first.periods_per_year,
         ohlc=ohlc,
         notes=tuple(notes),
         dropped=pd.concat([data.dropped for data in datasets], ignore_index=True),
         guesses={k: v for k, v in first.guesses.items() if all(d.guesses.get(k) == v for d in datasets)},
     )
+
+
+def _title(data: Dataset, column: str, shared: bool, taken: Container[str]) -> str:
+    # Among its highs and lows, a column is the close under whatever name.
+    field = column in data.ohlc and column == data.guesses.get("value_column")
+    generic = field or not label(column).stem or column.startswith("Column ")
+    title = f"{column} ({data.name})" if shared else column
+    if data.table.shape[1] == 1 and (generic or shared):
+        title = data.name
+    numbered = (f"{title} ({n})" if n > 1 else title for n in count(1))
+    return next(name for name in numbered if name not in taken)

@@ -30,9 +30,9 @@ class Series:
         return pd.Index(self.labels, name="Date" if self.labels.dtype.kind == "M" else "Row")
 
 
-def read_values(pick: Pick, numbers: Numbers, lines: Ints, log: Log) -> Array:
+def read_values(pick: Pick, numbers: Numbers, log: Log) -> Array:
     """NaN where there is no value. Anything but an ordinary marker of that is reported."""
-    column = pick.column
+    column, lines = pick.column, numbers.lines
     values = numbers.values(column)
     values[missing_codes(values)] = np.nan
     odd = np.flatnonzero(np.isnan(values) & (column.kinds > MISSING))
@@ -112,8 +112,5 @@ def bars_of(series: Series, parts: dict[str, Array], log: Log) -> pd.DataFrame |
 
 def _where(series: Series, at: int, lines: Ints) -> str:
     row = f"row {lines[series.rows[at]]}"
-    return (
-        f"on {place(pd.Timestamp(series.labels[at]))} ({row})"
-        if series.labels.dtype.kind == "M"
-        else f"in {row}"
-    )
+    dated = series.labels.dtype.kind == "M"
+    return f"on {place(pd.Timestamp(series.labels[at]))} ({row})" if dated else f"in {row}"

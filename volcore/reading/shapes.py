@@ -12,6 +12,7 @@ from volcore.reading.words import DATE_FILLERS, DATE_SIGNS, ERAS, MONTHS, fold
 EMPTY, MISSING, TEXT, NUMBER, DATE, TIME = range(6)
 LONGEST = 80  # no number or date is longer
 DATELIKE = r"\d\d\d\d|\d\D+\d"  # a year, or two numbers apart
+REPUBLIC_ERA = ERAS["民國"]  # Taiwan's years, the only ones of three digits
 ZEROS = str.maketrans("123456789", "0" * 9)
 
 _MISSING = re.compile(
@@ -118,7 +119,7 @@ def moment(shape: str) -> Moment | None:
         for run, part in zip(runs, order, strict=True):
             letters[run.start() : run.end()] = part if len(part) > 1 else part * len(run[0])
     digits = "".join(letter for letter, char in zip(letters, text, strict=True) if char == "0")
-    era = era or 1911 * (digits.count("y") == 3)
+    era = era or REPUBLIC_ERA * (digits.count("y") == 3)
     return Moment(digits, month, half, west, era) if 0 < len(digits) == shape.count("0") else None
 
 

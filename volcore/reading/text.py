@@ -17,6 +17,7 @@ from volcore.reading.shapes import DATE, NUMBER, TIME, ZEROS, kind_of
 from volcore.reading.words import MONTHS, fold, label
 
 _DELIMITERS = ("none", "\t", ";", "|", ",")  # a tie goes to the earlier
+_MOST_LINES = 0.8  # the share of a sample that settles the delimiter
 _PLAIN_CHARACTERS = {0x2212: "-", 0x2013: "-", 0x2011: "-", 0x66B: ".", 0x66C: ","} | {
     zero + digit: str(digit) for zero in (0x660, 0x6F0, 0x966, 0xFF10) for digit in range(10)
 }
@@ -157,7 +158,7 @@ def _sniff(sample: list[str]) -> str:
     scores = np.array([[_digits(shape, d) for d in (*_DELIMITERS, "whitespace")] for shape in shapes])
     marked, spaced = scores[:, :-1], scores[:, -1]
     votes = ((marked == marked.max(axis=1, keepdims=True)) & (marked > 0)).sum(axis=0)
-    best = int(np.argmax(votes >= 0.8 * votes.max()))
+    best = int(np.argmax(votes >= _MOST_LINES * votes.max()))
     chosen, rows = _DELIMITERS[best], scores.max(axis=1) > 0
     if not rows.any():
         return max(_DELIMITERS[1:], key="".join(sample).count)
@@ -166,19 +167,21 @@ def _sniff(sample: list[str]) -> str:
         # Spaces win if they free whole numbers and dates, and not just the 500 of "S&P 500".
         joined = [c for line in data for c in _cells(line, chosen) if c.strip() and not _understood(c)]
         freed = sum(all(map(_understood, _cells(cell, "whitespace"))) for cell in joined)
-        commas = chosen == "," and (spaced > marked[:, best])[rows].mean() > 0.8
+        commas = chosen == "," and (spaced > marked[:, best])[rows].mean() > _MOST_LINES
         if chosen == "none" or commas or (chosen == "\t" and freed) or votes.max() < len(data) / 2:
             return "whitespace"
     if chosen == "none":
-        # "7,125" and "7 125.5" are one number, unless a header or a counter shows two columns.
-        header = sample[max(int(rows.argmax()) - 1, 0)]
-        for delimiter in (",", "whitespace"):
-            pairs = [cells for line in data if len(cells := _cells(line, delimiter)) == 2]
-            if len(pairs) > 0.8 * len(data):
-                names = _cells(header, delimiter)
-                named = len(names) == 2 and not rows[0] and (delimiter == "," and ", " not in header)
-                firsts = [pair[0] for pair in pairs]
-                counted = firsts[:5] in (list("01234"), list("12345")) or label(header).role == "date"
-                if named or counted or all(re.fullmatch(r"(19|20)\d\d[01]\d(\d\d)?", f) for f in firsts):
-                    return delimiter
+        return _between_two_columns(data, sample[max(int(rows.argmax()) - 1, 0)], headed=not rows[0])
     return chosen
+
+
+def _between_two_columns(data: list[str], header: str, headed: bool) -> str:
+    """Lines such as "7,125" and "7 125.5" are one number, unless a header or a counter shows two columns."""
+    for delimiter in (",", "whitespace"):
+        firsts = [cells[0] for line in data if len(cells := _cells(line, delimiter)) == 2]
+        if len(firsts) > _MOST_LINES * len(data):
+            named = headed and delimiter == "," and len(_cells(header, ",")) == 2 and ", " not in header
+            counted = firsts[:5] in (list("01234"), list("12345")) or label(header).role == "date"
+            if named or counted or all(re.fullmatch(r"(19|20)\d\d[01]\d(\d\d)?", f) for f in firsts):
+                return delimiter
+    return "none"

@@ -130,7 +130,7 @@ def _from_parts(columns: list[Column], given: bool) -> Timeline | None:
         return None if np.isnat(stamps).any() else Timeline(stamps, [parts["year"], parts["quarter"]])
     if not (month := _whole(parts["month"])).any():
         month = np.array([MONTHS.get(fold(name).rstrip("."), 0) for name in parts["month"].text.to_pylist()])
-    day = _whole(parts["day"]) if "day" in parts else 1
+    day = _whole(parts["day"]) if "day" in parts else np.ones_like(year)
     stamps = calendar(dates.full_years(year, month > 0), month, day)
     used = [parts[role] for role in ("year", "month", "day") if role in parts]
     return Timeline(stamps, used) if np.isnat(stamps).mean() < UNREAD_NAMED else None

@@ -76,9 +76,8 @@ def _text(cell: Any) -> str:
         # A fourth decimal says that this point cannot be a thousands mark.
         return text + "0" if _DOUBTFUL.fullmatch(text) else text
     if isinstance(cell, dt.datetime):  # stored as a fraction of a day, so a hair off the second
-        return str((cell + dt.timedelta(microseconds=500)).isoformat(" ", "milliseconds")).removesuffix(
-            ".000"
-        )
+        rounded = cell + dt.timedelta(microseconds=500)
+        return rounded.isoformat(" ", "milliseconds").removesuffix(".000")
     return plain(str(cell))
 
 
