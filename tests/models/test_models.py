@@ -7,9 +7,9 @@ from numpy.testing import assert_allclose
 import volcore as vc
 from tests.references import returns, usable_spec
 from volcore.models import MODELS, Equations
-from volcore.models.base import History
 from volcore.models.mean import Sample
 from volcore.models.process import BURN_IN
+from volcore.models.recursion import History
 
 R = returns("dax").to_numpy()[:300]
 SAMPLE = Sample(R, np.empty((0, 300)))
@@ -46,7 +46,7 @@ def test_arma_in_mean_with_a_threshold_against_a_plain_loop():
 def test_simulated_paths_continue_the_filter(spec):
     process = process_of(spec)
     history, z = process.filter(SAMPLE), np.random.default_rng(0).normal(size=(3, 8))
-    paths = process.model.paths(process.variance_params, history, process.dist, z)
+    paths = process.model.paths(process.par, history, z)
     for path, shocks in zip(paths, z, strict=True):
         longer = Sample(np.r_[R, np.sqrt(path) * shocks], np.empty((0, 308)))
         assert_allclose(process.filter(longer, history.backcast).variance[300:], path, rtol=1e-9)
@@ -66,7 +66,7 @@ def test_news_impact_is_the_recursions_next_step(spec):
 def test_figarchs_news_impact_is_the_next_step_after_a_long_calm():
     process = process_of(vc.Spec("figarch"))
     history = History(np.r_[np.full(1100, 1.2), -3.0], np.ones(1101), 1.44)
-    following = process.model.expected(process.variance_params, history, 1, 0.5)
+    following = process.model.expected(process.par, history, 1, 0.5)
     assert_allclose(process.news_impact(np.array([-3.0]), 1.44), following)
 
 
@@ -76,7 +76,7 @@ def test_figarchs_news_impact_is_the_next_step_after_a_long_calm():
 def test_the_long_run_level_is_the_average_of_a_long_simulation(spec):
     process = process_of(spec)
     variance = process.simulate(process.dist.draw(np.random.default_rng(1), (1000, BURN_IN + 1000)))[1]
-    power = {"tgarch": 1, "aparch": process.variance_params[-1], "egarch": 1e-6, "betat_egarch": 1e-6}
+    power = {"tgarch": 1, "aparch": process.par.vector[-1], "egarch": 1e-6, "betat_egarch": 1e-6}
     half = power.get(spec.model, 2) / 2
     assert process.long_run_variance == pytest.approx(np.mean(variance**half) ** (1 / half), rel=0.04)
 
@@ -93,7 +93,7 @@ def test_garchs_known_forecast():
     before = omega + (alpha + beta) * 100
     shock = np.sqrt((31.44357**2 - omega - beta * before) / alpha)
     history = History(np.array([shock]), np.array([before]), 100.0)
-    volatility = np.sqrt(process.model.expected(process.variance_params, history, 12, 0.5))
+    volatility = np.sqrt(process.model.expected(process.par, history, 12, 0.5))
     assert_allclose(volatility[[0, 1, 11]], [31.44357, 32.877, 41.419], atol=1e-3)
 
 

@@ -9,9 +9,11 @@ import numpy as np
 from volcore.distributions.family import differences
 from volcore.inputs import Array
 from volcore.models import Equations, Process
+from volcore.models.base import LOG
 from volcore.models.derivatives import Derivatives
 from volcore.models.mean import Sample
 from volcore.models.process import MAX_PASSES
+from volcore.models.startup import arch_backcast, backcast_derivatives
 
 # A filter must forget its start. At a rate of exactly zero the likelihood is still too chaotic to climb.
 SLOWEST_FORGETTING = 0.002
@@ -31,7 +33,7 @@ def fixed_backcast(equations: Equations, sample: Sample) -> float | None:
     if equations.spec.startup == "sample":
         return None
     mean = equations.mean
-    return equations.model.arch_backcast(mean.residuals(mean.split(mean.starts(sample)[0]), sample))
+    return arch_backcast(equations.model, mean.residuals(mean.split(mean.starts(sample)[0]), sample))
 
 
 def margins(process: Process, derivatives: Callable[[], Derivatives | None]) -> dict[str, float]:
@@ -40,8 +42,8 @@ def margins(process: Process, derivatives: Callable[[], Derivatives | None]) -> 
         found["stationarity"] = 1 - process.persistence
     for i, margin in enumerate(process.mean.root_margins(process.mean_params)):
         found[f"roots {i}"] = margin
-    if model.may_not_invert and (coefs := derivatives()):
-        found["invertibility"] = coefs.forgetting() - SLOWEST_FORGETTING
+    if model.power == LOG and (partials := derivatives()):
+        found["invertibility"] = partials.forgetting() - SLOWEST_FORGETTING
     return {name: margin if margin > -10 else -10.0 for name, margin in found.items()}
 
 
@@ -72,23 +74,22 @@ class Point:
 
     @cached_property
     def derivatives(self) -> Derivatives | None:
-        return self.process.model.derivatives(self.process.variance_params, self.history, self.process.dist)
+        return self.process.model.derivatives(self.process.par, self.history)
 
     @cached_property
     def _plain_moves(self) -> tuple[Array, Array]:
         """By parameter: the residuals' change before any risk premium, and the backcast's."""
         process, sample = self.process, self.likelihood.sample
         mean, equations = process.mean, process.equations
-        resids = mean.residuals(process.coefficients, sample) if mean.premium_power else self.history.resids
-        by_mean = mean.residual_derivatives(process.coefficients, sample, resids, None)
+        resids = mean.residuals(process.coefs, sample) if mean.premium_power else self.history.resids
+        by_mean = mean.residual_derivatives(process.coefs, sample, resids, None)
         backcast = np.zeros(len(self.params))
         if self.likelihood.backcast is None:
-            by_resids, by_params = process.model.backcast_derivatives(
-                process.variance_params, resids, self.history.backcast
+            by_resids, by_params = backcast_derivatives(
+                process.model, process.par, resids, self.history.backcast
             )
             backcast[: equations.model_at] = np.einsum("it,t->i", by_mean, by_resids)
-            if by_params is not None:
-                backcast[equations.model_at : equations.shape_at] = by_params
+            backcast[equations.model_at : equations.shape_at] = by_params
         return by_mean, backcast
 
     @cached_property
@@ -132,7 +133,7 @@ class Point:
             direct[:model_at] = derivatives.through_shocks(resid_moves, backcast_moves[:model_at])
             return resid_moves, direct
         # A risk premium feeds every parameter's effect on the variance back into the residuals.
-        mean, coefs, held = process.mean, process.coefficients, np.zeros_like(direct)
+        mean, coefs, held = process.mean, process.coefs, np.zeros_like(direct)
         held[:model_at] = mean.residual_derivatives(coefs, self.likelihood.sample, self.history.resids, risk)
         backcast_moves = np.append(backcast_moves[:model_at], np.zeros(len(direct) - model_at))
         resid_moves, premium_slope = held, coefs.premium * mean.premium_power * risk
@@ -143,9 +144,16 @@ class Point:
                 break
         return resid_moves, variance_moves
 
+    def _shape_moves_variance(self) -> bool:
+        equations, start = self.process.equations, self.likelihood.sample.window(0, 5)
+        moved = Process(
+            equations, self.params * np.where(np.arange(len(self.params)) < equations.shape_at, 1, 1.001)
+        )
+        return not np.array_equal(moved.filter(start).variance, self.process.filter(start).variance)
+
     def _numerical(self) -> tuple[Array, Array]:
         equations, likelihood = self.process.equations, self.likelihood
-        count = len(self.params) if equations.model.reads_shape else equations.shape_at
+        count = len(self.params) if self._shape_moves_variance() else equations.shape_at
 
         def filtered(leading: Array) -> Array:
             process = Process(equations, np.append(leading, self.params[count:]))

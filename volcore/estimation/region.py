@@ -27,7 +27,7 @@ class Region:
     def __init__(self, equations: Equations) -> None:
         self.equations = equations
         model, count = equations.model, len(equations.names)
-        box = equations.mean.bounds() + model.bounds() + list(equations.family.search_bounds)
+        box = equations.bounds + list(equations.family.search_bounds)
         self.lower, self.upper = np.array(box).T
         self._near_lower, self._near_upper = self.lower + 1e-12, self.upper - 1e-12
         joint, joint_floors = model.inequalities()

@@ -20,8 +20,8 @@ from volcore.forecasting import Forecast, Origin, forecast, future_regressors
 from volcore.forecasting.future import omitted_risk
 from volcore.inputs import Array, positive_number, sample_warnings
 from volcore.models import Process, Spec
-from volcore.models.base import History
 from volcore.models.mean import Sample
+from volcore.models.recursion import History
 
 if TYPE_CHECKING:
     from volcore.stats.diagnostics import Diagnostics

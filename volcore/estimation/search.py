@@ -21,6 +21,7 @@ WEAK_CLUSTERING, STRONG_CLUSTERING = 15, 200
 FULL_NESTING = 2
 # Lower optima within this many points of the best are kept, to start richer models from.
 RIVAL, MOST_RIVALS = 10, 3
+TIED, NEARLY_TIED, DISTINCT = 1e-6, 1e-3, 0.01  # gaps in log-likelihood between two optima
 
 
 class Search:
@@ -65,23 +66,17 @@ class Search:
 
     def _search(self, optimiser: Optimiser) -> list[Optimum]:
         likelihood, equations = optimiser.likelihood, optimiser.likelihood.equations
-        means, models = equations.mean.starts(likelihood.sample), equations.model.starts()
-        shapes = [np.array(shape) for shape in equations.family.starts]
+        means, shapes = equations.mean.starts(likelihood.sample), equations.family.starts
         usual, *spread = (
-            np.concatenate([means[0], model, shapes[i % len(shapes)]]) for i, model in enumerate(models)
+            np.concatenate([means[0], model, shapes[i % len(shapes)]])
+            for i, model in enumerate(equations.model.starts())
         )
-        # Climbing from the best special case is what keeps a model from ever scoring below it.
+        # Starting from the best special case is what keeps a model from ever scoring below it.
         starts = [*self._special_cases(equations), usual]
         if len(starts) == 1 and spread:
             starts.append(spread.pop(0))
-        points = sorted(map(likelihood.at, starts), key=lambda point: -point.loglik)
-        others = [point.params for point in points]
-        for point in points:
-            others.pop(0)
-            if optimiser.region.allows(point):
-                optimiser.maximise(point)
-                break
-        else:
+        untried = _maximise_from_best(optimiser, starts)
+        if not optimiser.optima:
             _maximise_from(optimiser, spread)
         if not optimiser.optima:
             return [Optimum(usual, likelihood.at(usual).loglik, False, [])]
@@ -91,17 +86,10 @@ class Search:
         if equations.family.multimodal:
             _maximise_from(optimiser, [reshaped.pop(0)])
         if self._in_doubt(first):
-            # A refinement of the mean or the tails has its optima near those of the plainer model.
-            spec = equations.spec
-            refines = spec.ar or spec.ma or spec.in_mean or equations.family.nests not in (None, "normal")
-            _maximise_from(optimiser, others + reshaped + ([] if refines and first.converged else spread))
-        if equations.model.profiled:
-            process = Process(equations, _highest(optimiser.optima).params)
-            grid = equations.model.profile(process.variance_params)
-            _maximise_from(optimiser, (np.r_[process.mean_params, each, process.dist.shape] for each in grid))
-        top = _highest(optimiser.optima)
-        rivals = [each for each in optimiser.optima if top.loglik - RIVAL < each.loglik < top.loglik - 0.01]
-        return [top, *sorted(rivals, key=lambda each: -each.loglik)[:MOST_RIVALS]]
+            near_enough = first.converged and _is_refinement(equations)
+            _maximise_from(optimiser, untried + reshaped + ([] if near_enough else spread))
+        _maximise_over_grids(optimiser)
+        return _highest_and_rivals(optimiser.optima)
 
     def _special_cases(self, equations: Equations) -> Iterable[Array]:
         spec = equations.spec
@@ -117,7 +105,7 @@ class Search:
             yield np.concatenate(
                 [
                     [by_name.get(name, 0.0) for name in equations.mean.names],
-                    equations.model.embed(nested.model, nested.variance_params),
+                    equations.model.embed(nested.model, nested.par),
                     shape if case.dist == spec.dist else equations.family.embed(shape),
                 ]
             )
@@ -135,9 +123,38 @@ def _maximise_from(optimiser: Optimiser, starts: Iterable[Array]) -> None:
             optimiser.maximise(point)
 
 
+def _maximise_from_best(optimiser: Optimiser, starts: list[Array]) -> list[Array]:
+    """From the most likely start that is allowed. Returns the less likely ones."""
+    points = sorted(map(optimiser.likelihood.at, starts), key=lambda point: -point.loglik)
+    while points:
+        if optimiser.region.allows(point := points.pop(0)):
+            optimiser.maximise(point)
+            break
+    return [point.params for point in points]
+
+
+def _maximise_over_grids(optimiser: Optimiser) -> None:
+    equations = optimiser.likelihood.equations
+    for name in equations.model.profiled:
+        best, here = _highest(optimiser.optima).params, np.array(equations.names) == name
+        _maximise_from(optimiser, (np.where(here, x, best) for x in equations.model.parameters[name].grid))
+
+
+def _is_refinement(equations: Equations) -> bool:
+    """A refinement of the mean or the tails has its optima near those of the plainer model."""
+    spec = equations.spec
+    return bool(spec.ar or spec.ma or spec.in_mean or equations.family.nests not in (None, "normal"))
+
+
+def _highest_and_rivals(optima: list[Optimum]) -> list[Optimum]:
+    top = _highest(optima)
+    rivals = [each for each in optima if top.loglik - RIVAL < each.loglik < top.loglik - DISTINCT]
+    return [top, *sorted(rivals, key=lambda each: -each.loglik)[:MOST_RIVALS]]
+
+
 def _highest(optima: list[Optimum]) -> Optimum:
     """The first to reach the top, so that rounding does not choose between equals."""
     top = max(optimum.loglik for optimum in optima)
-    tied = [optimum for optimum in optima if optimum.loglik >= top - 1e-6]
-    near = [optimum for optimum in optima if optimum.loglik >= top - 1e-3]
+    tied = [optimum for optimum in optima if optimum.loglik >= top - TIED]
+    near = [optimum for optimum in optima if optimum.loglik >= top - NEARLY_TIED]
     return next((optimum for optimum in tied + near if optimum.converged), tied[0])

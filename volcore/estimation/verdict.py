@@ -6,7 +6,8 @@ from volcore.cautions import GARCH, GJR, NORMAL_ERRORS, WEEKLY, Caution, Remedy
 from volcore.estimation.optimiser import Optimum
 from volcore.estimation.region import Limit
 from volcore.models import Equations, Process
-from volcore.models.base import INTEGRATED, History
+from volcore.models.base import INTEGRATED
+from volcore.models.recursion import History
 
 COLLAPSE = 1e-6  # the least variance, as a share of the sample's, that a usable fit may have
 _CURVED = {
@@ -50,7 +51,7 @@ def failure(optimum: Optimum, process: Process, history: History) -> Caution | N
         return _NOT_CONVERGED
     if history.variance.min() < COLLAPSE * np.mean(history.resids**2):
         return _COLLAPSED
-    return process.model.defect(process.variance_params, history, process.dist)
+    return process.model.defect(process.par, history)
 
 
 def stray_long_run(process: Process, history: History) -> Caution | None:
@@ -122,7 +123,7 @@ def _linear_warning(process: Process, limit: Limit) -> Caution:
     elif at >= equations.shape_at:
         advice = "The fit is usable, but another distribution may suit these returns better."
         code = "harmless_bound"
-    elif name == equations.model.only_falls(process.variance_params):
+    elif name == equations.model.only_falls(process.par):
         advice = (
             "Only falls raise volatility here, which is usual for stock indices, and the fit is usable. "
             "EGARCH has no such limit."

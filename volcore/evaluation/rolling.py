@@ -12,9 +12,10 @@ from volcore.forecasting import Origin
 from volcore.forecasting.paths import tail_risk
 from volcore.inputs import Array
 from volcore.models import Equations, Process, Spec
-from volcore.models.base import History
 from volcore.models.mean import Sample
+from volcore.models.recursion import History
 from volcore.models.regressors import design, is_weekday
+from volcore.models.startup import sample_backcast
 
 PATHS = 10_000
 ROLLING_PERIODS = 60
@@ -78,14 +79,14 @@ class RollingForecaster:
         with np.errstate(all="ignore"):
             backcast = fixed_backcast(process.equations, training)
             if backcast is None:
-                resids = process.mean.residuals(process.coefficients, training)
-                backcast = process.model.backcast(process.variance_params, resids)
+                resids = process.mean.residuals(process.coefs, training)
+                backcast = sample_backcast(process.model, process.par, resids)
             origin = Origin(process, seen, process.filter(seen, backcast))
             if self.horizon > 1:
                 return self._far_ahead(origin, foreseen, targets)
             variance = origin.history.variance
             mean = process.mean.one_step(
-                process.coefficients, seen, origin.history.resids, process.risk(variance), foreseen
+                process.coefs, seen, origin.history.resids, process.risk(variance), foreseen
             )
             return self._with_tails(mean[targets], np.sqrt(variance[targets]), process.dist)
 

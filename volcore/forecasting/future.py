@@ -86,7 +86,7 @@ def omitted_risk(origin: Origin, table: pd.DataFrame | None) -> Caution | None:
     unknown = [not is_weekday(name, table) for name in origin.process.equations.spec.regressors]
     if not any(unknown):
         return None
-    explained = origin.process.coefficients.regressors[unknown] @ origin.sample.regressors[unknown]
+    explained = origin.process.coefs.regressors[unknown] @ origin.sample.regressors[unknown]
     return Caution(
         "Volatility, fans, VaR and ES take the regressors' values as known. They leave out the "
         f"{min(explained.var() / origin.sample.returns.var(), 1):.0%} of the returns' variance that the "

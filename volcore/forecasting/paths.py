@@ -7,8 +7,8 @@ import numpy as np
 
 from volcore.inputs import Array
 from volcore.models import Process
-from volcore.models.base import History
 from volcore.models.mean import Sample
+from volcore.models.recursion import History
 
 MAX_HORIZON = 10_000
 MAX_PATH_STEPS = 5_000_000  # paths × horizon: 40 MB an array
@@ -25,20 +25,16 @@ class Origin:
     def next_variance(self) -> float:
         process, history = self.process, self.history
         resids = np.append(history.resids, 0.0)
-        return float(
-            process.model.variance(process.variance_params, resids, history.backcast, process.dist)[-1]
-        )
+        return float(process.model.variance(process.par, resids, history.backcast)[-1])
 
     def returns(self, shocks: Array, risk: Array | None, future: Array) -> Array:
         process = self.process
-        return process.mean.continued(
-            process.coefficients, self.sample, self.history.resids, shocks, risk, future
-        )
+        return process.mean.continued(process.coefs, self.sample, self.history.resids, shocks, risk, future)
 
     def paths(self, z: Array, future: Array) -> tuple[Array, Array]:
         """Variances and returns, a row for each row of standardised shocks."""
         process = self.process
-        variance = process.model.paths(process.variance_params, self.history, process.dist, z)
+        variance = process.model.paths(process.par, self.history, z)
         return variance, self.returns(np.sqrt(variance) * z, process.risk(variance), future)
 
     def centre(
@@ -60,11 +56,10 @@ class Origin:
                 np.append(history.variance, variance[0, 0]),
             )
             history = History(resids, variances, history.backcast)
-        expected = process.model.expected(process.variance_params, history, horizon, left_share)
-        if expected is None:
+        if not process.model.quadratic:
             expected = average(variance, axis=0)
         else:
-            method = "exact"
+            expected, method = process.model.expected(process.par, history, horizon, left_share), "exact"
             expected = expected if first_shock is None else np.append(variance[0, 0], expected[:-1])
         risk = process.risk(expected[None])
         if process.mean.premium_power == 0.5:  # The mean of σ is not the root of the mean of σ².

@@ -1,29 +1,28 @@
-"""APARCH (Ding, Granger and Engle 1993). A positive γ means that bad news matters more."""
+"""APARCH, the asymmetric power ARCH."""
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import Any
 
 import numpy as np
 from arch.univariate import APARCH
 from scipy.signal import lfilter
 
-from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models import notation
-from volcore.models.base import SMALLEST_OMEGA, History, Restriction, VarianceModel, numbered, spread
+from volcore.models.base import OMEGA, Lagged, Parameter, Params, VarianceModel, dot, numbered
 from volcore.models.derivatives import Derivatives, fill_lags, unexpired
 from volcore.models.garch import NEWS_AND_MEMORY, Garch
-
-if TYPE_CHECKING:
-    from volcore.models.spec import Spec
+from volcore.models.options import Restriction
+from volcore.models.recursion import History
 
 MAX_GAMMA = 0.9997
 
 
-def _log_size(resids: Array) -> Array:
-    return np.log(np.abs(resids) + 1e-300)
-
-
 class Aparch(VarianceModel):
+    """σ^δ = ω + Σ α (|ε| − γε)^δ + Σ β σ^δ. A positive γ means that bad news matters more.
+
+    Ding, Granger and Engle (1993), Journal of Empirical Finance 1, 83–106.
+    """
+
     key = "aparch"
     label = "APARCH"
     summary = "Asymmetric, with the power δ estimated: GJR at δ = 2 and TGARCH at δ = 1."
@@ -32,141 +31,92 @@ class Aparch(VarianceModel):
         r"\sigma_t^\delta = \omega + \alpha\,(|\varepsilon_{t-1}| - \gamma\,\varepsilon_{t-1})^\delta"
         r" + \beta\,\sigma_{t-1}^\delta"
     )
-    sliders: ClassVar = Garch.sliders | {"gamma": (-0.99, 0.99), "delta": (0.5, 3.0)}
+    power = "delta"
     asymmetric = True
-    smooth = False
-    long_run_of = "volatility to the power δ"
 
-    def __init__(self, spec: "Spec") -> None:
-        super().__init__(spec)
-        lagged, p = notation.lagged, self.p
-        self.names = ["omega", *lagged("alpha", p), *lagged("gamma", p), *lagged("beta", self.q), "delta"]
-
-    def split(self, params: Array) -> tuple[float, Array, Array, Array, float]:
-        p = self.p
-        return params[0], params[1 : 1 + p], params[1 + p : 1 + 2 * p], params[1 + 2 * p : -1], params[-1]
-
-    def bounds(self) -> list[tuple[float, float]]:
-        unit, asymmetry = [(0.0, 1.0)], [(-MAX_GAMMA, MAX_GAMMA)]
-        return [(SMALLEST_OMEGA, 10.0), *unit * self.p, *asymmetry * self.p, *unit * self.q, (0.05, 4.0)]
+    def declare(self) -> list[Parameter]:
+        return [
+            OMEGA,
+            Parameter("alpha", lags=self.p),
+            Parameter("gamma", (-MAX_GAMMA, MAX_GAMMA), self.p, slider=(-0.99, 0.99)),
+            Parameter("beta", lags=self.q),
+            Parameter("delta", (0.05, 4.0), slider=(0.5, 3.0)),
+        ]
 
     def starts(self) -> list[Array]:
-        pairs = NEWS_AND_MEMORY[:3] if self.q else [(0.4, 0.0)]
         return [
-            np.r_[
-                1 - news - memory, spread(news, self.p), [asymmetry] * self.p, spread(memory, self.q), delta
-            ]
-            for asymmetry, delta in ((0.4, 1.4), (0.9, 0.7), (-0.3, 1.8))
-            for news, memory in pairs
+            self.pack(1 - news - memory, news / self.p, gamma, memory / (self.q or 1), delta)
+            for gamma, delta in ((0.4, 1.4), (0.9, 0.7), (-0.3, 1.8))
+            for news, memory in (NEWS_AND_MEMORY[:3] if self.q else [(0.4, 0.0)])
         ]
+
+    def step(self, par: Params, shocks: Lagged, states: Lagged) -> Any:
+        news = (
+            (abs(shock) - gamma * shock) ** par.delta for gamma, shock in zip(par.gamma, shocks, strict=False)
+        )
+        return par.omega + dot(par.alpha, news) + dot(par.beta, states)
+
+    def persistence(self, par: Params) -> float:
+        left, right = np.minimum(par.dist.half_moments(par.delta), 1e12)
+        news = par.alpha * ((1 + par.gamma) ** par.delta * left + (1 - par.gamma) ** par.delta * right)
+        return float(news.sum() + par.beta.sum())
+
+    def equation(self, par: Params) -> str:
+        power = f"^{{{notation.number(par.delta)}}}"
+        news = [
+            (alpha, rf"(|\varepsilon_{{t-{lag}}}| {notation.signed(-gamma)}\,\varepsilon_{{t-{lag}}}){power}")
+            for lag, (alpha, gamma) in enumerate(zip(par.alpha, par.gamma, strict=True), start=1)
+        ]
+        memory = notation.by_lag(par.beta, r"\sigma_{#}" + power)
+        return notation.equation(r"\sigma_t" + power, [(par.omega, ""), *news, *memory])
 
     def restrictions(self) -> list[Restriction]:
         return [Restriction({"model": "tgarch"}), Restriction({"model": "gjr"}), *super().restrictions()]
 
-    def embed(self, nested: VarianceModel, params: Array) -> Array:
+    def embed(self, nested: VarianceModel, par: Params) -> Array:
         if not isinstance(nested, Garch):
-            return super().embed(nested, params)
-        omega, alpha, gamma, beta = nested.split(params)
-        rise, fall = (np.maximum(weight, 0) ** (1 / nested.power) for weight in (alpha, alpha + gamma))
-        asymmetry = np.clip((fall - rise) / np.maximum(fall + rise, 1e-300), -MAX_GAMMA, MAX_GAMMA)
-        return np.r_[omega, np.minimum(((rise + fall) / 2) ** nested.power, 1), asymmetry, beta, nested.power]
+            return super().embed(nested, par)
+        delta = nested.power
+        rise, fall = (np.maximum(weight, 0) ** (1 / delta) for weight in (par.alpha, par.alpha + par.gamma))
+        gamma = np.clip((fall - rise) / np.maximum(fall + rise, 1e-300), -MAX_GAMMA, MAX_GAMMA)
+        return self.pack(par.omega, np.minimum(((rise + fall) / 2) ** delta, 1), gamma, par.beta, delta)
 
-    def rescale(self, params: Array, scale: float) -> Array:
-        return np.append(params[0] * scale ** params[-1], params[1:])
+    def only_falls(self, par: Params) -> str | None:
+        return "gamma[1]" if self.p == 1 and par.alpha[0] > 0 and par.gamma[0] > 0 else None
 
-    def only_falls(self, params: Array) -> str | None:
-        _, alpha, gamma, _, _ = self.split(params)
-        return "gamma[1]" if self.p == 1 and alpha[0] > 0 and gamma[0] > 0 else None
+    def in_arch(self, par: Params) -> tuple[APARCH, Array]:
+        return APARCH(self.p, self.p, self.q), par.vector
 
-    def process(self) -> APARCH:
-        return APARCH(self.p, self.p, self.q)
+    def in_rugarch(self, par: Params) -> tuple[str, dict[str, float]]:
+        lagged = numbered(alpha=par.alpha, beta=par.beta, gamma=par.gamma)
+        return "apARCH", {"omega": par.omega} | lagged | {"delta": par.delta}
 
-    def backcast(self, params: Array, resids: Array) -> float:
-        return float(np.mean(np.exp(params[-1] * _log_size(resids))) ** (2 / params[-1]))
-
-    def backcast_derivatives(self, params: Array, resids: Array, backcast: float) -> tuple[Array, Array]:
-        delta, log_size = params[-1], _log_size(resids)
-        shares = np.exp(delta * log_size)
-        shares /= shares.sum()
-        by_params = np.zeros(len(params))
-        by_params[-1] = backcast * (2 * (shares * log_size).sum() - np.log(backcast)) / delta
-        return 2 * backcast * shares / (resids + 1e-150), by_params
-
-    def _by_lag(self, alpha: Array, beta: Array) -> Array:
-        by_lag = np.zeros(max(self.p, self.q))
-        by_lag[: self.p] = alpha
-        by_lag[: self.q] += beta
-        return unexpired(by_lag)
-
-    def variance(self, params: Array, resids: Array, backcast: float, dist: ErrorDistribution) -> Array:
-        # `arch`'s recursion takes three scalar powers a step; vectorised, it is several times faster.
-        omega, alpha, gamma, beta, delta = self.split(params)
-        drive = np.full(len(resids), omega)
-        for lag in range(1, self.p + 1):
+    def variance(self, par: Params, resids: Array, backcast: float) -> Array:
+        """As in `arch`, news before the sample ignores γ. Vectorised, this is several times faster."""
+        drive = np.full(len(resids), par.omega)
+        for lag, (alpha, gamma) in enumerate(zip(par.alpha, par.gamma, strict=True), start=1):
             shocks = resids[:-lag]
-            drive[lag:] += alpha[lag - 1] * np.exp(
-                delta * _log_size(np.abs(shocks) - gamma[lag - 1] * shocks)
-            )
-        early = self._by_lag(alpha, beta)
-        drive[: len(early)] += early * backcast ** (delta / 2)
-        return np.exp(2 / delta * np.log(lfilter([1.0], np.append(1.0, -beta), drive)))
+            drive[lag:] += alpha * np.exp(par.delta * np.log(np.abs(shocks) - gamma * shocks + 1e-300))
+        drive[: self.lags] += unexpired(par.alpha, par.beta) * backcast ** (par.delta / 2)
+        return np.exp(2 / par.delta * np.log(lfilter([1.0], np.append(1.0, -par.beta), drive)))
 
-    def derivatives(self, params: Array, history: History, dist: ErrorDistribution) -> Derivatives:
-        _, alpha, gamma, beta, delta = self.split(params)
-        resids, p = history.resids, self.p
+    def derivatives(self, par: Params, history: History) -> Derivatives:
+        resids, p, delta = history.resids, self.p, par.delta
         log_variance = np.log(history.variance)
         state, before = np.exp(delta / 2 * log_variance), history.backcast ** (delta / 2)
-        by_params, by_shock = np.zeros((len(params), len(resids))), np.empty((p, len(resids)))
+        by_params, by_shock = np.zeros((len(par.vector), len(resids))), np.empty((p, len(resids)))
         by_params[0] = 1
-        for j, lag in enumerate(range(1, p + 1)):
-            asymmetric = np.abs(resids) - gamma[j] * resids + 1e-300
-            log_asymmetric = np.log(asymmetric)
-            news = np.exp(delta * log_asymmetric)
-            by_shock[j] = alpha[j] * delta * news / (resids + 1e-150)
+        for lag, (alpha, gamma) in enumerate(zip(par.alpha, par.gamma, strict=True), start=1):
+            size = np.abs(resids) - gamma * resids + 1e-300
+            log_size = np.log(size)
+            news = np.exp(delta * log_size)
+            by_shock[lag - 1] = alpha * delta * news / (resids + 1e-150)
             by_params[lag, :lag], by_params[lag, lag:] = before, news[:-lag]
-            by_params[lag + p, lag:] = (-alpha[j] * delta * news * (resids / asymmetric))[:-lag]
-            by_params[-1, lag:] += alpha[j] * (news * log_asymmetric)[:-lag]
+            by_params[lag + p, lag:] = (-alpha * delta * news * (resids / size))[:-lag]
+            by_params[-1, lag:] += alpha * (news * log_size)[:-lag]
         fill_lags(by_params[1 + 2 * p : -1], state, before)
-        early = self._by_lag(alpha, beta) * before / 2
+        early = unexpired(par.alpha, par.beta) * before / 2
         by_params[-1, : len(early)] += early * np.log(history.backcast)
+        direct = {len(par.vector) - 1: log_variance * (-1 / delta)}
         by_backcast = early * delta / history.backcast
-        direct = log_variance * (-1 / delta)
-        return Derivatives(
-            by_params, by_shock, by_backcast, beta, (2 / delta) / state, {len(params) - 1: direct}
-        )
-
-    def expected(self, params: Array, history: History, horizon: int, left_share: float) -> None:
-        return None
-
-    def _mean_news(self, params: Array, dist: ErrorDistribution) -> Array:
-        _, alpha, gamma, _, delta = self.split(params)
-        left, right = np.minimum(dist.half_moments(delta), 1e12)
-        return alpha * ((1 + gamma) ** delta * left + (1 - gamma) ** delta * right)
-
-    def persistence(self, params: Array, dist: ErrorDistribution) -> float:
-        return float(self._mean_news(params, dist).sum() + self.split(params)[3].sum())
-
-    def long_run_variance(self, params: Array, dist: ErrorDistribution) -> float:
-        return float(np.float64(super().long_run_variance(params, dist)) ** (2 / params[-1]))
-
-    def news_impact(self, params: Array, dist: ErrorDistribution, shocks: Array, level: float) -> Array:
-        omega, alpha, gamma, beta, delta = self.split(params)
-        carried = (self._mean_news(params, dist)[1:].sum() + beta.sum()) * level ** (delta / 2)
-        return (omega + alpha[0] * (np.abs(shocks) - gamma[0] * shocks) ** delta + carried) ** (2 / delta)
-
-    def equation(self, params: Array) -> str:
-        omega, alpha, gamma, beta, delta = self.split(params)
-        power = f"^{{{notation.number(delta)}}}"
-        news = [
-            (
-                size,
-                rf"(|\varepsilon_{{t-{lag}}}| {notation.signed(-asymmetry)}\,\varepsilon_{{t-{lag}}}){power}",
-            )
-            for lag, (size, asymmetry) in enumerate(zip(alpha, gamma, strict=True), start=1)
-        ]
-        memory = notation.by_lag(beta, r"\sigma_{#}" + power)
-        return notation.equation(r"\sigma_t" + power, [(omega, ""), *news, *memory])
-
-    def rugarch(self, params: Array, dist: ErrorDistribution) -> tuple[str, dict[str, float]]:
-        omega, alpha, gamma, beta, delta = self.split(params)
-        return "apARCH", {"omega": omega} | numbered(alpha=alpha, beta=beta, gamma=gamma) | {"delta": delta}
+        return Derivatives(by_params, by_shock, by_backcast, par.beta, (2 / delta) / state, direct)

@@ -1,9 +1,11 @@
-"""ARCH (Engle 1982): GARCH with no memory of its own variance."""
+"""ARCH: GARCH with no memory of its own variance."""
 
 from volcore.models.garch import Garch
 
 
 class Arch(Garch):
+    """σ² = ω + Σ α ε². Engle (1982), Econometrica 50, 987–1007."""
+
     key = "arch"
     label = "ARCH"
     summary = "The original: variance depends only on the last p shocks, so daily data needs a long p."

@@ -1,8 +1,9 @@
-"""What a variance model must say about itself. Adding one is a subclass and a line in `table.py`."""
+"""What a variance model declares. `recursion.py` and `process.py` derive the rest."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -11,67 +12,130 @@ from arch.univariate.volatility import VolatilityProcess
 from volcore.cautions import Caution
 from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
+from volcore.models import notation, recursion
 from volcore.models.derivatives import Derivatives
 from volcore.models.options import Restriction
+from volcore.models.recursion import History
 
 if TYPE_CHECKING:
     from volcore.models.spec import Spec
 
 # Closer to 1 than this, a long-run level is a ratio of two rounding errors.
 INTEGRATED = 1 - 1e-5
-SMALLEST_OMEGA = 1e-8
+LOG = 0.0  # the `power` of a model of ln σ²
+# What the last periods held, the latest first. Each item is a number, or an array with a value a path.
+Lagged = Sequence[Any]
 
 
 @dataclass(frozen=True)
-class History:
-    """A filtered sample: all that the next variance depends on."""
+class Parameter:
+    """Ranges are for returns of unit variance. One called omega is the state's intercept, in its unit."""
 
-    resids: Array
-    variance: Array
-    backcast: float
+    name: str
+    bounds: tuple[float, float] = (0.0, 1.0)
+    lags: int | None = None  # makes it a vector: name[1], name[2], ...
+    slider: tuple[float, float] | None = None  # the range worth exploring, if that is not `bounds`
+    unit: float = 0  # it is in the returns' unit to this power
+    grid: Sequence[float] = ()  # search over these values, where the likelihood has no derivative in it
+
+    @property
+    def names(self) -> list[str]:
+        return [self.name] if self.lags is None else notation.lagged(self.name, self.lags)
 
 
-@lru_cache(maxsize=4)
-def unbounded(n: int) -> Array:
-    """`arch`'s `var_bounds`, wide open: its own depend on the unit, and on later returns."""
-    return np.tile([1e-200, 1e200], (n, 1))
+OMEGA = Parameter("omega", (1e-8, 10.0), slider=(0.001, 1.0))
+
+
+class Params(SimpleNamespace):
+    """A model's parameters: each by its name, all as one `vector`, and the error distribution."""
+
+    vector: Array
+    dist: ErrorDistribution
+
+
+def dot(weights: Iterable[float], lagged: Iterable[Any]) -> Any:
+    """Σ weight × value, over as many lags as there are weights."""
+    return sum(weight * value for weight, value in zip(weights, lagged, strict=False))
 
 
 class VarianceModel(ABC):
-    """Bounds and starts are for returns of unit variance; every other method works in any unit."""
+    """A model gives five texts and five methods. Everything below those is optional."""
 
     key: ClassVar[str]
     label: ClassVar[str]
-    summary: ClassVar[str]
-    aliases: ClassVar[str]
-    formula: ClassVar[str]
-    sliders: ClassVar[dict[str, tuple[float, float]]]  # ranges worth exploring, by parameter stem
+    summary: ClassVar[str]  # one sentence for the picker
+    aliases: ClassVar[str]  # what other packages call it
+    formula: ClassVar[str]  # LaTeX
+
+    @abstractmethod
+    def declare(self) -> list[Parameter]:
+        """The parameters at order (`self.p`, `self.q`)."""
+
+    @abstractmethod
+    def starts(self) -> list[Array]:
+        """For returns of unit variance: the usual start, then others near where optima hide. See `pack`."""
+
+    @abstractmethod
+    def step(self, par: Params, shocks: Lagged, states: Lagged) -> Any:
+        """The next state, from the last max(p, q) shocks ε and states."""
+
+    @abstractmethod
+    def persistence(self, par: Params) -> float:
+        """The share of the state's distance from its long-run level that is expected to last a period."""
+
+    @abstractmethod
+    def equation(self, par: Params) -> str:
+        """Rows of a LaTeX `aligned` block, with the numbers in. See `notation.equation`."""
+
+    # The state
+
+    power: ClassVar[float | str] = 2.0  # the state is σ to this power, or to this parameter; or `LOG`
+    components: ClassVar[tuple[str, ...]] = ()  # makes the state a tuple, with these after the variance
+
+    # Where it differs from the usual model
+
     p_range: ClassVar[tuple[int, int]] = (1, 5)
     q_range: ClassVar[tuple[int, int]] = (0, 5)
     distributions: ClassVar[tuple[str, ...] | None] = None  # None: any
     asymmetric: ClassVar[bool] = False
     always_integrated: ClassVar[bool] = False
-    may_not_invert: ClassVar[bool] = False  # the filter can fail to forget where it started
-    reads_shape: ClassVar[bool] = False  # the recursion itself depends on the distribution's shape
-    long_run_of: ClassVar[str | None] = None  # what the long-run level averages, if not the variance
-    smooth = True  # the likelihood has no kinks in the mean parameters
-    profiled: tuple[str, ...] = ()  # parameters searched over a grid: counted, but with no standard error
-    names: list[str]
+    quadratic = False  # the step is linear in ε², σ² and εσ, so forecasts need no simulation
 
     def __init__(self, spec: "Spec") -> None:
         self.spec, self.p, self.q = spec, spec.p, spec.q
+        self.lags = max(self.p, self.q, 1)
+        declared = self.declare()
+        self.parameters = {name: each for each in declared for name in each.names}
+        self.names = list(self.parameters)
+        self.profiled = [name for name, each in self.parameters.items() if each.grid]
+        self._places: dict[str, int | slice] = {}
+        at = 0
+        for each in declared:
+            self._places[each.name] = at if each.lags is None else slice(at, at + each.lags)
+            at += len(each.names)
+
+    @property
+    def sliders(self) -> dict[str, tuple[float, float]]:
+        return {each.name: each.slider or each.bounds for each in self.parameters.values()}
+
+    @property
+    def long_run_of(self) -> str | None:
+        """What the long-run level averages, if not the variance."""
+        names: dict[Any, str | None] = {2: None, 1: "volatility", LOG: "log variance"}
+        return names.get(self.power, f"volatility to the power {notation.symbol(str(self.power))}")
+
+    def pack(self, *values: Any) -> Array:
+        """A vector, from a value for each declared parameter. A number is repeated at each lag."""
+        vector = np.empty(len(self.names))
+        for place, value in zip(self._places.values(), values, strict=True):
+            vector[place] = value
+        return vector
+
+    def unpack(self, vector: Array, dist: ErrorDistribution) -> Params:
+        return Params(vector=vector, dist=dist, **{name: vector[at] for name, at in self._places.items()})
 
     def title(self) -> str:
-        return f"{self.label}({self.p},{self.q})"
-
-    # Estimation
-
-    @abstractmethod
-    def bounds(self) -> list[tuple[float, float]]: ...
-
-    @abstractmethod
-    def starts(self) -> list[Array]:
-        """The usual start, then others spread over the places where optima hide."""
+        return self.label if self.p_range == self.q_range == (1, 1) else f"{self.label}({self.p},{self.q})"
 
     def inequalities(self) -> tuple[Array, Array]:
         """(A, b) such that A·θ ≥ b, besides the bounds and stationarity."""
@@ -79,11 +143,7 @@ class VarianceModel(ABC):
 
     def held(self) -> Array:
         """Rows A such that A·θ stays at its starting value."""
-        return np.empty((0, len(self.names)))
-
-    def profile(self, params: Array) -> list[Array]:
-        """Copies of `params` across the grid of the profiled parameters."""
-        return []
+        return np.eye(len(self.names))[[self.names.index(name) for name in self.profiled]]
 
     def restrictions(self) -> list[Restriction]:
         """The special cases one step away."""
@@ -92,103 +152,48 @@ class VarianceModel(ABC):
             Restriction({name: order - 1}, on_boundary=True) for name, order, low in orders if order > low
         ]
 
-    def embed(self, nested: "VarianceModel", params: Array) -> Array:
+    def embed(self, nested: "VarianceModel", par: Params) -> Array:
         """This model's parameters at which it equals a nested one."""
-        by_name = dict(zip(nested.names, params, strict=True))
+        by_name = dict(zip(nested.names, par.vector, strict=True))
         return np.array([by_name.get(name, 0.0) for name in self.names])
 
-    def rescale(self, params: Array, scale: float) -> Array:
-        """The parameters for returns multiplied by `scale`."""
-        return np.r_[params[0] * scale**2, params[1:]]
-
-    def defect(self, params: Array, history: History, dist: ErrorDistribution) -> Caution | None:
-        """Why a fit at these parameters is unusable, if it is."""
-        return None
-
-    def only_falls(self, params: Array) -> str | None:
-        """The parameter whose limit, if reached, would mean that only falls raise volatility."""
-        return None
-
-    # Filtering
-
-    @abstractmethod
-    def process(self) -> VolatilityProcess:
-        """A fresh `arch` process. They keep buffers, so one must never be shared between threads."""
-
-    def arch_params(self, params: Array) -> Array:
-        return params
-
-    def backcast(self, params: Array, resids: Array) -> float:
-        """The pre-sample value, in the unit that `arch` expects for this model."""
-        return float(np.mean(resids * resids))
-
-    def backcast_derivatives(
-        self, params: Array, resids: Array, backcast: float
-    ) -> tuple[Array, Array | None]:
-        """The backcast's slope in each residual, and in the parameters if it depends on any."""
-        return resids * (2 / len(resids)), None
-
-    def arch_backcast(self, resids: Array) -> float:
-        return float(self.process().backcast(resids))
-
-    def variance(self, params: Array, resids: Array, backcast: float, dist: ErrorDistribution) -> Array:
-        n = len(resids)
-        return self.process().compute_variance(
-            self.arch_params(params), resids, np.empty(n), backcast, unbounded(n)
-        )
-
-    def derivatives(self, params: Array, history: History, dist: ErrorDistribution) -> Derivatives | None:
-        """Analytic derivatives. With None the estimator takes differences."""
-        return None
-
-    # Forecasting
-
-    def _forecast(self, params: Array, history: History, **options: Any) -> Any:
-        bounds = unbounded(len(history.resids))
-        return self.process().forecast(
-            self.arch_params(params), history.resids, history.backcast, bounds, **options
-        )
-
-    def paths(self, params: Array, history: History, dist: ErrorDistribution, z: Array) -> Array:
-        """Future variances, a row for each row of standardised shocks `z`."""
-        count, horizon = z.shape
-        return self._forecast(
-            params, history, horizon=horizon, method="simulation", simulations=count, rng=lambda size: z
-        ).forecast_paths[0]
-
-    def expected(self, params: Array, history: History, horizon: int, left_share: float) -> Array | None:
-        """Expected variances, where a formula gives them. `left_share` is E[z²; z < 0]."""
-        return self._forecast(params, history, horizon=horizon, asym_weight=left_share).forecasts[0]
+    def intercept(self, par: Params) -> float:
+        """The c of E[next state] = c + persistence × state."""
+        return par.omega
 
     def has_expected_variance(self, dist: ErrorDistribution) -> bool:
         return True
 
-    # Interpretation
+    def defect(self, par: Params, history: History) -> Caution | None:
+        """Why a fit at these parameters is unusable, if it is."""
+        return None
 
-    @abstractmethod
-    def persistence(self, params: Array, dist: ErrorDistribution) -> float: ...
+    def only_falls(self, par: Params) -> str | None:
+        """The parameter whose limit, if reached, would mean that only falls raise volatility."""
+        return None
 
-    def long_run_variance(self, params: Array, dist: ErrorDistribution) -> float:
-        """Only asked when persistence is below 1."""
-        return float(params[0] / (1 - self.persistence(params, dist)))
+    def in_arch(self, par: Params) -> tuple[VolatilityProcess, Array] | None:
+        """A fresh `arch` process and its parameters, if it has the model. Threads must not share one."""
+        return None
 
-    @abstractmethod
-    def news_impact(self, params: Array, dist: ErrorDistribution, shocks: Array, level: float) -> Array:
-        """Next variance by today's shock, with earlier variance at `level`."""
-
-    @abstractmethod
-    def equation(self, params: Array) -> str:
-        """Rows of a LaTeX `aligned` block."""
-
-    def rugarch(self, params: Array, dist: ErrorDistribution) -> tuple[str, dict[str, float]] | None:
+    def in_rugarch(self, par: Params) -> tuple[str, dict[str, float]] | None:
         """rugarch's name for the model and its parameters, if it has it."""
+        return None
+
+    # Derived from `step`. Override them for speed: tests/models/test_step.py checks that they agree.
+
+    variance = recursion.variance
+    states = recursion.states
+    paths = recursion.paths
+    expected = recursion.expected
+    news_impact = recursion.news_impact
+    rescale = recursion.rescale
+
+    def derivatives(self, par: Params, history: History) -> Derivatives | None:
+        """With None, the estimator takes differences of `variance`."""
         return None
 
 
 def numbered(**groups: Array) -> dict[str, float]:
     """rugarch's `alpha1`, `alpha2`, ... for each group of lags."""
     return {f"{base}{lag}": x for base, values in groups.items() for lag, x in enumerate(values, start=1)}
-
-
-def spread(total: float, lags: int) -> Array:
-    return np.full(lags, total / max(lags, 1))

@@ -1,20 +1,17 @@
-"""Beta-skew-t-EGARCH (Harvey and Sucarrat 2014): the log scale follows the score of a skewed t.
-
-ε = exp(λ)(x − m), where x is a t(ν) skewed by ξ in the Fernández–Steel way, and m is its mean.
-"""
+"""Beta-skew-t-EGARCH, in which the log scale follows the score of a skewed t."""
 
 from math import exp, lgamma, pi, sqrt
-from typing import ClassVar, NoReturn
+from typing import Any
 
 import numpy as np
 
-from volcore.distributions import ErrorDistribution
 from volcore.distributions.family import differences
 from volcore.inputs import Array
 from volcore.models import notation
-from volcore.models.base import History
+from volcore.models.base import Lagged, Parameter, Params
 from volcore.models.derivatives import Derivatives, fill_lags
 from volcore.models.logarithmic import LogarithmicModel
+from volcore.models.recursion import History
 
 
 def _skewed_t(shape: Array) -> tuple[float, float, float, float]:
@@ -33,12 +30,18 @@ def _score(scaled: Array, shape: Array) -> Array:
     return (nu + 1) * x * scaled / (np.where(x > 0, nu * ratio, nu / ratio) + x * x) - 1
 
 
-def _news(params: Array, scaled: Array, shape: Array) -> Array:
-    score = _score(scaled, shape)
-    return params[2] * score - params[3] * np.sign(scaled) * (score + 1)
+def _news(par: Params, scaled: Array) -> Array:
+    score = _score(scaled, par.dist.shape)
+    return par.kappa[0] * score - par.kappa_star * np.sign(scaled) * (score + 1)
 
 
 class BetatEgarch(LogarithmicModel):
+    """ε = exp(ω + l)(x − m), and l = φ l + κ u + κ* sgn(−ε)(u + 1).
+
+    x is a t(ν) skewed by ξ in the Fernández–Steel way, m is its mean, and u is the score of its scale.
+    Harvey and Sucarrat (2014), Computational Statistics and Data Analysis 76, 320–338.
+    """
+
     key = "betat_egarch"
     label = "Beta-t-EGARCH"
     summary = "Score-driven: an extreme return is read as a fat tail, and moves volatility only so far."
@@ -47,39 +50,51 @@ class BetatEgarch(LogarithmicModel):
         r"\sigma_t \propto e^{\omega + l_t}, \quad l_t = \phi\,l_{t-1} + \kappa\,u_{t-1}"
         r" + \kappa^*\,\mathrm{sgn}(-\varepsilon_{t-1})(u_{t-1}+1), \quad u \text{ the score}"
     )
-    sliders: ClassVar = {
-        "omega": (-2.0, 2.0),
-        "phi": (0.0, 1.0),
-        "kappa": (0.0, 0.2),
-        "kappa_star": (-0.1, 0.1),
-    }
     p_range = q_range = (1, 1)
     distributions = ("t", "skewt")
-    reads_shape = True
-    names = ["omega", "phi[1]", "kappa[1]", "kappa_star"]  # noqa: RUF012
 
-    def title(self) -> str:
-        return self.label
-
-    def bounds(self) -> list[tuple[float, float]]:
-        return [(-10.0, 10.0), (0.0, self.memory_limit()), (-1.0, 1.0), (-1.0, 1.0)]
+    def declare(self) -> list[Parameter]:
+        return [
+            Parameter("omega", (-10.0, 10.0), slider=(-2.0, 2.0)),
+            Parameter("phi", (0.0, self.memory_limit()), 1, slider=(0.0, 1.0)),
+            Parameter("kappa", (-1.0, 1.0), 1, slider=(0.0, 0.2)),
+            Parameter("kappa_star", (-1.0, 1.0), slider=(-0.1, 0.1)),
+        ]
 
     def starts(self) -> list[Array]:
         rest = ((0.975, 0.05, 0.02), (0.7, 0.1, 0.0), (0.9, 0.02, 0.05), (0.99, 0.02, 0.0))
-        return [np.array([-0.25, *start]) for start in rest]
+        return [self.pack(-0.25, *start) for start in rest]
 
-    def rescale(self, params: Array, scale: float) -> Array:
-        return np.append(params[0] + np.log(scale), params[1:])
+    def step(self, par: Params, shocks: Lagged, states: Lagged) -> Any:
+        log_sd = np.log(_skewed_t(par.dist.shape)[3])
+        log_scale = states[0] / 2 - log_sd
+        level = par.phi[0] * (log_scale - par.omega) + _news(par, shocks[0] * np.exp(-log_scale))
+        return 2 * (par.omega + level + log_sd)
 
-    def process(self) -> NoReturn:
-        raise NotImplementedError("arch has no Beta-t-EGARCH")
+    def persistence(self, par: Params) -> float:
+        return float(par.phi[0])
 
-    def arch_backcast(self, resids: Array) -> float:
-        return 1.0  # Unused: the recursion starts at its own long-run level.
+    def equation(self, par: Params) -> str:
+        factors = ("l_{t-1}", "u_{t-1}", r"\mathrm{sgn}(-\varepsilon_{t-1})(u_{t-1}+1)")
+        scale = rf"\sigma_t &= \mathrm{{sd}}(x)\,\exp({notation.number(par.omega)} + l_t) \\ "
+        return scale + notation.equation("l_t", zip(par.vector[1:], factors, strict=True))
 
-    def variance(self, params: Array, resids: Array, backcast: float, dist: ErrorDistribution) -> Array:
-        omega, phi, kappa, leverage = map(float, params)
-        nu, ratio, mean, sd = _skewed_t(dist.shape)
+    def autoregression(self, par: Params) -> tuple[float, Array, Array]:
+        sd = _skewed_t(par.dist.shape)[3]
+        # The score is bounded, so evenly spaced quantiles integrate it well.
+        x = sd * par.dist.quantile(np.arange(0.5, 1000) / 1000)
+        drift = -2 * par.kappa_star * np.mean(np.sign(x) * (_score(x, par.dist.shape) + 1))
+        constant = 2 * (par.omega + np.log(sd)) * (1 - par.phi[0]) + drift
+        return constant, par.phi, np.array([2 * _news(par, x).std()])
+
+    def rescale(self, par: Params, scale: float) -> Array:
+        """ω is a level here, not an intercept."""
+        return np.append(par.omega + np.log(scale), par.vector[1:])
+
+    def variance(self, par: Params, resids: Array, backcast: float) -> Array:
+        """As in R's betategarch, it starts at l = 0, whatever the backcast."""
+        omega, phi, kappa, leverage = map(float, par.vector)
+        nu, ratio, mean, sd = _skewed_t(par.dist.shape)
         right, left, constant = nu * ratio, nu / ratio, omega * (1 - phi) - kappa
         weights = ((kappa - leverage * np.sign(resids)) * (nu + 1)).tolist()
         level, levels = omega, []
@@ -93,53 +108,20 @@ class BetatEgarch(LogarithmicModel):
             return np.full(len(resids), np.nan)
         return np.exp(2 * np.array(levels)) * sd**2
 
-    def derivatives(self, params: Array, history: History, dist: ErrorDistribution) -> Derivatives:
-        shape = dist.shape
+    def derivatives(self, par: Params, history: History) -> Derivatives:
+        shape = par.dist.shape
         scale = np.sqrt(history.variance) / _skewed_t(shape)[3]
         scaled = history.resids / scale
         score, side = _score(scaled, shape), -np.sign(scaled)
-        weight = params[2] + params[3] * side
+        weight = par.kappa[0] + par.kappa_star * side
         by_scaled = weight * (_score(scaled + 1e-6, shape) - _score(scaled - 1e-6, shape)) / 2e-6
         by_shape = weight * differences(lambda moved: _score(scaled, moved), shape)
         by_params = np.empty((4 + len(shape), len(scaled)))
-        fill_lags(by_params[:1], np.full(len(scaled), 1 - params[1]), 1.0)
+        fill_lags(by_params[:1], np.full(len(scaled), 1 - par.phi[0]), 1.0)
         for row, series in enumerate(
-            [np.log(scale) - params[0], score, side * (score + 1), *by_shape], start=1
+            [np.log(scale) - par.omega, score, side * (score + 1), *by_shape], start=1
         ):
             fill_lags(by_params[row : row + 1], series)
         direct = dict(enumerate(differences(lambda moved: 2 * np.log(_skewed_t(moved)[3]), shape), start=4))
-        feedback = params[1] - by_scaled * scaled
+        feedback = par.phi[0] - by_scaled * scaled
         return Derivatives(by_params, (by_scaled / scale)[None], np.empty(0), feedback[None], 2.0, direct)
-
-    def paths(self, params: Array, history: History, dist: ErrorDistribution, z: Array) -> Array:
-        sd = _skewed_t(dist.shape)[3]
-        scale = np.sqrt(history.variance[-1]) / sd
-        scaled = np.column_stack([np.full(len(z), history.resids[-1] / scale), sd * z[:, :-1]])
-        levels = _news(params, scaled, dist.shape)
-        previous = np.log(scale) - params[0]
-        for column in levels.T:
-            column += params[1] * previous
-            previous = column
-        return np.exp(2 * (params[0] + levels)) * sd**2
-
-    def persistence(self, params: Array, dist: ErrorDistribution) -> float:
-        return float(params[1])
-
-    def autoregression(self, params: Array, dist: ErrorDistribution) -> tuple[float, Array, Array]:
-        sd = _skewed_t(dist.shape)[3]
-        # The score is bounded, so evenly spaced quantiles integrate it well.
-        z = dist.quantile(np.arange(0.5, 1000) / 1000)
-        news = 2 * _news(params, sd * z, dist.shape)
-        drift = -2 * params[3] * np.mean(np.sign(z) * (_score(sd * z, dist.shape) + 1))
-        return 2 * (params[0] + np.log(sd)) * (1 - params[1]) + drift, params[1:2], np.array([news.std()])
-
-    def news_impact(self, params: Array, dist: ErrorDistribution, shocks: Array, level: float) -> Array:
-        sd = _skewed_t(dist.shape)[3]
-        scale = np.sqrt(level) / sd
-        moved = params[1] * (np.log(scale) - params[0]) + _news(params, shocks / scale, dist.shape)
-        return np.exp(2 * (params[0] + moved)) * sd**2
-
-    def equation(self, params: Array) -> str:
-        factors = ("l_{t-1}", "u_{t-1}", r"\mathrm{sgn}(-\varepsilon_{t-1})(u_{t-1}+1)")
-        scale = rf"\sigma_t &= \mathrm{{sd}}(x)\,\exp({notation.number(params[0])} + l_t) \\ "
-        return scale + notation.equation("l_t", zip(params[1:], factors, strict=True))

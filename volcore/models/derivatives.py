@@ -15,9 +15,12 @@ def fill_lags(rows: Array, series: Array, before: float = 0.0) -> None:
         row[lag:] = series[:-lag]
 
 
-def unexpired(by_lag: Array) -> Array:
-    """For each of the first periods, the total weight on lags that reach before the sample."""
-    return np.cumsum(by_lag[::-1])[::-1]
+def unexpired(*groups: Array) -> Array:
+    """For each early period, the total weight on lags, in all groups, that reach before the sample."""
+    by_lag = np.zeros(max(map(len, groups)))
+    for weights in groups:
+        by_lag[: len(weights)] += weights
+    return by_lag[::-1].cumsum()[::-1]
 
 
 @dataclass

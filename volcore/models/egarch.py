@@ -1,6 +1,6 @@
-"""EGARCH (Nelson 1991). α weighs a shock's size and γ its sign; a negative γ is the leverage effect."""
+"""EGARCH, the exponential GARCH."""
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import Any
 
 import numpy as np
 from arch.univariate import EGARCH, recursions
@@ -8,17 +8,21 @@ from arch.univariate import EGARCH, recursions
 from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models import notation
-from volcore.models.base import History, Restriction, numbered, spread, unbounded
+from volcore.models.base import Lagged, Parameter, Params, dot, numbered
 from volcore.models.derivatives import Derivatives, fill_lags, unexpired
 from volcore.models.logarithmic import LogarithmicModel
-
-if TYPE_CHECKING:
-    from volcore.models.spec import Spec
+from volcore.models.options import Restriction
+from volcore.models.recursion import History, unbounded
 
 NORMAL_SIZE = np.sqrt(2 / np.pi)
 
 
 class Egarch(LogarithmicModel):
+    """ln σ² = ω + Σ α (|z| − √(2/π)) + Σ γ z + Σ β ln σ². A negative γ is the leverage effect.
+
+    Nelson (1991), Econometrica 59, 347–370.
+    """
+
     key = "egarch"
     label = "EGARCH"
     summary = "Models the logarithm of variance, with separate effects for a shock's size and sign."
@@ -27,23 +31,18 @@ class Egarch(LogarithmicModel):
         r"\ln\sigma_t^2 = \omega + \alpha\,(|z_{t-1}| - \sqrt{2/\pi}) + \gamma\,z_{t-1}"
         r" + \beta\,\ln\sigma_{t-1}^2"
     )
-    sliders: ClassVar = {"omega": (-0.2, 0.2), "alpha": (0.0, 0.6), "gamma": (-0.4, 0.4), "beta": (0.0, 1.0)}
 
-    def __init__(self, spec: "Spec") -> None:
-        super().__init__(spec)
-        lagged = notation.lagged
-        self.names = ["omega", *lagged("alpha", self.p), *lagged("gamma", self.p), *lagged("beta", self.q)]
-
-    def split(self, params: Array) -> tuple[float, Array, Array, Array]:
-        p = self.p
-        return params[0], params[1 : 1 + p], params[1 + p : 1 + 2 * p], params[1 + 2 * p :]
-
-    def bounds(self) -> list[tuple[float, float]]:
-        return [(-10.0, 10.0), *[(-5.0, 5.0)] * (2 * self.p), *[(0.0, self.memory_limit())] * self.q]
+    def declare(self) -> list[Parameter]:
+        return [
+            Parameter("omega", (-10.0, 10.0), slider=(-0.2, 0.2)),
+            Parameter("alpha", (-5.0, 5.0), self.p, slider=(0.0, 0.6)),
+            Parameter("gamma", (-5.0, 5.0), self.p, slider=(-0.4, 0.4)),
+            Parameter("beta", (0.0, self.memory_limit()), self.q, slider=(0.0, 1.0)),
+        ]
 
     def starts(self) -> list[Array]:
         return [
-            np.concatenate([[0.0], spread(size, self.p), spread(sign, self.p), spread(memory, self.q)])
+            self.pack(0.0, size / self.p, sign / self.p, memory / (self.q or 1))
             for size, sign, memory in (
                 (0.14, -0.08, 0.975),
                 (0.3, 0.0, 0.7),
@@ -54,72 +53,59 @@ class Egarch(LogarithmicModel):
             )
         ]
 
+    def step(self, par: Params, shocks: Lagged, states: Lagged) -> Any:
+        z = [shock * np.exp(-state / 2) for shock, state in zip(shocks, states, strict=True)]
+        sizes = (abs(each) - NORMAL_SIZE for each in z)
+        return par.omega + dot(par.alpha, sizes) + dot(par.gamma, z) + dot(par.beta, states)
+
+    def persistence(self, par: Params) -> float:
+        return float(par.beta.sum())
+
+    def equation(self, par: Params) -> str:
+        sizes = notation.by_lag(par.alpha, r"(|z_{#}| - \sqrt{2/\pi})")
+        signs, memory = notation.by_lag(par.gamma, "z_{#}"), notation.by_lag(par.beta, r"\ln\sigma_{#}^2")
+        return notation.equation(r"\ln\sigma_t^2", [(par.omega, ""), *sizes, *signs, *memory])
+
     def restrictions(self) -> list[Restriction]:
         # Unlike β, the news coefficients may be negative.
         return [Restriction(found.changes, "q" in found.changes) for found in super().restrictions()]
 
-    def rescale(self, params: Array, scale: float) -> Array:
-        return np.append(params[0] + 2 * np.log(scale) * (1 - self.split(params)[3].sum()), params[1:])
-
-    def process(self) -> EGARCH:
-        return EGARCH(self.p, self.p, self.q)
-
-    def backcast(self, params: Array, resids: Array) -> float:
-        return float(np.log(super().backcast(params, resids)))
-
-    def backcast_derivatives(self, params: Array, resids: Array, backcast: float) -> tuple[Array, None]:
-        return resids * (2 / len(resids) / np.exp(backcast)), None
-
-    def variance(self, params: Array, resids: Array, backcast: float, dist: ErrorDistribution) -> Array:
-        n, p = len(resids), self.p
-        variance, *scratch = np.empty((4, n))
-        recursions.egarch_recursion(
-            params, resids, variance, p, p, self.q, n, backcast, unbounded(n), *scratch
-        )
-        return variance
-
-    def derivatives(self, params: Array, history: History, dist: ErrorDistribution) -> Derivatives:
-        _, alpha, gamma, beta = self.split(params)
-        p, precision = self.p, 1 / np.sqrt(history.variance)
-        z = history.resids * precision
-        by_params = np.empty((len(params), len(z)))
-        by_params[0] = 1
-        fill_lags(by_params[1 : 1 + p], np.abs(z) - NORMAL_SIZE)
-        fill_lags(by_params[1 + p : 1 + 2 * p], z)
-        fill_lags(by_params[1 + 2 * p :], np.log(history.variance), history.backcast)
-        by_z = alpha[:, None] * np.sign(z) + gamma[:, None]
-        feedback = np.zeros((max(p, self.q), len(z)))
-        feedback[:p] = by_z * z * -0.5
-        feedback[: self.q] += beta[:, None]
-        return Derivatives(by_params, by_z * precision, unexpired(beta), feedback, 1.0)
-
     def has_expected_variance(self, dist: ErrorDistribution) -> bool:
         return not dist.family.power_tails
 
-    def persistence(self, params: Array, dist: ErrorDistribution) -> float:
-        return float(self.split(params)[3].sum())
-
-    def autoregression(self, params: Array, dist: ErrorDistribution) -> tuple[float, Array, Array]:
-        omega, alpha, gamma, beta = self.split(params)
-        size = sum(dist.half_moments(1))
+    def autoregression(self, par: Params) -> tuple[float, Array, Array]:
+        alpha, gamma, size = par.alpha, par.gamma, sum(par.dist.half_moments(1))
         news = np.sqrt(alpha**2 * (1 - size**2) + gamma**2)
         # Lags of opposite sign cancel, which the sum of their separate spreads would miss.
         direction = np.where(alpha * alpha[0] * (1 - size**2) + gamma * gamma[0] < 0, -1, 1)
-        return omega + alpha.sum() * (size - NORMAL_SIZE), beta, news * direction
+        return par.omega + alpha.sum() * (size - NORMAL_SIZE), par.beta, news * direction
 
-    def news_impact(self, params: Array, dist: ErrorDistribution, shocks: Array, level: float) -> Array:
-        _, alpha, gamma, beta = self.split(params)
-        z = shocks / np.sqrt(level)
-        news = alpha[0] * (np.abs(z) - sum(dist.half_moments(1))) + gamma[0] * z
-        return np.exp(self.autoregression(params, dist)[0] + news + beta.sum() * np.log(level))
+    def in_arch(self, par: Params) -> tuple[EGARCH, Array]:
+        return EGARCH(self.p, self.p, self.q), par.vector
 
-    def equation(self, params: Array) -> str:
-        omega, alpha, gamma, beta = self.split(params)
-        news = notation.by_lag(alpha, r"(|z_{#}| - \sqrt{2/\pi})") + notation.by_lag(gamma, "z_{#}")
-        memory = notation.by_lag(beta, r"\ln\sigma_{#}^2")
-        return notation.equation(r"\ln\sigma_t^2", [(omega, ""), *news, *memory])
+    def in_rugarch(self, par: Params) -> tuple[str, dict[str, float]]:
+        lagged = numbered(alpha=par.gamma, beta=par.beta, gamma=par.alpha)
+        return "eGARCH", {"omega": self.intercept(par)} | lagged
 
-    def rugarch(self, params: Array, dist: ErrorDistribution) -> tuple[str, dict[str, float]]:
-        _, alpha, gamma, beta = self.split(params)
-        omega = self.autoregression(params, dist)[0]
-        return "eGARCH", {"omega": omega} | numbered(alpha=gamma, beta=beta, gamma=alpha)
+    def variance(self, par: Params, resids: Array, backcast: float) -> Array:
+        """As in `arch`, there is no news before the sample."""
+        n, p = len(resids), self.p
+        variance, *scratch = np.empty((4, n))
+        recursions.egarch_recursion(
+            par.vector, resids, variance, p, p, self.q, n, np.log(backcast), unbounded(n), *scratch
+        )
+        return variance
+
+    def derivatives(self, par: Params, history: History) -> Derivatives:
+        p, precision = self.p, 1 / np.sqrt(history.variance)
+        z = history.resids * precision
+        by_params = np.empty((len(par.vector), len(z)))
+        by_params[0] = 1
+        fill_lags(by_params[1 : 1 + p], np.abs(z) - NORMAL_SIZE)
+        fill_lags(by_params[1 + p : 1 + 2 * p], z)
+        fill_lags(by_params[1 + 2 * p :], np.log(history.variance), np.log(history.backcast))
+        by_z = par.alpha[:, None] * np.sign(z) + par.gamma[:, None]
+        feedback = np.zeros((self.lags, len(z)))
+        feedback[:p] = by_z * z * -0.5
+        feedback[: self.q] += par.beta[:, None]
+        return Derivatives(by_params, by_z * precision, unexpired(par.beta) / history.backcast, feedback, 1.0)

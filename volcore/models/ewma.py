@@ -1,68 +1,73 @@
-"""EWMA (RiskMetrics 1996): IGARCH with no constant."""
+"""EWMA, the exponentially weighted moving average."""
 
-from typing import ClassVar
+from typing import Any
 
 import numpy as np
-from arch.univariate import GARCH
+from arch.univariate import EWMAVariance, recursions
 
-from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models import notation
-from volcore.models.base import History, Restriction, VarianceModel
+from volcore.models.base import Lagged, Parameter, Params, VarianceModel
 from volcore.models.derivatives import Derivatives, fill_lags
+from volcore.models.options import Restriction
+from volcore.models.recursion import History, unbounded
 
 
 class Ewma(VarianceModel):
+    """σ² = (1 − λ) ε² + λ σ²: IGARCH with no constant.
+
+    J.P. Morgan and Reuters (1996), RiskMetrics Technical Document, 4th edition.
+    """
+
     key = "ewma"
     label = "EWMA"
     summary = "A moving average of squared shocks with fading weights. Its forecast is flat."
     aliases = "RiskMetrics. rugarch: iGARCH with ω fixed at 0. EViews: IGARCH."
     formula = r"\sigma_t^2 = (1-\lambda)\,\varepsilon_{t-1}^2 + \lambda\,\sigma_{t-1}^2"
-    sliders: ClassVar = {"lam": (0.8, 0.999)}
     p_range = q_range = (1, 1)
-    always_integrated = True
-    names = ["lam"]  # noqa: RUF012
+    always_integrated = quadratic = True
+
+    def declare(self) -> list[Parameter]:
+        return [Parameter("lam", (0.01 if self.spec.decay is None else 0.0, 1.0), slider=(0.8, 0.999))]
+
+    def starts(self) -> list[Array]:
+        return [*map(self.pack, (0.94, 0.995, 0.8) if self.spec.decay is None else [self.spec.decay])]
+
+    def step(self, par: Params, shocks: Lagged, states: Lagged) -> Any:
+        return (1 - par.lam) * shocks[0] ** 2 + par.lam * states[0]
+
+    def persistence(self, par: Params) -> float:
+        return 1.0
+
+    def equation(self, par: Params) -> str:
+        terms = [(1 - par.lam, r"\varepsilon_{t-1}^2"), (par.lam, r"\sigma_{t-1}^2")]
+        return notation.equation(r"\sigma_t^2", terms)
 
     def title(self) -> str:
         return "EWMA(estimated)" if self.spec.decay is None else f"EWMA({self.spec.decay:.10g})"
 
-    def bounds(self) -> list[tuple[float, float]]:
-        return [(0.01, 1.0)] if self.spec.decay is None else [(0.0, 1.0)]
-
     def held(self) -> Array:
         return np.ones((0 if self.spec.decay is None else 1, 1))
-
-    def starts(self) -> list[Array]:
-        decays = (0.94, 0.995, 0.8) if self.spec.decay is None else (self.spec.decay,)
-        return [np.array([decay]) for decay in decays]
 
     def restrictions(self) -> list[Restriction]:
         return [Restriction({"decay": 0.94})] if self.spec.decay is None else []
 
-    def rescale(self, params: Array, scale: float) -> Array:
-        return params
+    def in_arch(self, par: Params) -> tuple[EWMAVariance, Array]:
+        return EWMAVariance(None), par.vector
 
-    def process(self) -> GARCH:
-        return GARCH(1, 0, 1)
+    def in_rugarch(self, par: Params) -> tuple[str, dict[str, float]]:
+        return "iGARCH", {"omega": 0.0, "alpha1": 1 - par.lam, "beta1": par.lam}
 
-    def arch_params(self, params: Array) -> Array:
-        return np.array([0.0, 1 - params[0], params[0]])
+    def variance(self, par: Params, resids: Array, backcast: float) -> Array:
+        n, as_garch = len(resids), np.array([0.0, 1 - par.lam, par.lam])
+        found = np.empty(n)
+        recursions.garch_recursion(
+            as_garch, resids * resids, resids, found, 1, 0, 1, n, backcast, unbounded(n)
+        )
+        return found
 
-    def derivatives(self, params: Array, history: History, dist: ErrorDistribution) -> Derivatives:
+    def derivatives(self, par: Params, history: History) -> Derivatives:
         resids, variance = history.resids, history.variance
         by_params = np.empty((1, len(resids)))
         fill_lags(by_params, variance - resids * resids)
-        return Derivatives(by_params, 2 * (1 - params[:, None]) * resids, np.ones(1), params, 1 / variance)
-
-    def persistence(self, params: Array, dist: ErrorDistribution) -> float:
-        return 1.0
-
-    def news_impact(self, params: Array, dist: ErrorDistribution, shocks: Array, level: float) -> Array:
-        return (1 - params[0]) * shocks**2 + params[0] * level
-
-    def equation(self, params: Array) -> str:
-        terms = [(1 - params[0], r"\varepsilon_{t-1}^2"), (params[0], r"\sigma_{t-1}^2")]
-        return notation.equation(r"\sigma_t^2", terms)
-
-    def rugarch(self, params: Array, dist: ErrorDistribution) -> tuple[str, dict[str, float]]:
-        return "iGARCH", {"omega": 0.0, "alpha1": 1 - params[0], "beta1": params[0]}
+        return Derivatives(by_params, 2 * (1 - par.lam) * resids[None], np.ones(1), par.vector, 1 / variance)

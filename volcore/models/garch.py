@@ -1,26 +1,16 @@
-"""GARCH (Bollerslev 1986), and the recursion that its relatives share."""
+"""GARCH, and the recursion that its relatives share."""
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from arch.univariate import GARCH, recursions
 
-from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models import notation
-from volcore.models.base import (
-    SMALLEST_OMEGA,
-    History,
-    Restriction,
-    VarianceModel,
-    numbered,
-    spread,
-    unbounded,
-)
+from volcore.models.base import OMEGA, Lagged, Parameter, Params, VarianceModel, dot, numbered
 from volcore.models.derivatives import Derivatives, fill_lags, unexpired
-
-if TYPE_CHECKING:
-    from volcore.models.spec import Spec
+from volcore.models.options import Restriction
+from volcore.models.recursion import History, unbounded
 
 # (weight on news, weight on memory). One bad tick can put the best fit in any corner.
 NEWS_AND_MEMORY = [
@@ -37,56 +27,62 @@ NEWS_AND_MEMORY = [
 
 
 class Garch(VarianceModel):
-    """σ^δ = ω + Σ (α + γ·1[ε < 0]) |ε|^δ + Σ β σ^δ, here with δ = 2 and no γ."""
+    """σ^δ = ω + Σ (α + γ·1[ε < 0]) |ε|^δ + Σ β σ^δ, here with δ = 2 and no γ.
+
+    Bollerslev (1986), Journal of Econometrics 31, 307–327.
+    """
 
     key = "garch"
     label = "GARCH"
     summary = "The standard model: variance responds to the size of shocks, and remembers itself."
     aliases = "rugarch: sGARCH. EViews: GARCH."
     formula = r"\sigma_t^2 = \omega + \alpha\,\varepsilon_{t-1}^2 + \beta\,\sigma_{t-1}^2"
-    sliders: ClassVar = {"omega": (0.001, 1.0), "alpha": (0.0, 1.0), "gamma": (0.0, 0.6), "beta": (0.0, 1.0)}
     power: ClassVar[float] = 2.0
+    quadratic = True
 
-    def __init__(self, spec: "Spec") -> None:
-        super().__init__(spec)
-        self.o = self.p if self.asymmetric else 0
-        lagged = notation.lagged
-        self.names = ["omega", *lagged("alpha", self.p), *lagged("gamma", self.o), *lagged("beta", self.q)]
-
-    def split(self, params: Array) -> tuple[float, Array, Array, Array]:
-        """ω, α, γ and β, with γ zero in a symmetric model."""
-        gamma_at, beta_at = 1 + self.p, 1 + self.p + self.o
-        gamma = params[gamma_at:beta_at] if self.o else np.zeros(self.p)
-        return params[0], params[1:gamma_at], gamma, params[beta_at : beta_at + self.q]
-
-    def bounds(self) -> list[tuple[float, float]]:
-        return [
-            (SMALLEST_OMEGA, 10.0),
-            *[(0.0, 1.0)] * self.p,
-            *[(-1.0, 2.0)] * self.o,
-            *[(0.0, 1.0)] * self.q,
-        ]
-
-    def inequalities(self) -> tuple[Array, Array]:
-        rows = np.eye(self.o, len(self.names), 1) + np.eye(self.o, len(self.names), 1 + self.p)
-        return rows, np.zeros(self.o)
+    def declare(self) -> list[Parameter]:
+        gamma = Parameter("gamma", (-1.0, 2.0), self.p * self.asymmetric, slider=(0.0, 0.6))
+        return [OMEGA, Parameter("alpha", lags=self.p), gamma, Parameter("beta", lags=self.q)]
 
     def starts(self) -> list[Array]:
         pairs = NEWS_AND_MEMORY if self.q else [(0.5, 0.0), (0.05, 0.0), (0.9, 0.0)]
-        starts = [(*pair, 0.5 if self.o else 0.0) for pair in pairs]
-        if self.o:
-            starts += [(*pair, asymmetry) for asymmetry in (0.95, -0.95) for pair in pairs[:3] + pairs[5:7]]
+        starts = [(*pair, 0.5 * self.asymmetric) for pair in pairs]
+        if self.asymmetric:
+            starts += [(*pair, lean) for lean in (0.95, -0.95) for pair in pairs[:3] + pairs[5:7]]
+        p, q, threshold = self.p, self.q or 1, [0.0] * len(self.profiled)
         return [
-            np.concatenate(
-                [
-                    [1 - news - memory],
-                    spread(news * (1 - asymmetry), self.p),
-                    spread(2 * news * asymmetry, self.o),
-                    spread(memory, self.q),
-                ]
-            )
-            for news, memory, asymmetry in starts
+            self.pack(1 - news - memory, news * (1 - lean) / p, 2 * news * lean / p, memory / q, *threshold)
+            for news, memory, lean in starts
         ]
+
+    def _size(self, shocks: Any) -> Any:
+        return shocks * shocks if self.power == 2 else abs(shocks)
+
+    def step(self, par: Params, shocks: Lagged, states: Lagged) -> Any:
+        cut = par.threshold if self.profiled else 0
+        bad_news = dot(par.gamma, (self._size(shock) * (shock < cut) for shock in shocks))
+        return par.omega + dot(par.alpha, map(self._size, shocks)) + bad_news + dot(par.beta, states)
+
+    def persistence(self, par: Params) -> float:
+        if not self.asymmetric:
+            return float(par.alpha.sum() + par.beta.sum())
+        left, right = par.dist.half_moments(self.power)
+        return float((par.alpha * (left + right) + par.gamma * left).sum() + par.beta.sum())
+
+    def equation(self, par: Params) -> str:
+        size, state = (
+            (r"\varepsilon_{#}^2", r"\sigma_{#}^2")
+            if self.power == 2
+            else (r"|\varepsilon_{#}|", r"\sigma_{#}")
+        )
+        cut = notation.number(par.threshold if self.profiled else 0)
+        bad_news = notation.by_lag(par.gamma, size + r"\,\mathbf{1}[\varepsilon_{#}<" + cut + "]")
+        terms = [(par.omega, ""), *notation.by_lag(par.alpha, size), *bad_news]
+        return notation.equation(state.replace("#", "t"), terms + notation.by_lag(par.beta, state))
+
+    def inequalities(self) -> tuple[Array, Array]:
+        shape = self.p * self.asymmetric, len(self.names)
+        return np.eye(*shape, 1) + np.eye(*shape, 1 + self.p), np.zeros(shape[0])  # α + γ ≥ 0
 
     def restrictions(self) -> list[Restriction]:
         found = super().restrictions()
@@ -98,92 +94,40 @@ class Garch(VarianceModel):
             found.append(Restriction({"q": 0}, on_boundary=True, seeds_search=False))
         return found
 
-    def rescale(self, params: Array, scale: float) -> Array:
-        return np.append(params[0] * scale**self.power, params[1:])
+    def only_falls(self, par: Params) -> str | None:
+        return "alpha[1]" if self.asymmetric and par.alpha.sum() < 1e-6 < par.gamma[0] else None
 
-    def only_falls(self, params: Array) -> str | None:
-        _, alpha, gamma, _ = self.split(params)
-        return "alpha[1]" if alpha.sum() < 1e-6 < gamma[0] else None
+    def in_arch(self, par: Params) -> tuple[GARCH, Array] | None:
+        return None if self.profiled else (GARCH(self.p, len(par.gamma), self.q, self.power), par.vector)
 
-    def process(self) -> GARCH:
-        return GARCH(self.p, self.o, self.q, self.power)
+    def in_rugarch(self, par: Params) -> tuple[str, dict[str, float]] | None:
+        name = "gjrGARCH" if self.asymmetric else "iGARCH" if self.always_integrated else "sGARCH"
+        named = {"omega": par.omega} | numbered(alpha=par.alpha, beta=par.beta, gamma=par.gamma)
+        return None if self.profiled else (name, named)
 
-    def _size(self, resids: Array) -> Array:
-        return resids * resids if self.power == 2 else np.abs(resids)
-
-    def _signs(self, params: Array, resids: Array) -> Array:
-        """Negative where γ applies."""
-        return resids
-
-    def backcast(self, params: Array, resids: Array) -> float:
-        return float(self._size(resids).sum()) / len(resids)
-
-    def variance(self, params: Array, resids: Array, backcast: float, dist: ErrorDistribution) -> Array:
-        n = len(resids)
+    def variance(self, par: Params, resids: Array, backcast: float) -> Array:
+        n, o, before = len(resids), len(par.gamma), backcast ** (self.power / 2)
+        vector, signs = (par.vector[:-1], resids - par.threshold) if self.profiled else (par.vector, resids)
         state = np.empty(n)
-        sizes, signs = self._size(resids), self._signs(params, resids)
         recursions.garch_recursion(
-            self.arch_params(params), sizes, signs, state, self.p, self.o, self.q, n, backcast, unbounded(n)
+            vector, self._size(resids), signs, state, self.p, o, self.q, n, before, unbounded(n)
         )
         return state if self.power == 2 else state * state
 
-    def derivatives(self, params: Array, history: History, dist: ErrorDistribution) -> Derivatives:
-        _, alpha, gamma, beta = self.split(params)
-        resids, backcast, p, o = history.resids, history.backcast, self.p, self.o
+    def derivatives(self, par: Params, history: History) -> Derivatives:
+        resids, p, o = history.resids, self.p, len(par.gamma)
         state = history.variance if self.power == 2 else np.sqrt(history.variance)
-        sizes = self._size(resids)
-        by_params = np.empty((len(params), len(resids)))
+        sizes, before = self._size(resids), history.backcast ** (self.power / 2)
+        by_params = np.empty((len(par.vector), len(resids)))
         by_params[0] = 1
-        fill_lags(by_params[1 : 1 + p], sizes, backcast)
-        fill_lags(by_params[1 + p + o : 1 + p + o + self.q], state, backcast)
+        fill_lags(by_params[1 : 1 + p], sizes, before)
+        fill_lags(by_params[1 + p + o : 1 + p + o + self.q], state, before)
         by_params[1 + p + o + self.q :] = 0
-        weights = alpha[:, None]
+        weights, news = par.alpha[:, None], par.alpha
         if o:
-            bad_news = (self._signs(params, resids) < 0).astype(float)
-            fill_lags(by_params[1 + p : 1 + p + o], sizes * bad_news, backcast / 2)
-            weights = weights + gamma[:, None] * bad_news
-        by_lag = np.zeros(max(p, self.q))
-        by_lag[:p] = alpha + gamma / 2
-        by_lag[: self.q] += beta
+            bad_news = (resids < (par.threshold if self.profiled else 0)).astype(float)
+            fill_lags(by_params[1 + p : 1 + p + o], sizes * bad_news, before / 2)
+            weights, news = weights + par.gamma[:, None] * bad_news, news + par.gamma / 2
         by_shock = weights * (2 * resids if self.power == 2 else np.sign(resids))
-        return Derivatives(by_params, by_shock, unexpired(by_lag), beta, (2 / self.power) / state)
-
-    def _mean_news(self, params: Array, dist: ErrorDistribution) -> Array:
-        """Each lag's expected contribution, as a share of σ^δ."""
-        _, alpha, gamma, _ = self.split(params)
-        if not self.o:
-            return alpha
-        left, right = dist.half_moments(self.power)
-        return alpha * (left + right) + gamma * left
-
-    def persistence(self, params: Array, dist: ErrorDistribution) -> float:
-        return float(self._mean_news(params, dist).sum() + self.split(params)[3].sum())
-
-    def long_run_variance(self, params: Array, dist: ErrorDistribution) -> float:
-        return float(super().long_run_variance(params, dist) ** (2 / self.power))
-
-    def news_impact(self, params: Array, dist: ErrorDistribution, shocks: Array, level: float) -> Array:
-        omega, alpha, gamma, beta = self.split(params)
-        carried = (self._mean_news(params, dist)[1:].sum() + beta.sum()) * level ** (self.power / 2)
-        news = (alpha[0] + gamma[0] * (self._signs(params, shocks) < 0)) * self._size(shocks)
-        return (omega + news + carried) ** (2 / self.power)
-
-    def _cut(self, params: Array) -> str:
-        return "0"
-
-    def equation(self, params: Array) -> str:
-        omega, alpha, gamma, beta = self.split(params)
-        size, state = (
-            (r"\varepsilon_{#}^2", r"\sigma_{#}^2")
-            if self.power == 2
-            else (r"|\varepsilon_{#}|", r"\sigma_{#}")
-        )
-        bad_news = size + r"\,\mathbf{1}[\varepsilon_{#}<" + self._cut(params) + "]"
-        terms = notation.by_lag(alpha, size) + notation.by_lag(gamma[: self.o], bad_news)
-        return notation.equation(
-            state.replace("#", "t"), [(omega, ""), *terms, *notation.by_lag(beta, state)]
-        )
-
-    def rugarch(self, params: Array, dist: ErrorDistribution) -> tuple[str, dict[str, float]] | None:
-        omega, alpha, _, beta = self.split(params)
-        return "sGARCH", {"omega": omega} | numbered(alpha=alpha, beta=beta)
+        by_backcast = unexpired(news, par.beta) * (self.power / 2 * before / history.backcast)
+        return Derivatives(by_params, by_shock, by_backcast, par.beta, (2 / self.power) / state)

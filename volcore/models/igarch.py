@@ -1,14 +1,19 @@
-"""IGARCH (Engle and Bollerslev 1986): GARCH whose α and β sum to 1."""
+"""IGARCH: GARCH whose α and β sum to 1."""
 
 import numpy as np
 
-from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
-from volcore.models.base import Restriction, numbered, spread
+from volcore.models.base import Params
 from volcore.models.garch import Garch
+from volcore.models.options import Restriction
 
 
 class Igarch(Garch):
+    """σ² = ω + Σ α ε² + Σ β σ², with Σ α + Σ β = 1.
+
+    Engle and Bollerslev (1986), Econometric Reviews 5, 1–50.
+    """
+
     key = "igarch"
     label = "IGARCH"
     summary = "Shocks never fade: persistence is fixed at 1, so there is no long-run level."
@@ -22,7 +27,7 @@ class Igarch(Garch):
 
     def starts(self) -> list[Array]:
         return [
-            np.r_[omega, spread(news, self.p), spread(1 - news, self.q)]
+            self.pack(omega, news / self.p, 0, (1 - news) / self.q)
             for omega, news in ((0.01, 0.1), (0.001, 0.02), (1e-5, 0.001), (0.1, 0.4), (0.5, 0.9))
         ]
 
@@ -30,9 +35,5 @@ class Igarch(Garch):
         ewma = Restriction({"model": "ewma", "decay": None}, on_boundary=True, seeds_search=False)
         return super().restrictions() or [ewma]
 
-    def persistence(self, params: Array, dist: ErrorDistribution) -> float:
+    def persistence(self, par: Params) -> float:
         return 1.0
-
-    def rugarch(self, params: Array, dist: ErrorDistribution) -> tuple[str, dict[str, float]]:
-        omega, alpha, _, beta = self.split(params)
-        return "iGARCH", {"omega": omega} | numbered(alpha=alpha, beta=beta)

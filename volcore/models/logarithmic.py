@@ -6,41 +6,31 @@ import numpy as np
 from scipy.signal import lfilter
 
 from volcore.cautions import GJR, Caution
-from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
-from volcore.models.base import History, VarianceModel
-from volcore.models.derivatives import Derivatives
+from volcore.models.base import LOG, Params, VarianceModel
+from volcore.models.recursion import History
 
 A_YEAR = 250
 EXPLOSION = 50
 
 
 class LogarithmicModel(VarianceModel):
+    power = LOG
     asymmetric = True
-    may_not_invert = True
-    smooth = False
-    long_run_of = "log variance"
 
     @abstractmethod
-    def derivatives(self, params: Array, history: History, dist: ErrorDistribution) -> Derivatives: ...
-
-    @abstractmethod
-    def autoregression(self, params: Array, dist: ErrorDistribution) -> tuple[float, Array, Array]:
+    def autoregression(self, par: Params) -> tuple[float, Array, Array]:
         """Future ln σ² as a linear process: its constant, its lag weights, and the sd of news by lag."""
 
     def memory_limit(self) -> float:
         return max(self.q, 1) if self.spec.stationary else max(self.q, 1.2)
 
-    def long_run_variance(self, params: Array, dist: ErrorDistribution) -> float:
-        constant, memory, _ = self.autoregression(params, dist)
-        return float(np.exp(constant / (1 - memory.sum())))
+    def intercept(self, par: Params) -> float:
+        return self.autoregression(par)[0]
 
-    def expected(self, params: Array, history: History, horizon: int, left_share: float) -> None:
-        return None
-
-    def defect(self, params: Array, history: History, dist: ErrorDistribution) -> Caution | None:
-        constant, memory, news = self.autoregression(params, dist)
-        following = self.variance(params, np.append(history.resids, 0.0), history.backcast, dist)[-1]
+    def defect(self, par: Params, history: History) -> Caution | None:
+        constant, memory, news = self.autoregression(par)
+        following = self.variance(par, np.append(history.resids, 0.0), history.backcast)[-1]
         denominator, impulse, now = np.append(1.0, -memory), np.eye(1, A_YEAR)[0], np.log(following)
         centre = now + lfilter([1.0], denominator, np.full(A_YEAR, constant - (1 - memory.sum()) * now))
         spread = np.cumsum(lfilter(news, denominator, impulse) ** 2)

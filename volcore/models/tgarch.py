@@ -1,14 +1,17 @@
-"""TGARCH (Zakoïan 1994): GJR's recursion in volatility rather than variance."""
+"""TGARCH: GJR's recursion in volatility rather than variance."""
 
 import numpy as np
 
-from volcore.distributions import ErrorDistribution
-from volcore.inputs import Array
-from volcore.models.base import History, numbered
+from volcore.models.base import Params, numbered
 from volcore.models.garch import Garch
 
 
 class Tgarch(Garch):
+    """σ = ω + Σ (α + γ·1[ε < 0]) |ε| + Σ β σ.
+
+    Zakoïan (1994), Journal of Economic Dynamics and Control 18, 931–955.
+    """
+
     key = "tgarch"
     label = "TGARCH"
     summary = "Asymmetric, and driven by absolute shocks, so one extreme day matters less."
@@ -19,17 +22,9 @@ class Tgarch(Garch):
     )
     power = 1.0
     asymmetric = True
-    smooth = False
-    long_run_of = "volatility"
+    quadratic = False
 
-    def backcast_derivatives(self, params: Array, resids: Array, backcast: float) -> tuple[Array, None]:
-        return np.sign(resids) / len(resids), None
-
-    def expected(self, params: Array, history: History, horizon: int, left_share: float) -> None:
-        return None
-
-    def rugarch(self, params: Array, dist: ErrorDistribution) -> tuple[str, dict[str, float]]:
-        omega, alpha, gamma, beta = self.split(params)
-        size = alpha + gamma / 2
-        asymmetry = gamma / np.maximum(2 * size, 1e-300)
-        return "fGARCH (TGARCH)", {"omega": omega} | numbered(alpha=size, beta=beta, eta1=asymmetry)
+    def in_rugarch(self, par: Params) -> tuple[str, dict[str, float]]:
+        size = par.alpha + par.gamma / 2
+        lagged = numbered(alpha=size, beta=par.beta, eta1=par.gamma / np.maximum(2 * size, 1e-300))
+        return "fGARCH (TGARCH)", {"omega": par.omega} | lagged
