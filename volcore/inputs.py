@@ -67,6 +67,14 @@ def place(label: Any) -> str:
     return f"row {label}"
 
 
+def listed(items: Any, most: int | None = 5, joiner: str = "and") -> str:
+    """'a, b and c', cut short after `most` items."""
+    shown = [str(item) for item in items[:most]]
+    if len(items) > len(shown):
+        shown.append(f"{len(items) - len(shown):,} more")
+    return f" {joiner} ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
 def as_returns(returns: Any, minimum: int = MIN_OBSERVATIONS) -> pd.Series:
     """A private float copy of one series, oldest first, finite and not constant."""
     if isinstance(returns, pd.DataFrame):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.errors import InputError
+from volcore.inputs import listed
 from volcore.reading import meaning
 from volcore.reading.columns import Pick, choose, series_column
 from volcore.reading.dataset import Dataset
@@ -15,7 +16,7 @@ from volcore.reading.frequency import infer
 from volcore.reading.grid import Column, Grid, Ints
 from volcore.reading.layout import Table
 from volcore.reading.numbers import Numbers, usual_marks
-from volcore.reading.options import Log, Options, check_size, listed
+from volcore.reading.options import Log, Options, check_size
 from volcore.reading.series import Series, bars_of, once_a_date, positive, read_values
 from volcore.reading.shapes import DATE, NUMBER
 from volcore.reading.storage import dropped_rows

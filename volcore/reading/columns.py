@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from volcore.errors import InputError
-from volcore.inputs import Array
+from volcore.inputs import Array, listed
 from volcore.reading.bars import find_bars
 from volcore.reading.dates import Stamps
 from volcore.reading.grid import Column, matches
 from volcore.reading.layout import Table
 from volcore.reading.numbers import Numbers
-from volcore.reading.options import Options, listed
+from volcore.reading.options import Options
 from volcore.reading.shapes import NUMBER, TEXT
 from volcore.reading.words import CALENDAR_ROLES, CLOSES, MONTHS, fold, label, says
 

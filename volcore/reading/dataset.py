@@ -12,10 +12,9 @@ import numpy as np
 import pandas as pd
 
 from volcore.errors import InputError
-from volcore.inputs import place
+from volcore.inputs import listed, place
 from volcore.reading import storage
 from volcore.reading.frequency import PERIODS, RESAMPLED, buckets, infer
-from volcore.reading.options import listed
 
 _BAR = {"open": "first", "high": "max", "low": "min", "close": "last"}
 

@@ -6,9 +6,10 @@ import numpy as np
 import pyarrow.compute as pc
 
 from volcore.errors import InputError
+from volcore.inputs import listed
 from volcore.reading.grid import Column, Flags, Grid, Ints, matches
 from volcore.reading.headers import Header
-from volcore.reading.options import MAX_ROWS, Log, check_size, listed, too_many_rows
+from volcore.reading.options import MAX_ROWS, Log, check_size, too_many_rows
 from volcore.reading.shapes import DATE, DATELIKE, EMPTY, NUMBER, TEXT, TIME
 from volcore.reading.words import label
 

@@ -152,11 +152,3 @@ def check_size(rows: int, columns: int, what: str = "columns") -> None:
 
 def too_many_rows() -> InputError:
     return InputError(f"There are more than {MAX_ROWS:,} rows, which is the limit. Keep a shorter period.")
-
-
-def listed(items: Any, most: int = 5) -> str:
-    """'a, b and c', cut short for a message."""
-    shown = [str(item) for item in items[:most]]
-    if len(items) > most:
-        shown.append(f"{len(items) - most:,} more")
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

@@ -8,9 +8,9 @@ from itertools import count, product
 import pandas as pd
 
 from volcore.errors import InputError
+from volcore.inputs import listed
 from volcore.reading.assemble import joined
 from volcore.reading.dataset import Dataset
-from volcore.reading.options import listed
 from volcore.reading.words import label
 
 

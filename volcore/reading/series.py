@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from volcore.errors import InputError
-from volcore.inputs import Array, place
+from volcore.inputs import Array, listed, place
 from volcore.reading.columns import Pick
 from volcore.reading.grid import Ints, matches
 from volcore.reading.meaning import missing_codes
 from volcore.reading.numbers import Numbers
-from volcore.reading.options import Log, Options, listed
+from volcore.reading.options import Log, Options
 from volcore.reading.shapes import MISSING
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from volcore.errors import InputError
+from volcore.inputs import listed
 from volcore.reading import dates
 from volcore.reading.dates import Stamps, calendar
 from volcore.reading.grid import Column, matches
@@ -19,7 +20,7 @@ from volcore.reading.numeric_dates import (
     is_packed,
     runs_on,
 )
-from volcore.reading.options import Log, Options, listed
+from volcore.reading.options import Log, Options
 from volcore.reading.shapes import DATE, DATELIKE, NUMBER, TEXT, TIME
 from volcore.reading.words import CALENDAR_ROLES, MONTHS, fold
 

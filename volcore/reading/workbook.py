@@ -11,8 +11,9 @@ from typing import Any
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from volcore.errors import InputError
+from volcore.inputs import listed
 from volcore.reading.grid import Grid, packed
-from volcore.reading.options import MAX_UNPACKED_BYTES, Log, check_size, listed
+from volcore.reading.options import MAX_UNPACKED_BYTES, Log, check_size
 from volcore.reading.shapes import DATE, NUMBER, TEXT
 from volcore.reading.text import plain
 

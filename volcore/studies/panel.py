@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.errors import InputError
-from volcore.inputs import MIN_OBSERVATIONS, as_returns, place
+from volcore.inputs import MIN_OBSERVATIONS, as_returns, listed, place
 
 SINGULAR = 1e-10  # an eigenvalue of the correlation matrix
 
@@ -17,7 +17,7 @@ def named(names: Iterable[Any], limit: int = 6) -> str:
     words = [str(name) for name in names]
     if len(words) > limit + 1:
         words[limit:] = [f"{len(words) - limit} others"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+    return listed(words, None)
 
 
 def limiting_series(table: pd.DataFrame) -> str:

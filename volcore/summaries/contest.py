@@ -10,8 +10,7 @@ from volcore.evaluation.comparison import CRITERIA, Comparison
 from volcore.evaluation.losses import FEWEST_FOR_TESTS, LOSSES
 from volcore.evaluation.panel import PanelComparison
 from volcore.evaluation.scorecard import Backtest, level_suffix
-from volcore.inputs import place
-from volcore.summaries.sample import listed
+from volcore.inputs import listed, place
 from volcore.summaries.table import Table, count, headed, show
 
 
@@ -94,9 +93,8 @@ def backtest_finding(significance: pd.DataFrame, loss: str) -> str:
     if others["in_set"].all():
         return f"{opening}, but none of the {len(significance)} models can be told apart."
     if others["in_set"].any():
-        return (
-            f"{opening}, but cannot be told apart from {listed(list(others.index[others['in_set']]), 'or')}."
-        )
+        rivals = listed(others.index[others["in_set"]], None, "or")
+        return f"{opening}, but cannot be told apart from {rivals}."
     return f"{opening}, and every other model is significantly worse."
 
 

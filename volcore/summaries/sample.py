@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from volcore.analysis.units import Units
-from volcore.inputs import place
+from volcore.inputs import listed, place
 from volcore.summaries.table import Table, count, show
 
 if TYPE_CHECKING:
@@ -27,13 +27,9 @@ def pretests_finding(found: "Pretests") -> str:
     stationary, *others = found.facts
     shown, absent = ([fact.name.lower() for fact in others if fact.found == side] for side in (True, False))
     opening = "The returns are stationary" if stationary.found else "The returns may not be stationary"
-    parts = [opening, *([f"with {listed(shown)}"] if shown else [])]
-    parts += [f"{'but' if shown else 'with'} no clear sign of {listed(absent, 'or')}"] if absent else []
+    parts = [opening, *([f"with {listed(shown, None)}"] if shown else [])]
+    parts += [f"{'but' if shown else 'with'} no clear sign of {listed(absent, None, 'or')}"] if absent else []
     return ", ".join(parts) + "."
-
-
-def listed(words: list[str], joiner: str = "and") -> str:
-    return f" {joiner} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def facts_table(found: "Pretests") -> Table:
