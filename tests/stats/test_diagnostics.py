@@ -6,7 +6,7 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 
 from tests.references import R, table
 from tests.stats.samples import awkward, garch
-from volcore.stats.diagnostics import diagnose
+from volcore.stats.diagnostics import Diagnostics
 from volcore.stats.stability import nyblom
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -20,7 +20,8 @@ UNIT_T = stats.t(6, scale=1.5**-0.5)
 def run(e, sigma, scores=None, law=stats.norm, **changes):
     flags = {"arma_order": 0, "variance_order": 2, "asymmetric_model": False, "skewed_errors": False}
     scores = pd.DataFrame(index=range(len(e))) if scores is None else scores
-    return diagnose(e, sigma, law.ppf, scores, normal_errors=law is stats.norm, **flags | changes)
+    e, sigma = np.asarray(e), np.asarray(sigma)
+    return Diagnostics(e, sigma, law.ppf, scores, normal_errors=law is stats.norm, **flags | changes)
 
 
 def failures(found):

@@ -204,7 +204,7 @@ class Fit:
     @cached_property
     def diagnostics(self) -> "Diagnostics":
         """Tests on the standardised residuals, and a report card."""
-        from volcore.stats.diagnostics import diagnose
+        from volcore.stats.diagnostics import Diagnostics
 
         if self._failure:
             raise InputError(f"A failed fit has no diagnostics. {self._failure}")
@@ -215,7 +215,7 @@ class Fit:
             *others, last = equations.model_at + np.flatnonzero(row)
             scores[others] -= scores[last]
             free[last] = False
-        return diagnose(
+        return Diagnostics(
             self._history.resids,
             np.sqrt(self._history.variance),
             self.process.dist.quantile,

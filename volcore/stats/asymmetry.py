@@ -8,6 +8,7 @@ from volcore.inputs import Array
 from volcore.stats.hypothesis import TestResult
 
 _DAYS_AHEAD = 5
+_FEWEST_MOVES = 25
 
 
 def leverage(returns: Array) -> TestResult:
@@ -19,27 +20,21 @@ def leverage(returns: Array) -> TestResult:
     """
     moves = returns[returns != 0]  # stale prices have no sign
     statistic = np.nan
-    if len(moves) >= 25 and np.ptp(np.abs(moves)) > 0:
+    if len(moves) >= _FEWEST_MOVES and np.ptp(np.abs(moves)) > 0:
         shocks = pd.Series(moves - moves.mean())
         sizes = shocks.abs()
         recent = sizes.ewm(alpha=0.06).mean().shift(1)
         ahead = sizes.rolling(_DAYS_AHEAD).mean().shift(-_DAYS_AHEAD)
-        ranks = (
-            pd.DataFrame({"y": ahead / recent, "size": sizes / recent, "level": recent})
-            .dropna()
-            .rank(pct=True)
-        )
+        measures = pd.DataFrame({"y": ahead / recent, "size": sizes / recent, "level": recent})
+        ranks = measures.dropna().rank(pct=True)
         outcome, size, level = ranks.to_numpy().T
         controls = np.column_stack([np.vander(size, 5), level])
         pair = np.column_stack([outcome, np.sign(shocks.to_numpy()[ranks.index]) * size])
         scores = (pair - controls @ np.linalg.lstsq(controls, pair)[0]).prod(axis=1)
         if scores @ scores > 1e-20:
             statistic = float(scores.sum() / np.sqrt(scores @ scores))
-    finding = (
-        "falls raise volatility more than rises"
-        if statistic < 0
-        else "rises raise volatility more than falls"
-    )
+    more, less = ("falls", "rises") if statistic < 0 else ("rises", "falls")
+    finding = f"{more} raise volatility more than {less}"
     null = "Falls and rises move volatility alike"
     return TestResult("Leverage (rank test)", null, finding, statistic, float(2 * ndtr(-abs(statistic))))
 

@@ -1,24 +1,17 @@
 """Tests of a fitted model's standardised residuals z, and a report card that sums them up."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from volcore.inputs import Array
+from volcore.stats import serial
 from volcore.stats.asymmetry import sign_bias
 from volcore.stats.hypothesis import LEVEL, TestResult, table
-from volcore.stats.serial import (
-    CLUSTERING,
-    arch_lm,
-    ljung_box,
-    usable_lags,
-    weighted_arch_lm,
-    weighted_ljung_box,
-)
+from volcore.stats.serial import CLUSTERING, distinct_lags
 from volcore.stats.shape import jarque_bera, pearson, skewness_and_kurtosis
 from volcore.stats.stability import nyblom
 
@@ -58,54 +51,57 @@ class Diagnostics:
     def z(self) -> Array:
         return self.residuals / self.volatility
 
-    def _lags(self, *lags: int) -> list[int]:
-        return sorted({usable_lags(lag, len(self.z)) for lag in lags})
-
     def _weighted_lags(self, order: int) -> list[int]:
         """rugarch's choice."""
-        return self._lags(1, max(2, 3 * order - 1), max(5, 5 * order - 1))
+        return distinct_lags(len(self.z), 1, max(2, 3 * order - 1), max(5, 5 * order - 1))
 
     def _mean_test(self, lag: int) -> TestResult:
         # Where the lag is too short to allow for the ARMA terms, the test without them is conservative.
-        return weighted_ljung_box(self.z, lag, self.arma_order if lag >= 3 * self.arma_order - 1 else 0)
+        return serial.weighted_ljung_box(
+            self.z, lag, self.arma_order if lag >= 3 * self.arma_order - 1 else 0
+        )
 
     def _clustering_test(self, lag: int) -> TestResult:
-        return weighted_ljung_box(self.z**2, lag, of="z²", words=CLUSTERING)
+        return serial.weighted_ljung_box(self.z**2, lag, of="z²", words=CLUSTERING)
 
     @property
     def _bins(self) -> list[int]:
         """Each bin should expect five observations."""
         return sorted({max(2, min(bins, len(self.z) // 5)) for bins in (20, 30, 40, 50)})
 
+    def _plain_tests(self) -> Iterator[tuple[str, TestResult]]:
+        z, lags = self.z, distinct_lags(len(self.z), 10, 15, 20)
+        for lag in lags:
+            if lag > self.arma_order:
+                yield f"ljung_box_{lag}", serial.ljung_box(z, lag, self.arma_order, of="z")
+        for lag in lags:
+            yield f"ljung_box_squared_{lag}", serial.ljung_box(z * z, lag, of="z²", words=CLUSTERING)
+        yield from zip(("arch_lm", "arch_lm_f"), serial.arch_lm(z, *distinct_lags(len(z), 12)), strict=True)
+        yield "jarque_bera", jarque_bera(z)
+
+    def _rugarch_tests(self) -> Iterator[tuple[str, TestResult]]:
+        b = self.variance_order
+        for lag in self._weighted_lags(self.arma_order):
+            yield f"weighted_ljung_box_{lag}", self._mean_test(lag)
+        for lag in self._weighted_lags(b):
+            yield f"weighted_ljung_box_squared_{lag}", self._clustering_test(lag)
+        for lag in distinct_lags(len(self.z), b + 1, b + 3, b + 5):
+            if lag > b:
+                yield f"weighted_arch_lm_{lag}", serial.weighted_arch_lm(self.z, lag, b)
+        keys = ("sign_bias", "negative_size_bias", "positive_size_bias", "joint_sign_bias")
+        yield from zip(keys, sign_bias(self.residuals, self.volatility), strict=True)
+        if self.scores.shape[1] > 1:
+            yield "nyblom", nyblom(self.scores)
+        for i, name in enumerate(self.scores.columns):
+            yield f"nyblom_{name}", nyblom(self.scores.iloc[:, [i]])
+        for bins in self._bins:
+            yield f"pearson_{bins}", pearson(self.z, self.quantile, bins)
+
     @cached_property
+    @np.errstate(all="ignore")  # a failed fit may hold infinities
     def results(self) -> dict[str, TestResult]:
         """Every test, by a key such as "arch_lm", "nyblom" or "pearson_20"."""
-        b, found = self.variance_order, {}
-        with np.errstate(all="ignore"):  # a failed fit may hold infinities
-            z = self.z
-            for lag in self._lags(10, 15, 20):
-                if lag > self.arma_order:
-                    found[f"ljung_box_{lag}"] = ljung_box(z, lag, self.arma_order, of="z")
-            for lag in self._lags(10, 15, 20):
-                found[f"ljung_box_squared_{lag}"] = ljung_box(z * z, lag, of="z²", words=CLUSTERING)
-            found["arch_lm"], found["arch_lm_f"] = arch_lm(z, *self._lags(12))
-            found["jarque_bera"] = jarque_bera(z)
-            for lag in self._weighted_lags(self.arma_order):
-                found[f"weighted_ljung_box_{lag}"] = self._mean_test(lag)
-            for lag in self._weighted_lags(b):
-                found[f"weighted_ljung_box_squared_{lag}"] = self._clustering_test(lag)
-            for lag in self._lags(b + 1, b + 3, b + 5):
-                if lag > b:
-                    found[f"weighted_arch_lm_{lag}"] = weighted_arch_lm(z, lag, b)
-            keys = ("sign_bias", "negative_size_bias", "positive_size_bias", "joint_sign_bias")
-            found.update(zip(keys, sign_bias(self.residuals, self.volatility), strict=True))
-            if self.scores.shape[1] > 1:
-                found["nyblom"] = nyblom(self.scores)
-            for i, name in enumerate(self.scores.columns):
-                found[f"nyblom_{name}"] = nyblom(self.scores.iloc[:, [i]])
-            for bins in self._bins:
-                found[f"pearson_{bins}"] = pearson(self.z, self.quantile, bins)
-        return found
+        return dict([*self._plain_tests(), *self._rugarch_tests()])
 
     @cached_property
     def tests(self) -> pd.DataFrame:
@@ -161,22 +157,3 @@ class Diagnostics:
             f"{c.name}: {'passed' if c.passed else 'FAILED'}. {c.evidence} {c.advice}" for c in self.card
         )
         return "\n".join(line.rstrip() for line in lines)
-
-
-def diagnose(
-    residuals: Any,
-    volatility: Any,
-    quantile: Callable[[Array], Array],
-    scores: pd.DataFrame,
-    *,
-    arma_order: int,
-    variance_order: int,
-    normal_errors: bool,
-    asymmetric_model: bool,
-    skewed_errors: bool,
-) -> Diagnostics:
-    """`quantile` is the fitted one, and `scores` has a column a parameter. Each order is its p + q."""
-    e, sigma = (np.asarray(values, dtype=float) for values in (residuals, volatility))
-    return Diagnostics(
-        e, sigma, quantile, scores, arma_order, variance_order, normal_errors, asymmetric_model, skewed_errors
-    )

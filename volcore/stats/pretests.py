@@ -11,11 +11,8 @@ from volcore.inputs import MIN_OBSERVATIONS, Array, as_returns, whole_number
 from volcore.stats import serial
 from volcore.stats.asymmetry import leverage
 from volcore.stats.hypothesis import TestResult, table
-from volcore.stats.serial import correlogram
 from volcore.stats.shape import jarque_bera, shapiro_wilk, skewness_and_kurtosis
 from volcore.stats.unit_root import TRENDS, adf, kpss
-
-__all__ = ["Fact", "Pretests", "correlogram", "pretests"]
 
 
 @dataclass(frozen=True)
@@ -76,15 +73,15 @@ def pretests(
         raise InputError(f"arma must be a pair of orders such as (1, 0), not {arma!r}.")
     ar, ma = (whole_number("Each order in arma", order, 0, 10) for order in arma)
 
-    results = (
-        {} if prices is None else {"adf_prices": adf(_log_prices(prices), "log prices", trend, adf_lags)}
-    )
+    results = {}
+    if prices is not None:
+        results["adf_prices"] = adf(_log_prices(prices), "log prices", trend, adf_lags)
     results["adf_returns"] = adf(r, "returns", trend, adf_lags)
     results["kpss"] = kpss(r, "returns", trend)
     results["jarque_bera"] = jarque_bera(r)
     results["shapiro_wilk"] = shapiro_wilk(r)
     series = {"returns": r, "absolute": np.abs(r), "squared": r * r}
-    lags = sorted({serial.usable_lags(lag, n) for lag in (10, 15, 20)})
+    lags = serial.distinct_lags(n, 10, 15, 20)
     for lag in lags:
         results[f"ljung_box_{lag}"] = serial.ljung_box(r, lag)
     for kind, lag in [*(("squared", lag) for lag in lags), ("absolute", lags[0])]:
@@ -93,7 +90,7 @@ def pretests(
     results["arch_lm"], results["arch_lm_f"] = serial.arch_lm(serial.arma_residuals(r, ar, ma), arch_lags)
     results["asymmetry"] = leverage(r)
 
-    grams = {name: correlogram(values) for name, values in series.items()}
+    grams = {name: serial.correlogram(values) for name, values in series.items()}
     acf, pacf = (pd.DataFrame({name: gram[kind] for name, gram in grams.items()}) for kind in ("acf", "pacf"))
     facts = _facts(r, results, results[f"ljung_box_absolute_{lags[0]}"])
     return Pretests(_summary(r), results, acf, pacf, 1.96 / n**0.5, facts, *_suggest(*facts))

@@ -19,6 +19,10 @@ def usable_lags(lags: int, n: int) -> int:
     return max(1, min(lags, n // 4))
 
 
+def distinct_lags(n: int, *lags: int) -> list[int]:
+    return sorted({usable_lags(lag, n) for lag in lags})
+
+
 def _varies(values: Array) -> bool:
     return bool(np.isfinite(values).all() and np.ptp(values) > 1e-10 * np.abs(values).max())
 

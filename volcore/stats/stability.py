@@ -41,13 +41,9 @@ def _critical(k: int, level: float) -> float:
 
 def nyblom(scores: pd.DataFrame) -> TestResult:
     """The joint test of the columns, which are each observation's scores. Collinear ones count once."""
-    single = scores.shape[1] == 1
-    name = f"Nyblom stability of {scores.columns[0]}" if single else "Joint Nyblom stability"
-    words = (
-        ("The parameter is constant", "it drifts")
-        if single
-        else ("The parameters are constant", "they drift")
-    )
+    name, words = "Joint Nyblom stability", ("The parameters are constant", "they drift")
+    if scores.shape[1] == 1:
+        name, words = f"Nyblom stability of {scores.columns[0]}", ("The parameter is constant", "it drifts")
     rows = np.ascontiguousarray(scores.to_numpy(dtype=float).T)
     norms = np.sqrt(np.einsum("ij,ij->i", rows, rows))
     usable = np.isfinite(norms) & (norms > 0)

@@ -33,9 +33,7 @@ def adf(values: Array, of: str, trend: str, lags: int | None) -> TestResult:
 
     n = len(values)
     most = min(int(np.ceil(12 * (n / 100) ** 0.25)), 40, n // 10)
-    options: dict[str, Any] = (
-        {"max_lags": most} if lags is None else {"lags": min(lags, usable_lags(lags, n))}
-    )
+    options: Any = {"max_lags": most} if lags is None else {"lags": min(lags, usable_lags(lags, n))}
     words = ("Has a unit root (not stationary)", "no unit root")
     return _run(f"ADF on {of}", words, lambda: ADF(values / values.std(), trend=TRENDS[trend], **options))
 

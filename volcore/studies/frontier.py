@@ -123,6 +123,19 @@ def _checked(means: pd.Series, covariance: pd.DataFrame, cap: float | None, risk
     return covariance
 
 
+def _why_no_max_sharpe(risk_free: float, bottom: float, top: float, endless: bool) -> str:
+    if endless:
+        return (
+            f"No portfolio has the highest Sharpe ratio: the risk-free rate, {risk_free:.4g}, is not below "
+            f"the minimum-variance mean, {bottom:.4g}, so ever larger short positions keep raising it. "
+            "Set a cap or lower the rate."
+        )
+    return (
+        f"No portfolio beats the risk-free rate of {risk_free:.4g} a period: the highest mean within "
+        f"reach is {top:.4g}. Lower the rate or choose other stocks."
+    )
+
+
 def frontier(
     means: pd.Series,
     covariance: pd.DataFrame,
@@ -166,17 +179,8 @@ def frontier(
         # The Sharpe ratio ignores scale, so fix the excess mean, minimise variance and rescale.
         scaled = safest if forced else solver.solve((mu - risk_free)[None], np.array([[top - risk_free]]))[0]
         best = portfolio(scaled / scaled.sum())
-    elif endless:
-        best = (
-            f"No portfolio has the highest Sharpe ratio: the risk-free rate, {risk_free:.4g}, is not below "
-            f"the minimum-variance mean, {bottom:.4g}, so ever larger short positions keep raising it. "
-            "Set a cap or lower the rate."
-        )
     else:
-        best = (
-            f"No portfolio beats the risk-free rate of {risk_free:.4g} a period: the highest mean within "
-            f"reach is {top:.4g}. Lower the rate or choose other stocks."
-        )
+        best = _why_no_max_sharpe(risk_free, bottom, top, endless)
     if endless:
         top = max(mu.max(), bottom + mu.std(), bottom if isinstance(best, str) else best.mean)
 

@@ -43,13 +43,11 @@ def shared_dates(table: pd.DataFrame, minimum: int = MIN_OBSERVATIONS) -> pd.Ind
     dates = table.dropna().index
     if len(dates) < minimum:
         limit = limiting_series(table)
+        advice = (
+            f"{limit} Drop what limits them." if limit else "Choose a longer period or a higher frequency."
+        )
         raise InputError(
-            f"The series share too few dates: {len(dates)}, and at least {minimum} are needed. "
-            + (
-                f"{limit} Drop what limits them."
-                if limit
-                else "Choose a longer period or a higher frequency."
-            )
+            f"The series share too few dates: {len(dates)}, and at least {minimum} are needed. {advice}"
         )
     return dates
 

@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from volcore.errors import InputError
-from volcore.reading.frequency import infer
+from volcore.reading.frequency import infer, week_of
 
 # period -> the shortest gap between observations, in days, that leaves only one in it
 PERIODS = {"week": 5, "month": 26, "quarter": 85}
@@ -34,9 +34,7 @@ def periods_of(index: pd.Index, period: str) -> pd.PeriodIndex:
             + (f", or measure it by {' or '.join(longer)}." if longer else "."),
             "period",
         )
-    # Where Sunday trades and Saturday does not, Sunday opens the week.
-    week = "W-SAT" if (index.day_of_week == 6).sum() > 2 * (index.day_of_week == 5).sum() else "W-SUN"
-    return index.tz_localize(None).to_period({"week": week, "month": "M", "quarter": "Q"}[period])
+    return index.tz_localize(None).to_period({"week": week_of(index), "month": "M", "quarter": "Q"}[period])
 
 
 def last_days(periods: pd.PeriodIndex) -> pd.DatetimeIndex:

@@ -1,17 +1,16 @@
 """Each stock on the index, R = α + β·I + e, with errors that may be AR, GARCH(1,1) or both."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 from scipy.signal import lfilter
 
+from volcore.estimation import Estimator
 from volcore.inputs import Array
-
-if TYPE_CHECKING:
-    from volcore.estimation.estimator import Estimator
+from volcore.models import Spec
 
 # The fit's names -> names that do not clash with the regression's α and β
 GARCH_NAMES = {"omega": "garch_omega", "alpha[1]": "garch_alpha", "beta[1]": "garch_beta"}
@@ -72,10 +71,8 @@ def constant_variance(stock: Array, market: Array, ar: int) -> StockFit:
     return StockFit(row, errors, errors, errors.std(ddof=1))
 
 
-def garch(estimator: "Estimator", market: Array, ar: int) -> StockFit:
+def garch(estimator: Estimator, market: Array, ar: int) -> StockFit:
     """Joint maximum likelihood, by an estimator whose one regressor is named "index"."""
-    from volcore.models import Spec
-
     fit = estimator.fit(Spec("garch", ar=ar, regressors=("index",)))
     if fit.status == "failed":
         plain = constant_variance(estimator.returns.to_numpy(), market, ar)

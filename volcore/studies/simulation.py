@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from volcore.errors import InputError
 from volcore.inputs import whole_number
@@ -29,8 +30,6 @@ def simulate(spec: Spec | str, params: Mapping[str, float], n: int = 1000, seed:
     Shocks are quantiles of the same uniform draws whatever the model, so that between two calls with
     one seed only the parameters' effect shows.
     """
-    from scipy.special import ndtri
-
     process = Equations(as_spec(spec)).process(params)
     rng = np.random.default_rng(whole_number("The seed", seed, 0, 2**63 - 1))
     uniform = rng.uniform(1e-12, 1 - 1e-12, BURN_IN + whole_number("n", n, 2, MAX_LENGTH))
