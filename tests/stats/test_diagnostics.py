@@ -4,6 +4,7 @@ import pytest
 from scipy import signal, stats
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
+import volcore as vc
 from tests.references import R, table
 from tests.stats.samples import awkward, garch
 from volcore.stats.diagnostics import Diagnostics
@@ -119,3 +120,15 @@ def test_a_broken_fit_fails_without_an_error():
     found = run(DAX["residual"], DAX["sigma"] * np.nan, SCORES * np.inf)
     assert len(failures(found)) == 5
     assert found.tests["p-value"].isna().all()
+
+
+def test_the_cards_remedies_cure_what_they_are_offered_for():
+    truth = vc.Spec("gjr", dist="t", ar=1)
+    r = vc.simulate(
+        truth, {"ar[1]": 0.3, "alpha[1]": 0.01, "gamma[1]": 0.3, "beta[1]": 0.7, "nu": 5}, 6000
+    ).returns
+    failed = [check.advice for check in vc.fit(r).diagnostics.card if check.advice.remedies]
+    codes = {"autocorrelation_left", "asymmetry_left", "wrong_distribution"}
+    assert {advice.code for advice in failed} == codes
+    spec = vc.Spec(**{key: value for advice in failed for key, value in advice.remedies[0].spec.items()})
+    assert not codes & {check.advice.code for check in vc.fit(r, spec).diagnostics.card}

@@ -91,3 +91,10 @@ def test_unusable_bars():
         range_volatility(bars.rename(columns={"high": "low", "low": "high"}))
     bars.iloc[:30] = 100.0
     assert "high equals the low on 30 of the days" in range_volatility(bars).warnings[-1]
+
+
+def test_the_remedy_for_stale_opens_cures_them():
+    data = vc.example("sp500")
+    (stale,) = vc.range_volatility(data.ohlc["S&P 500"]).warnings
+    assert stale.code == "stale_opens"
+    assert vc.range_volatility(data.select(**stale.remedies[0].data).ohlc["S&P 500"]).warnings == ()

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from volcore.inputs import Array
-from volcore.stats import serial
+from volcore.cautions import Caution
+from volcore.inputs import THIN_ZEROS, Array
+from volcore.stats import advice, serial
 from volcore.stats.asymmetry import sign_bias
 from volcore.stats.hypothesis import LEVEL, TestResult, table
 from volcore.stats.serial import CLUSTERING, distinct_lags
@@ -23,14 +24,15 @@ class Check:
     name: str
     passed: bool
     evidence: str
-    advice: str
+    advice: Caution
 
 
-def _check(name: str, tests: list[TestResult], advice: str) -> Check:
+def _check(name: str, tests: list[TestResult], if_rejected: Caution) -> Check:
     passed = all(test.p_value >= LEVEL for test in tests)
-    if not passed and not any(test.rejected for test in tests):
-        advice = "Use a longer sample or a simpler model, so that this can be tested."
-    return Check(name, passed, " ".join(test.evidence for test in tests), "" if passed else advice)
+    if_failed = if_rejected if any(test.rejected for test in tests) else advice.UNTESTED
+    return Check(
+        name, passed, " ".join(test.evidence for test in tests), Caution("") if passed else if_failed
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -108,45 +110,36 @@ class Diagnostics:
         return table(self.results.values())
 
     @cached_property
+    @np.errstate(all="ignore")
     def card(self) -> tuple[Check, ...]:
         """One test a question, chosen beforehand: the worst of thirty would fail most true models."""
-        with np.errstate(all="ignore"):
-            mean = self._mean_test(self._weighted_lags(self.arma_order)[-1])
-            clustering = self._clustering_test(self._weighted_lags(self.variance_order)[-1])
-            asymmetry = sign_bias(self.residuals, self.volatility)[-1]
-            shape = [
-                pearson(self.z, self.quantile, self._bins[0]),
-                *([jarque_bera(self.z)] if self.normal_errors else []),
-            ]
-            stability = Check("Stability", True, "No parameters were estimated.", "")
-            if self.scores.shape[1]:
-                advice = "Fit a shorter, more recent period, or split the sample at a break."
-                stability = _check("Stability", [nyblom(self.scores)], advice)
-            mean_advice = "Raise the AR or MA order." if self.arma_order else "Add an AR(1) term to the mean."
-            asymmetry_advice = (
-                "Try another form of asymmetry (EGARCH, TGARCH or APARCH), or a second ARCH lag."
-                if self.asymmetric_model
-                else "Use an asymmetric model: GJR or EGARCH."
-            )
-            return (
-                _check("Mean", [mean], mean_advice),
-                _check(
-                    "Clustering", [clustering], "Add an ARCH or GARCH lag, or try FIGARCH for long memory."
-                ),
-                _check("Asymmetry", [asymmetry], asymmetry_advice),
-                stability,
-                _check("Distribution", shape, self._distribution_advice()),
-            )
+        mean = self._mean_test(self._weighted_lags(self.arma_order)[-1])
+        clustering = self._clustering_test(self._weighted_lags(self.variance_order)[-1])
+        asymmetry = sign_bias(self.residuals, self.volatility)[-1]
+        shape = [pearson(self.z, self.quantile, self._bins[0])]
+        shape += [jarque_bera(self.z)] if self.normal_errors else []
+        stability = Check("Stability", True, "No parameters were estimated.", Caution(""))
+        if self.scores.shape[1]:
+            stability = _check("Stability", [nyblom(self.scores)], advice.SHORTER_PERIOD)
+        return (
+            _check("Mean", [mean], advice.HIGHER_ARMA if self.arma_order else advice.ADD_AR),
+            _check("Clustering", [clustering], advice.MORE_LAGS),
+            _check(
+                "Asymmetry",
+                [asymmetry],
+                advice.OTHER_ASYMMETRY if self.asymmetric_model else advice.ASYMMETRY,
+            ),
+            stability,
+            _check("Distribution", shape, self._distribution_advice()),
+        )
 
-    def _distribution_advice(self) -> str:
-        if np.mean(np.abs(self.residuals - np.median(self.residuals)) < 1e-12 * self.residuals.std()) > 0.1:
-            return "Many returns are identical (stale prices?), which no density fits: try weekly returns."
+    def _distribution_advice(self) -> Caution:
+        identical = np.abs(self.residuals - np.median(self.residuals)) < 1e-12 * self.residuals.std()
+        if identical.mean() > THIN_ZEROS:
+            return advice.STALE
         if self.normal_errors:
-            thin = skewness_and_kurtosis(self.z)[1] < 3
-            return "Use GED or skewed GED errors." if thin else "Use fat-tailed errors: t or skew-t."
-        if self.skewed_errors:
-            return "Try another skewed family: skew-t, skewed GED, Johnson SU or GBST."
-        return "Use skewed errors: skew-t or skewed GED."
+            return advice.THIN_TAILS if skewness_and_kurtosis(self.z)[1] < 3 else advice.FAT_TAILS
+        return advice.OTHER_SKEW if self.skewed_errors else advice.SKEW
 
     @property
     def passed(self) -> bool:

@@ -1,5 +1,6 @@
 """The ARMA model of lowest AIC for the logarithm of realised volatility, and its forecast."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
@@ -9,6 +10,7 @@ import pandas as pd
 from scipy.optimize import leastsq
 from scipy.special import ndtr, ndtri
 
+from volcore.cautions import Caution
 from volcore.errors import InputError
 from volcore.forecasting.fans import QUANTILES
 from volcore.inputs import MIN_OBSERVATIONS, Array, as_returns, place, whole_number
@@ -33,7 +35,7 @@ class ArmaStudy:
     converged: pd.DataFrame
     order: tuple[int, int]
     coefficients: pd.DataFrame  # estimate, std_error, t and p of mu, ar[i], ma[j] and sigma2
-    notes: tuple[str, ...]
+    notes: tuple[Caution, ...]
     _filtered: Any  # statsmodels' results
     _last: pd.Period
 
@@ -60,6 +62,9 @@ class _Optimum(NamedTuple):
     variance: float
     loglik: float
     converged: bool
+
+
+_Optima = dict[tuple[int, int], _Optimum]  # by (p, q)
 
 
 def _polynomial(free: Array) -> Array:
@@ -106,9 +111,9 @@ def _maximise(y: Array, p: int, start: Array) -> _Optimum:
     return _Optimum(free, ar, ma, variance, loglik, bool(code in (1, 2, 3, 4) and root < LARGEST_ROOT))
 
 
-def _grid(y: Array, progress: Progress) -> dict[tuple[int, int], _Optimum]:
+def _grid(y: Array, progress: Progress) -> _Optima:
     """Each order starts from those that it nests, so that it never scores below them."""
-    found: dict[tuple[int, int], _Optimum] = {}
+    found: _Optima = {}
     orders = list(product(range(MAX_ORDER + 1), repeat=2))
     progress(0, len(orders))
     for p, q in orders:
@@ -161,26 +166,22 @@ def arma_study(returns: Any, period: str = "month", *, progress: Progress | None
     p, q = map(int, aic.idxmin())
 
     used = volatility.index.to_period(periods_of(series.index, period).freq)
-    notes = [f"The part {period} ending {place(date)} is left out." for date in table.index[table["partial"]]]
-    if len(gaps := last_days(pd.period_range(used[0], used[-1]).difference(used))):
-        notes.append(
-            f"Skipped for want of two different returns: {len(gaps):,} of the {period}s, the first ending "
-            f"{place(gaps[0])}. The {period}s on either side are treated as neighbours."
-        )
-    if failed := [f"({i},{j})" for (i, j), optimum in found.items() if not optimum.converged]:
-        notes.append(
-            f"ARMA{', '.join(failed)} did not converge to a stationary, invertible model "
-            "and cannot be chosen."
-        )
     filtered, coefficients = _filter(logs, found[p, q])
+    notes, converged = tuple(_notes(table, used, found, period)), cells["converged"].unstack()
     return ArmaStudy(
-        period,
-        volatility,
-        aic.unstack(),
-        cells["converged"].unstack(),
-        (p, q),
-        coefficients,
-        tuple(notes),
-        filtered,
-        used[-1],
+        period, volatility, aic.unstack(), converged, (p, q), coefficients, notes, filtered, used[-1]
     )
+
+
+def _notes(table: pd.DataFrame, used: pd.PeriodIndex, found: _Optima, period: str) -> Iterator[Caution]:
+    for date in table.index[table["partial"]]:
+        yield Caution(f"The part {period} ending {place(date)} is left out.", "part_period")
+    if len(gaps := last_days(pd.period_range(used[0], used[-1]).difference(used))):
+        yield Caution(
+            f"Skipped for want of two different returns: {len(gaps):,} of the {period}s, the first ending "
+            f"{place(gaps[0])}. The {period}s on either side are treated as neighbours.",
+            "skipped_periods",
+        )
+    if failed := ", ".join(f"({p},{q})" for (p, q), optimum in found.items() if not optimum.converged):
+        text = f"ARMA{failed} did not converge to a stationary, invertible model and cannot be chosen."
+        yield Caution(text, "arma_failed")

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from volcore.cautions import Caution
 from volcore.errors import InputError
 from volcore.estimation.estimator import Estimator, fit
 from volcore.inputs import place, whole_number
@@ -50,7 +51,7 @@ class PortfolioStudy:
     regressions: Mapping[str, Regressions]  # by model
     next_index_volatility: float | None  # None without a GARCH model, or where the index's fit failed
     notes: tuple[str, ...]  # the shared dates, and what limits them
-    warnings: tuple[str, ...]  # GARCH fits that failed, and what stands in for them
+    warnings: tuple[Caution, ...]  # GARCH fits that failed, and what stands in for them
 
     @property
     def dates(self) -> pd.Index:
@@ -131,6 +132,11 @@ def _check_panel(stocks: pd.DataFrame, market: pd.Series, kinds: list[Covariance
     check_invertible(stocks.cov())
 
 
+def _next_volatility(market: pd.Series) -> float | None:
+    found = fit(market)
+    return None if found.status == "failed" else float(found.forecast(1, paths=100).volatility.iloc[0])
+
+
 def portfolio_study(
     stock_returns: Any,
     index_returns: Any,
@@ -165,20 +171,19 @@ def portfolio_study(
     collected = {key: Regressions.collect([stock[key] for stock in fits], stocks) for key in distinct}
     regressions = {model: collected[key] for model, key in errors.items()}
 
-    warnings = [
-        f"{MODELS[model].label}: the GARCH fit failed for {named(stocks.columns[failed])}, so a constant "
-        "residual variance stands in."
-        for model, fitted in regressions.items()
-        if (failed := fitted.parameters["status"] == "failed").any()
-    ]
-    ahead = None
-    if any(kind.garch for kind in kinds.values()):
-        if (index_fit := fit(market)).status == "failed":
-            warnings.append(
-                f"The GARCH fit failed for {market.name}, so next period uses its sample variance."
+    warnings = []
+    for model, fitted in regressions.items():
+        if (failed := fitted.parameters["status"] == "failed").any():
+            text = (
+                f"{MODELS[model].label}: the GARCH fit failed for {named(stocks.columns[failed])}, so a "
+                "constant residual variance stands in."
             )
-        else:
-            ahead = float(index_fit.forecast(1, paths=100).volatility.iloc[0])
+            warnings.append(Caution(text, "stock_fit_failed"))
+    has_garch = any(kind.garch for kind in kinds.values())
+    ahead = _next_volatility(market) if has_garch else None
+    if has_garch and ahead is None:
+        text = f"The GARCH fit failed for {market.name}, so next period uses its sample variance."
+        warnings.append(Caution(text, "index_fit_failed"))
     first, last = map(place, stocks.index[[0, -1]])
     shared = f"The series share {len(stocks):,} returns, from {first} to {last}."
     return PortfolioStudy(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from volcore.cautions import Caution, Remedy
 from volcore.errors import InputError
 from volcore.inputs import place
 from volcore.studies.periods import last_days, periods_of
@@ -16,6 +17,7 @@ ESTIMATORS = {
     "yang_zhang": "Yang–Zhang",
 }
 ROUNDING = 1e-7  # in log price: vendors often store single precision
+FLAT_SHARE = 0.01  # of bars with no range, above which some were probably not recorded
 STALE_WINDOW = 61  # bars; over fewer, coarse ticks repeat the close by chance
 
 
@@ -25,7 +27,7 @@ class RangeVolatility:
 
     table: pd.DataFrame
     bad_bars: pd.Series  # the fault, by date
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
 
     def __repr__(self) -> str:
         return "\n".join([str(self.table.round(3)), *self.warnings])
@@ -64,8 +66,8 @@ def _faults(bars: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
     return pd.Series(ranges, index=bars.index), pd.Series(opens, index=bars.index)
 
 
-def _stale_opens(overnight: pd.Series) -> list[str]:
-    """A sentence on the stretches in which most opens equal the close before."""
+def _stale_opens(overnight: pd.Series) -> list[Caution]:
+    """A warning on the stretches in which most opens equal the close before."""
     repeats = overnight.dropna().abs() <= ROUNDING
     stale = repeats.rolling(STALE_WINDOW, center=True, min_periods=1).mean() > 0.5
     dates = repeats.index[repeats & stale]
@@ -76,11 +78,15 @@ def _stale_opens(overnight: pd.Series) -> list[str]:
     spans = [f"from {place(run.iloc[0])} to {place(run.iloc[-1])}" for run in runs]
     share = pd.concat([repeats.loc[run.iloc[0] : run.iloc[-1]] for run in runs]).mean()
     where = " and ".join(spans[:3]) + (f" and later, until {place(dates[-1])}" if spans[3:] else "")
-    return [
+    text = (
         f"The open merely repeats the previous close on {share:.0%} of days {where}. Unless this market "
         "never shuts, those are not real opens, so Garman–Klass, Rogers–Satchell and Yang–Zhang are "
         "unreliable there."
-    ]
+    )
+    later = repeats.loc[dates[-1] :].index[1:]
+    if len(later) < STALE_WINDOW:
+        return [Caution(text, "stale_opens")]
+    return [Caution(text, "stale_opens", Remedy("Start after them", data={"start": place(later[0])}))]
 
 
 def range_volatility(ohlc: pd.DataFrame, period: str = "month") -> RangeVolatility:
@@ -117,14 +123,16 @@ def range_volatility(ohlc: pd.DataFrame, period: str = "month") -> RangeVolatili
     warnings = _stale_opens(overnight)
     for faults, scope in ((bad_range, "every estimator"), (bad_open, "all but Parkinson")):
         if len(found := faults[faults != ""]):
-            warnings.append(
+            text = (
                 f"Faulty bars left out of {scope}: {len(found):,} of {len(bars):,}, the first at "
                 f"{place(found.index[0])} ({found.iloc[0]})."
             )
-    if (flat := high == low).mean() > 0.01:
-        warnings.append(
+            warnings.append(Caution(text, "faulty_bars"))
+    if (flat := high == low).mean() > FLAT_SHARE:
+        text = (
             f"The high equals the low on {flat.sum():,} of the days, from {place(flat.idxmax())} to "
             f"{place(flat[::-1].idxmax())}. If no range was recorded then, the estimates are too low."
         )
+        warnings.append(Caution(text, "flat_bars"))
     faults = (bad_range + bad_open).rename("fault")
     return RangeVolatility(table.set_axis(last_days(table.index)), faults[faults != ""], tuple(warnings))
