@@ -44,7 +44,7 @@ def test_coefficients_and_forecast_are_statsmodels(study):
 
 def test_part_periods_are_left_out_and_the_forecast_follows_on(study, monkeypatch):
     assert study.volatility.index[[0, -1]].equals(pd.to_datetime(["1999-02-28", "2018-11-30"]))
-    monkeypatch.delattr(arma, "_climb")
+    monkeypatch.delattr(arma, "_maximise")
     fan = study.forecast(200)
     assert fan.index[:3].equals(pd.to_datetime(["2018-12-31", "2019-01-31", "2019-02-28"]))
     assert fan.columns.tolist() == [0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975]
@@ -61,17 +61,18 @@ def test_any_unit(returns, study):
 
 
 def test_a_fit_that_did_not_converge_is_never_chosen(returns, monkeypatch):
-    climb = arma._climb
+    maximise = arma._maximise
 
     def flattering(y, p, start):
-        found = climb(y, 0, np.zeros(1)) if p else climb(y, p, start)
+        found = maximise(y, 0, np.zeros(1)) if p else climb(y, p, start)
         return found._replace(loglik=1e6, converged=False) if p else found
 
-    monkeypatch.setattr(arma, "_climb", flattering)
+    monkeypatch.setattr(arma, "_maximise", flattering)
     study = arma_study(returns)
     assert study.order[0] == 0
     assert study.aic.isna().equals(~study.converged)
     assert "(1,0)" in study.notes[-1]
+    assert study.notes[-1].code == "arma_failed"
 
 
 def test_weeks_without_a_volatility_are_skipped_openly(returns):

@@ -105,6 +105,7 @@ def test_a_failed_garch_fit_is_never_used_silently(study, monkeypatch):
     assert failed.parameters("improved_garch").loc["KO", "status"] == "failed"
     assert "failed for KO" in failed.warnings[0]
     assert "failed for S&P 500" in failed.warnings[1]
+    assert [warning.code for warning in failed.warnings] == ["stock_fit_failed", "index_fit_failed"]
     pd.testing.assert_frame_equal(failed.covariance("improved_garch", next_period=True), stocks.cov())
     with pytest.raises(vc.InputError, match="failed for KO"):
         vc.covariance(stocks, index, "improved_garch")
