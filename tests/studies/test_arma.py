@@ -64,7 +64,7 @@ def test_a_fit_that_did_not_converge_is_never_chosen(returns, monkeypatch):
     maximise = arma._maximise
 
     def flattering(y, p, start):
-        found = maximise(y, 0, np.zeros(1)) if p else climb(y, p, start)
+        found = maximise(y, 0, np.zeros(1)) if p else maximise(y, p, start)
         return found._replace(loglik=1e6, converged=False) if p else found
 
     monkeypatch.setattr(arma, "_maximise", flattering)
