@@ -13,6 +13,11 @@ class Remedy:
         label: What the button says.
         spec: `Spec` keywords to change.
         data: Keywords of `Dataset.select` to change.
+
+    Example:
+        >>> import volcore as vc
+        >>> print(vc.Spec(**vc.Remedy("Use GJR", spec={"model": "gjr"}).spec))
+        GJR(1,1) normal
     """
 
     label: str
@@ -23,9 +28,16 @@ class Remedy:
 class Caution(str):
     """A warning in plain words, which is also a `str`. The words may change between releases; codes do not.
 
-    Attributes:
+    Args:
+        text: The warning, which is the string's own value.
         code: Names the kind of warning, such as "short_sample". `docs/api.md` lists them.
         remedies: Changes that may cure it, the most promising first. There may be none.
+
+    Example:
+        >>> import volcore as vc
+        >>> warnings = vc.fit(vc.example("sp500").returns().iloc[-200:]).warnings
+        >>> [caution.remedies[0].label for caution in warnings if caution.code == "short_sample"]
+        ['Use every date']
     """
 
     code: str

@@ -6,10 +6,20 @@ from volcore.cautions import Caution
 
 
 class InputError(ValueError):
-    """Says what is wrong, where, and what to do.
+    """Bad input. The message says what is wrong, where, and what to do.
 
-    `option` names the keyword argument that would settle it, when there is one. `cautions` holds the
-    warnings behind it, such as a failed fit's, whose remedies a page can offer.
+    Args:
+        message: What `str` gives.
+        option: The keyword argument that would settle it, or None.
+        cautions: The warnings behind it, such as a failed fit's, whose remedies a page can offer.
+
+    Example:
+        >>> import volcore as vc
+        >>> try:
+        ...     vc.example("dax").select(frequency="weekly")
+        ... except vc.InputError as error:
+        ...     print(error.option)
+        frequency
     """
 
     def __init__(self, message: str, option: str | None = None, cautions: Iterable[Caution] = ()) -> None:

@@ -25,5 +25,18 @@ def family(name: str) -> Family:
 
 
 def distribution(name: str, seed: int | np.random.Generator | None = None) -> Distribution:
-    """The named distribution as an `arch` `Distribution`, usable in `arch` itself."""
+    """An error distribution for use in `arch` itself.
+
+    Args:
+        name: Any `dist` of `Spec`.
+        seed: For its draws.
+
+    Returns:
+        An `arch` `Distribution` with mean 0 and variance 1.
+
+    Example:
+        >>> import volcore as vc
+        >>> print(f"{vc.distribution('logistic').ppf(0.01):.3f}")
+        -2.533
+    """
     return family(name).to_arch(seed)

@@ -112,13 +112,28 @@ def backtest(
     progress: Progress | None = None,
     max_fits: int = MAX_FITS,
 ) -> Backtest:
-    """Forecast each held-out period from `horizon` periods before it. Two baselines are always added.
+    """Forecast each held-out period from what was known before it. Two baselines are always added.
 
-    test      hold out this many periods, or everything from this date
-    refit     refit after this many periods, or None to fit once
-    window    "expanding", "rolling" (as long as the first), or a number of periods
-    levels    VaR and ES levels, besides 1% and 5%
-    high_low  columns "high" and "low", to score against the range instead of squared residuals
+    Args:
+        returns: One series, oldest first, in any unit.
+        specs: `Spec`s, or names of models.
+        test: Hold out this many periods, or everything from this date.
+        refit: Refit after this many periods, or None to fit once.
+        window: "expanding", "rolling" (as long as the first), or a number of periods.
+        horizon: How many periods ahead each forecast is.
+        levels: VaR and ES levels besides 0.01 and 0.05.
+        high_low: Prices in columns "high" and "low", to score against the range instead of squared residuals.
+        seed: For simulated forecasts, and the confidence set's bootstrap.
+        workers, regressors, progress, max_fits: As in `compare`.
+
+    Returns:
+        A `Backtest`, with forecasts in the returns' unit, per period.
+
+    Example:
+        >>> import volcore as vc
+        >>> run = vc.backtest(vc.example("sp500").returns(), ["gjr"], test=250, refit=None)
+        >>> list(run.forecasts("gjr"))
+        ['realized', 'mean', 'volatility', 'var_1', 'var_5', 'es_1', 'es_5']
     """
     series, table = as_returns(returns), as_table(regressors)
     given = as_specs(specs)

@@ -32,7 +32,10 @@ def check_criterion(criterion: str) -> None:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """`fits` holds the usable fits. A failed one is only a row of `table`, with no numbers."""
+    """`specs` ranked by `criterion`, whose values are totals: lower is better.
+
+    `fits` holds the usable fits by spec, and `best` the first in rank. A failed one is only a row of `table`.
+    """
 
     specs: tuple[Spec, ...]
     fits: dict[Spec, Fit]
@@ -114,7 +117,26 @@ def compare(
     progress: Progress | None = None,
     max_fits: int = MAX_FITS,
 ) -> Comparison:
-    """Fit every spec to the same returns. Each row is exactly what `fit` gives for that spec."""
+    """Fit every spec to the same returns, and rank them.
+
+    Args:
+        returns: One series, oldest first, in any unit.
+        specs: `Spec`s, or names of models.
+        workers: A number of processes, None to start them only if they repay it, or a Dask scheduler's
+            address.
+        criterion: What ranks them: "aic", "bic", "shibata" or "hannan_quinn".
+        regressors: Columns for the mean, as in `fit`.
+        progress: Called with (done, total). Raising from it cancels the job.
+        max_fits: The number of fits above which the job is refused.
+
+    Returns:
+        A `Comparison`. Each row of its table is exactly what `fit` gives for that spec.
+
+    Example:
+        >>> import volcore as vc
+        >>> print(vc.compare(vc.example("sp500").returns(), ["garch", "gjr"]).best.spec)
+        GJR(1,1) normal
+    """
     check_criterion(criterion)
     estimator = Estimator(returns, regressors)
     chosen = with_regressors(as_specs(specs), estimator.table)

@@ -27,9 +27,20 @@ def grid(
     orders: Sequence[tuple[int, int]] = ((1, 1),),
     means: Sequence[Mapping[str, Any]] = ({},),
 ) -> list[Spec]:
-    """Every combination that has a meaning. A mean is a dict of `Spec` keywords, such as {"ar": 1}.
+    """Every combination of the choices that has a meaning.
 
-    A model that lacks an order takes its nearest, so that ARCH at (2, 1) is ARCH(2).
+    Args:
+        models, dists: Names, as `Spec` takes them.
+        orders: Pairs (p, q). A model that lacks one takes its nearest, so that ARCH at (2, 1) is ARCH(2).
+        means: Dicts of `Spec` keywords, such as {"ar": 1}.
+
+    Returns:
+        The specs, without repeats.
+
+    Example:
+        >>> import volcore as vc
+        >>> [str(spec) for spec in vc.grid(["garch", "gjr"], ["t"])]
+        ['GARCH(1,1) t', 'GJR(1,1) t']
     """
     specs = []
     for name, order, mean, dist in product(*map(as_list, (models, orders, means, dists))):

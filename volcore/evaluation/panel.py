@@ -16,12 +16,15 @@ from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PanelComparison:
+    """One grid of specs over several series, ranked by `criterion`."""
+
     pretests: pd.DataFrame  # a row a series
     tables: dict[str, pd.DataFrame]  # each series' league table
     skipped: dict[str, str]  # series with no usable fit, and why
     criterion: str
 
     def by(self, criterion: str) -> "PanelComparison":
+        """The same fits, ranked by another criterion."""
         check_criterion(criterion)
         return replace(self, criterion=criterion)
 
@@ -80,7 +83,21 @@ def compare_panel(
     progress: Progress | None = None,
     max_fits: int = MAX_FITS,
 ) -> PanelComparison:
-    """Pre-test each series and find its best spec. Each keeps its own dates: missing values are left out."""
+    """Pre-test each of several series, and find its best spec.
+
+    Args:
+        returns: A column or an entry a series, in any unit. Each keeps its own dates: NaN is left out.
+        specs, workers, criterion, progress, max_fits: As in `compare`.
+
+    Returns:
+        A `PanelComparison`.
+
+    Example:
+        >>> import volcore as vc
+        >>> returns = {key: vc.example(key).returns() for key in ("sp500", "dax")}
+        >>> vc.compare_panel(returns, ["arch", "garch"]).tally().to_dict()
+        {'GARCH': 2, 'ARCH': 0}
+    """
     check_criterion(criterion)
     chosen = as_specs(specs)
     if not isinstance(returns, pd.DataFrame | Mapping):

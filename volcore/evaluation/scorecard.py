@@ -23,10 +23,19 @@ def level_suffix(level: float) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Backtest:
-    """Tables have a row a model. Name one as it was given or by label. Baselines are "ewma" and "rolling"."""
+    """What `backtest` found. Tables have a row a model: name one as it was given, or by its label.
+
+    Attributes:
+        specs, horizon, levels, seed: As run.
+        baselines: The labels of "ewma" and "rolling".
+        proxy: The variance that forecasts are scored against. Its zeros number `left_out_of_mape`.
+        losses, ranks: Each model's mean loss against the proxy, a column a loss; and its rank, from 1.
+        failed_refits, unscored: How many of each model's refits failed; and the models with gaps or
+            overflows.
+    """
 
     specs: tuple[Spec, ...]
-    proxy: pd.Series  # the variance that forecasts are scored against
+    proxy: pd.Series
     horizon: int
     levels: tuple[float, ...]
     seed: int
@@ -101,6 +110,7 @@ class Backtest:
         return int((self.proxy == 0).sum())
 
     def period_losses(self, loss: str = "QLIKE") -> pd.DataFrame:
+        """A row a period and a column a model. `loss` is a column of `losses`."""
         values = period_losses(self.variances.to_numpy(), self.proxy.to_numpy()[:, None], loss)
         return pd.DataFrame(values, index=self.proxy.index, columns=self.variances.columns).dropna()
 

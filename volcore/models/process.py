@@ -51,9 +51,7 @@ class Equations:
     @cached_property
     def limits(self) -> dict[str, tuple[float, float]]:
         """What each parameter can be, whatever the returns' unit."""
-        limits = dict(
-            zip(self.names, self.bounds + self.family.to_arch().bounds(np.zeros(1)), strict=True)
-        )
+        limits = dict(zip(self.names, self.bounds + self.family.to_arch().bounds(np.zeros(1)), strict=True))
         for name, each in self.model.parameters.items():
             if each.unit or name == "omega":
                 limits[name] = (1e-300 if each.bounds[0] > 0 else -np.inf), np.inf

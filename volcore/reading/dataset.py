@@ -21,10 +21,24 @@ _BAR = {"open": "first", "high": "max", "low": "min", "close": "last"}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
-    """Series on one index, oldest first and the main one first, with NaN where one has no value.
+    """Prices or returns, as `read` and `example` give them. A method's `series` is by default the main one.
 
-    The index holds dates, or counts the observations from 1. `dropped` has the columns file, row and
-    reason. `guesses` holds the keywords of `read` that repeat this reading.
+    Attributes:
+        table: A column a series, the main one first, and NaN where one has no value. The index holds dates,
+            oldest first, or counts the observations from 1.
+        kind: "prices" or "returns".
+        name: What the data are called.
+        unit, compounding: Of returns: "percent" or "decimal", and "simple" or "log". None for prices.
+        frequency, periods_per_year: Such as "daily" and 252. `dated` is False if the first is "undated".
+        ohlc: By series, its open, high, low and close, where the file has them.
+        notes, guesses: What was guessed: in sentences, and as the keywords of `read` that repeat this
+            reading.
+        dropped: The file, row and reason of everything left out.
+
+    Example:
+        >>> import volcore as vc
+        >>> len(vc.example("sp500").select("2008", "2009", "monthly").returns())
+        23
     """
 
     table: pd.DataFrame
@@ -138,6 +152,7 @@ class Dataset:
 
     @classmethod
     def from_dict(cls, saved: Any) -> "Dataset":
+        """The dataset that `to_dict` saved. Damaged data raise an `InputError`."""
         return cls(**storage.load(saved))
 
     def __repr__(self) -> str:

@@ -27,7 +27,19 @@ _RECIPES: dict[str, tuple[str, str, str, dict[str, str]]] = {
 
 
 def example(key: str = "sp500") -> Dataset:
-    """One of EXAMPLES."""
+    """A real series that comes with the package.
+
+    Args:
+        key: "sp500", "nasdaq", "european_indices", "dax", "dem2gbp" or "us_stocks_monthly".
+
+    Returns:
+        A `Dataset` of prices; for "dem2gbp", of percent log returns.
+
+    Example:
+        >>> import volcore as vc
+        >>> list(vc.example("european_indices").table)
+        ['DAX', 'SMI', 'CAC', 'FTSE']
+    """
     if not isinstance(key, str) or key not in _RECIPES:
         raise InputError(f"There is no example {key!r}. The examples are {', '.join(EXAMPLES)}.")
     file, name, main, keywords = _RECIPES[key]

@@ -15,7 +15,21 @@ from volcore.reading.words import label
 
 
 def combine(datasets: Sequence[Dataset], name: str | None = None) -> Dataset:
-    """Each series keeps its calendar. A name that is shared, or just "Close", takes its file's."""
+    """Join datasets into one panel. A series' name that is shared, or just "Close", takes its file's.
+
+    Args:
+        datasets: All of one kind and frequency.
+        name: What to call the panel; by default the list of their names.
+
+    Returns:
+        A `Dataset` in which each series keeps its calendar. Returns in different units become percent log
+        ones.
+
+    Example:
+        >>> import volcore as vc
+        >>> list(vc.combine([vc.example("sp500"), vc.example("nasdaq")]).table)
+        ['S&P 500', 'NASDAQ']
+    """
     if not datasets:
         raise InputError("There is no file to read.")
     first = datasets[0]

@@ -24,24 +24,25 @@ from volcore.reading.workbook import Workbook, is_workbook
 
 
 def read(source: Any, *, name: str | None = None, **overrides: Any) -> Dataset:
-    """Prices or returns from a text file or workbook.
+    r"""Read prices or returns from a text file or workbook, as it was exported.
 
-    `source` is a path, bytes or a binary file; or several, as a list or a mapping from file names, which
-    form one panel. What the file cannot settle raises an InputError whose `option` is the keyword to give:
+    What the file cannot settle raises an `InputError`, whose `option` is the keyword to give.
 
-    encoding, delimiter   see CHOICES; `encoding` takes any of Python's names
-    sheet                 a name, or a position from 0
-    header_row            the row's number in the file, from 1; 0 for no header
-    date_column           a name; a list for year, month and day; False for no dates
-    dayfirst, yearfirst   the order within dates such as 01/02/03
-    decimal               "." or ","
-    value_column          a name, or a list of them
-    series_column         the column that names the series of a long table; False for none
-    kind                  "prices" or "returns"
-    unit, compounding     of returns: "percent" or "decimal"; "simple" or "log"
-    periods_per_year      for annualising
-    duplicates            "first" or "last": the row to keep of a repeated date
-    drop_nonpositive      True to drop prices of zero or less
+    Args:
+        source: A path, bytes or a binary file; or several, as a list or a mapping from file names, which form
+            one panel.
+        name: What to call the data; by default the file's name.
+        **overrides: Keywords that replace a guess, in every file: encoding, sheet, delimiter, header_row,
+            date_column, dayfirst, yearfirst, decimal, value_column, series_column, kind, unit, compounding,
+            periods_per_year, duplicates and drop_nonpositive. `docs/data-formats.md` gives their values.
+
+    Returns:
+        A `Dataset` in the file's own unit, whose `notes` say what was guessed.
+
+    Example:
+        >>> import volcore as vc
+        >>> vc.read(b"Date;Close\n02.01.2024;100,5\n03.01.2024;101,25", dayfirst=True).prices().tolist()
+        [100.5, 101.25]
     """
     options = checked(overrides)
     if isinstance(source, Mapping):

@@ -37,7 +37,12 @@ def _check(name: str, tests: list[TestResult], if_rejected: Caution) -> Check:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnostics:
-    """Made by `diagnose`. Nothing is computed until it is asked for."""
+    """Tests of a fit's `z`: five on the `card`, which may have `passed`, and all in `results` and `tests`.
+
+    `residuals` and `volatility` are in the returns' unit, `quantile` is the fitted one, and `scores` has a
+    column a parameter. `arma_order` and `variance_order` are each p + q. `normal_errors`, `asymmetric_model`
+    and `skewed_errors` steer the advice. Nothing is computed until it is asked for.
+    """
 
     residuals: Array
     volatility: Array

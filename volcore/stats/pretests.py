@@ -26,13 +26,24 @@ class Fact:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Pretests:
+    """What `pretests` found.
+
+    Attributes:
+        summary: Moments and quartiles, in the returns' unit.
+        results, tests: Every test: by key, and as a table.
+        acf, pacf: By lag, of "returns", "absolute" and "squared". White noise is within ±`band` at 95% of
+            lags.
+        facts: Stationarity, fat tails, clustering and asymmetry, each with whether it was `found`.
+        suggestion, reason: Keywords for `Spec`, and why.
+    """
+
     summary: pd.Series
     results: dict[str, TestResult]
-    acf: pd.DataFrame  # by lag: "returns", "absolute", "squared"
+    acf: pd.DataFrame
     pacf: pd.DataFrame
-    band: float  # white noise stays within ±band at 95% of lags
-    facts: tuple[Fact, ...]  # stationary, fat tails, clustering, asymmetry
-    suggestion: dict[str, Any]  # keywords for `Spec`
+    band: float
+    facts: tuple[Fact, ...]
+    suggestion: dict[str, Any]
     reason: str
 
     @property
@@ -56,11 +67,23 @@ def pretests(
     arch_lags: int = 12,
     arma: tuple[int, int] = (0, 0),
 ) -> Pretests:
-    """Describe and test `returns`, and suggest a model.
+    """Describe and test returns, and suggest a model. Lags are cut to a quarter of the sample.
 
-    `prices` adds an ADF test on their logarithm. `trend` ("none", "constant" or "trend") and `adf_lags`
-    (None: by AIC) set the unit-root tests. ARCH-LM runs on the residuals of an ARMA of order `arma`.
-    Lags are cut to a quarter of the sample; each test's name shows the lag used.
+    Args:
+        returns: One series, oldest first, in any unit.
+        prices: Adds an ADF test on their logarithm.
+        trend: In the unit-root tests: "none", "constant" or "trend".
+        adf_lags: None lets AIC choose.
+        arch_lags: Of the ARCH-LM test.
+        arma: The orders of the ARMA on whose residuals ARCH-LM runs.
+
+    Returns:
+        `Pretests`. `docs/tests.md` gives each test's convention.
+
+    Example:
+        >>> import volcore as vc
+        >>> vc.pretests(vc.example("sp500").returns()).suggestion
+        {'model': 'gjr', 'dist': 't'}
     """
     r = as_returns(returns).to_numpy()
     n = len(r)

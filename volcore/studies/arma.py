@@ -27,15 +27,15 @@ MAX_STEPS = 100
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ArmaStudy:
-    """`aic` and `converged` have a row for each p and a column for each q."""
+    """The chosen `order`. `aic` and `converged` have a row for each p and a column for each q."""
 
-    period: str
+    period: str  # "week", "month" or "quarter"
     volatility: pd.Series  # the whole periods that were modelled
     aic: pd.DataFrame  # of the logarithm; NaN where not converged
     converged: pd.DataFrame
     order: tuple[int, int]
     coefficients: pd.DataFrame  # estimate, std_error, t and p of mu, ar[i], ma[j] and sigma2
-    notes: tuple[Caution, ...]
+    notes: tuple[Caution, ...]  # periods and orders that were left out
     _filtered: Any  # statsmodels' results
     _last: pd.Period
 
@@ -140,10 +140,20 @@ def _filter(logs: Array, best: _Optimum) -> tuple[Any, pd.DataFrame]:
 
 
 def arma_study(returns: Any, period: str = "month", *, progress: Progress | None = None) -> ArmaStudy:
-    """Fit ARMA(p, q), p, q ≤ 3, to the log of the realised volatility of `returns`, and choose by AIC.
+    """Fit ARMA(p, q), p, q ≤ 3, to the logarithm of realised volatility, and choose by AIC.
 
-    The logarithm keeps every interval above zero, and the choice the same in any unit. Part periods are
-    left out, and so are periods without a volatility above zero.
+    Args:
+        returns, period: As in `realized_volatility`. Part periods, and those with no volatility, are left
+            out.
+        progress: Called with (done, total). Raising from it cancels the job.
+
+    Returns:
+        An `ArmaStudy`, whose forecasts are per period, in the returns' unit.
+
+    Example:
+        >>> import volcore as vc
+        >>> len(vc.arma_study(vc.example("sp500").returns(), "quarter").forecast(4))
+        4
     """
     series = as_returns(returns, minimum=2)
     table = realized_table(series, period)

@@ -44,7 +44,7 @@ def _model_named(model: str, among: Iterable[str] = MODELS) -> CovarianceModel:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PortfolioStudy:
-    """Every regression, fitted once on the shared dates. No method fits anything."""
+    """Every regression of `returns` on `index_returns`, fitted once on their shared `dates`."""
 
     returns: pd.DataFrame
     index_returns: pd.Series
@@ -89,6 +89,7 @@ class PortfolioStudy:
         return market * np.outer(beta, beta) + residual
 
     def covariances(self, *, next_period: bool = False) -> dict[str, pd.DataFrame]:
+        """`covariance` for each model of the study."""
         return {model: self.covariance(model, next_period=next_period) for model in self.regressions}
 
     def frontiers(
@@ -100,7 +101,16 @@ class PortfolioStudy:
         risk_free: float = 0.0,
         points: int = POINTS,
     ) -> dict[str, Frontier]:
-        """By model. See `frontier` for the keywords."""
+        """Each model's efficient frontier, as a `Frontier`.
+
+        Args:
+            next_period: As in `covariance`.
+            cap: The largest weight in one stock, long or short: 0.25 is 25%.
+            short: Allow negative weights. Without a cap the frontier then has no end, and is drawn up to the
+                best stock's mean or the maximum-Sharpe portfolio, whichever is higher.
+            risk_free: Per period, in the returns' unit.
+            points: How many to find.
+        """
         return {
             model: frontier(self.means, matrix, cap=cap, short=short, risk_free=risk_free, points=points)
             for model, matrix in self.covariances(next_period=next_period).items()
@@ -147,8 +157,22 @@ def portfolio_study(
 ) -> PortfolioStudy:
     """Regress each stock on the index, on the dates that all share, in every way that `models` need.
 
-    Returns are taken as given, and results come in their unit, per period. Give simple returns: a
-    portfolio's log return is not the weighted sum of its stocks'. `ar` is the order of the AR errors.
+    Args:
+        stock_returns: A column a stock. Give simple returns: log returns do not add up across a portfolio.
+        index_returns: One series, in the same unit.
+        ar: The order of the AR errors.
+        models: Those of `covariance`.
+        progress: Called with (done, total). Raising from it cancels the job.
+
+    Returns:
+        A `PortfolioStudy`, whose results are per period, in the returns' unit.
+
+    Example:
+        >>> import volcore as vc
+        >>> r = vc.example("us_stocks_monthly").table.pct_change()
+        >>> study = vc.portfolio_study(r[["KO", "AMD"]], r["S&P 500"], models=["sample"])
+        >>> study.frontiers()["sample"].min_variance.weights.idxmax()
+        'KO'
     """
     kinds = {model: _model_named(model) for model in ([models] if isinstance(models, str) else models)}
     if not kinds:
@@ -194,20 +218,24 @@ def portfolio_study(
 def covariance(
     stock_returns: Any, index_returns: Any, model: str = "improved", *, ar: int = 1, next_period: bool = False
 ) -> pd.DataFrame:
-    """The stocks' covariance per period, on the dates that they share with the index.
+    """The stocks' covariance, on the dates that they share with the index.
 
-    With R = α + βI + e and Ω the covariance of e's innovations:
+    Args:
+        stock_returns, index_returns, ar: As in `portfolio_study`.
+        model: With R = α + βI + e and Ω the covariance of e's innovations, "single_index" is Sharpe's σ²_I
+            ββᵀ + diag(Ω). "improved" is σ²_I ββᵀ + Ω, which equals Markowitz's "sample". "improved_ar",
+            "improved_garch" and "improved_ar_garch" give e AR terms, GARCH(1,1) or both.
+        next_period: Take Ω and σ²_I from GARCH forecasts.
 
-    sample             Markowitz's sample covariance
-    single_index       Sharpe's σ²_I ββᵀ + diag(Ω)
-    improved           σ²_I ββᵀ + Ω, which equals `sample`
-    improved_ar        the same with AR(`ar`) errors
-    improved_garch     with GARCH(1,1) errors
-    improved_ar_garch  with both
+    Returns:
+        The matrix per period, in the returns' unit squared. A failed GARCH fit is an `InputError` here;
+        `portfolio_study` carries on without it and says so.
 
-    `next_period` takes Ω and σ²_I from GARCH forecasts. Returns are taken as given: portfolio arithmetic
-    needs simple returns, not log returns. A failed GARCH fit is an error here; `portfolio_study` carries
-    on without it and says so.
+    Example:
+        >>> import volcore as vc
+        >>> r = vc.example("us_stocks_monthly").table.pct_change()
+        >>> vc.covariance(r[["KO", "AMD"]], r["S&P 500"], "single_index").shape
+        (2, 2)
     """
     if not _model_named(model).garch and next_period:
         choices = " or ".join(name for name, kind in MODELS.items() if kind.garch)

@@ -18,7 +18,7 @@ ROUNDING = 1e-10  # in a weight, or in a mean relative to the largest
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Portfolio:
-    """Per period, in the unit of the returns. The weights sum to 1."""
+    """`weights` that sum to 1, and their `mean`, `volatility` and `sharpe` ratio per period."""
 
     weights: pd.Series
     mean: float
@@ -32,7 +32,7 @@ class Portfolio:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Frontier:
-    """Points at evenly spaced means, from the minimum-variance portfolio up; one, if there is no choice."""
+    """Points at evenly spaced means, from `min_variance` up; one, if there is no choice."""
 
     points: pd.DataFrame  # mean, volatility and sharpe
     weights: pd.DataFrame  # a row a point, a column a stock
@@ -145,13 +145,7 @@ def frontier(
     risk_free: float = 0.0,
     points: int = POINTS,
 ) -> Frontier:
-    """The frontier for these means and covariance of simple returns.
-
-    cap        the largest weight in one stock, long or short: 0.25 is 25%
-    short      allow negative weights. Without a cap the frontier has no end, and is drawn up to the best
-               stock's mean or the maximum-Sharpe portfolio, whichever is higher
-    risk_free  per period, in the unit of the means
-    """
+    """For these means and covariance of simple returns. `PortfolioStudy.frontiers` explains the keywords."""
     sigma = _checked(means, covariance, cap, risk_free).to_numpy(float)
     points = whole_number("The number of points", points, 2, 1000)
     mu, ones = means.to_numpy(float), np.ones(len(means))

@@ -32,7 +32,7 @@ class MonteCarlo:
     std_errors: dict[str, pd.DataFrame]
     counts: pd.DataFrame  # by n: converged, boundary, failed
     spec: Spec  # as fitted
-    seed: int
+    seed: int  # of the samples
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -78,7 +78,25 @@ def monte_carlo(
     progress: Progress | None = None,
     max_fits: int = MAX_REPLICATED_FITS,
 ) -> MonteCarlo:
-    """Simulate from `spec` at `params` and refit it, with `fitted_dist` errors if that is given."""
+    """Simulate many samples, and refit each with no knowledge of the truth.
+
+    Args:
+        spec, params: What to simulate, as in `simulate`.
+        sizes: The lengths of sample to try.
+        replications: Samples of each length.
+        fitted_dist: The errors to fit with, if not the true ones.
+        seed: For the samples.
+        workers, progress, max_fits: As in `compare`.
+
+    Returns:
+        A `MonteCarlo`, in the unit of the parameters.
+
+    Example:
+        >>> import volcore as vc
+        >>> run = vc.monte_carlo("garch", {"alpha[1]": 0.3, "beta[1]": 0.4}, [500], replications=5)
+        >>> list(run.summary)
+        ['true', 'mean', 'bias', 'mse', 'mae', 'coverage_robust', 'coverage_classic']
+    """
     spec = as_spec(spec)
     process = Equations(spec).process(params)
     fitted = Equations(replace(spec, dist=fitted_dist or spec.dist))

@@ -27,7 +27,7 @@ class RangeVolatility:
 
     table: pd.DataFrame
     bad_bars: pd.Series  # the fault, by date
-    warnings: tuple[Caution, ...]
+    warnings: tuple[Caution, ...]  # stale opens, faulty bars and flat ones
 
     def __repr__(self) -> str:
         return "\n".join([str(self.table.round(3)), *self.warnings])
@@ -92,9 +92,18 @@ def _stale_opens(overnight: pd.Series) -> list[Caution]:
 def range_volatility(ohlc: pd.DataFrame, period: str = "month") -> RangeVolatility:
     """Parkinson, Garman–Klass, Rogers–Satchell and Yang–Zhang; without opens, Parkinson alone.
 
-    Each is 100·√(n · daily variance) for a period of n bars: the scale of the realised volatility of
-    percent log returns. Only Yang–Zhang counts the move overnight. A faulty bar is left out of the daily
-    variance but still counts in n; a faulty open does not affect Parkinson.
+    Args:
+        ohlc: Dated prices in columns high, low, close and perhaps open.
+        period: "week", "month" or "quarter".
+
+    Returns:
+        A `RangeVolatility`. Each estimate is 100·√(n · daily variance) for a period of n bars: the scale of
+        the realised volatility of percent log returns.
+
+    Example:
+        >>> import volcore as vc
+        >>> list(vc.range_volatility(vc.example("nasdaq").ohlc["NASDAQ"]).table)
+        ['parkinson', 'garman_klass', 'rogers_satchell', 'yang_zhang']
     """
     bars = _log_prices(ohlc)
     periods = periods_of(bars.index, period)

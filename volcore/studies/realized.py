@@ -11,11 +11,19 @@ from volcore.studies.periods import cut_short, last_days, periods_of
 
 
 def realized_table(returns: Any, period: str = "month") -> pd.DataFrame:
-    """A row for each period with two returns or more, dated by its last calendar day.
+    """Realised volatility, with what each period's figure rests on.
 
-    volatility  √(n · sample variance) of its n returns, in their unit
-    days        n (bars, weeks or months, if the returns are not daily)
-    partial     the sample starts or ends inside it; holidays do not count
+    Args:
+        returns, period: As in `realized_volatility`.
+
+    Returns:
+        A row a period. "volatility" is in the returns' unit, "days" counts its returns, and "partial" says
+        that the sample starts or ends inside it, holidays aside.
+
+    Example:
+        >>> import volcore as vc
+        >>> vc.realized_table(vc.example("sp500").returns())["partial"].tolist()[:2]
+        [True, False]
     """
     series = as_returns(returns, minimum=2)
     periods = periods_of(series.index, period)
@@ -29,17 +37,39 @@ def realized_table(returns: Any, period: str = "month") -> pd.DataFrame:
 
 
 def realized_volatility(returns: Any, period: str = "month") -> pd.Series:
-    """√(n · sample variance) of the n returns in each "week", "month" or "quarter", in the returns' unit.
+    """√(n · sample variance) of the n returns in each calendar period.
 
-    It is per period, not annualised, and dated by the period's last calendar day. A part period at
-    either end of the sample is kept and covers only the days seen, so it tends to be low:
-    `realized_table` marks it. A period with a single return has no variance and is left out.
+    Args:
+        returns: One dated series, oldest first.
+        period: "week", "month" or "quarter".
+
+    Returns:
+        Volatility per period, not annualised, in the returns' unit, dated by the period's last calendar day.
+        A period with one return is left out. A part period at either end is kept, and tends to be low.
+
+    Example:
+        >>> import volcore as vc
+        >>> print(vc.realized_volatility(vc.example("sp500").returns()).idxmax().date())
+        2008-10-31
     """
     return realized_table(returns, period)["volatility"].rename("realised volatility")
 
 
 def period_volatility(volatility: pd.Series, period: str = "month") -> pd.Series:
-    """Daily volatility, such as a fit's, on the scale of realised volatility: √(Σσ²) in each period."""
+    """Daily volatility on the scale of realised volatility: √(Σσ²) in each period.
+
+    Args:
+        volatility: A dated series, such as a fit's.
+        period: "week", "month" or "quarter".
+
+    Returns:
+        Volatility per period, in the same unit, dated by the period's last calendar day.
+
+    Example:
+        >>> import volcore as vc
+        >>> len(vc.period_volatility(vc.fit(vc.example("sp500").returns()).volatility, "quarter"))
+        80
+    """
     if not isinstance(volatility, pd.Series) or not pd.api.types.is_numeric_dtype(volatility):
         raise InputError("The volatility must be a Series of numbers, such as fit.volatility.")
     if len(volatility) < 2 or not (np.isfinite(volatility) & (volatility >= 0)).all():

@@ -18,6 +18,8 @@ MAX_LENGTH = 1_000_000
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
+    """The `returns` of `process`, and their true conditional `volatility`, by period from 1."""
+
     returns: pd.Series
     volatility: pd.Series
     white_noise: pd.Series  # normal, of the same variance, from the same draws
@@ -25,10 +27,21 @@ class Simulation:
 
 
 def simulate(spec: Spec | str, params: Mapping[str, float], n: int = 1000, seed: int = 0) -> Simulation:
-    """One path. Parameters left out take usual values.
+    """Simulate one path of returns.
 
-    Shocks are quantiles of the same uniform draws whatever the model, so that between two calls with
-    one seed only the parameters' effect shows.
+    Args:
+        spec: A `Spec`, or the name of a model.
+        params: Values by name, as in `fit.params`. Those left out take usual values.
+        n: The number of periods.
+        seed: One seed gives every model the same uniform draws, so that only the parameters' effect shows.
+
+    Returns:
+        A `Simulation`, in the unit of the parameters.
+
+    Example:
+        >>> import volcore as vc
+        >>> len(vc.simulate("garch", {"omega": 0.1, "alpha[1]": 0.3, "beta[1]": 0.4}, n=500).returns)
+        500
     """
     process = Equations(as_spec(spec)).process(params)
     rng = np.random.default_rng(whole_number("The seed", seed, 0, 2**63 - 1))
