@@ -222,9 +222,6 @@ class SkewT(Family):
     def search_jacobian(self, point: Array) -> Array:
         return np.array([[-1 / point[0] ** 2, 0.0], [0.0, 1.0]])
 
-    def embed(self, nested_shape: Array) -> Array:
-        return np.array([nested_shape[0], 0.0])
-
     def knots(self, shape: Array) -> list[float]:
         mean, sd = _hansen_constants(*shape)
         return [-mean / sd]

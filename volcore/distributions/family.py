@@ -67,8 +67,8 @@ class Family(ABC):
         return differences(self.from_search, point)
 
     def embed(self, nested_shape: Array) -> Array:
-        """The shape at which this family equals the one that it nests."""
-        return np.array(self.starts[0])
+        """The shape at which it equals the family that it nests. By default, extra shapes are as usual."""
+        return np.r_[nested_shape, self.starts[0][len(nested_shape) :]]
 
     def fault(self, shape: Array) -> str | None:
         """Why a shape within the bounds is still impossible, if it is."""

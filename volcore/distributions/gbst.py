@@ -138,9 +138,6 @@ class Gbst(Standardised):
         c = 10 ** point[3]
         return np.array([1 / point[0], point[0] / point[1] / c, point[0] / point[2], c])
 
-    def embed(self, nested_shape: Array) -> Array:
-        return np.array([nested_shape[0], 1.0, 1.0, 1.0])
-
     def nearest_valid(self, shape: Array) -> Array:
         nu, a, b, c = shape
         return np.array([nu, max(a, _LEAST_INDEX / (nu * c)), max(b, _LEAST_INDEX / nu), c])

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from volcore.cautions import SKEW_T, Caution
-from volcore.distributions.classic import MAX_DEGREES, SkewT, StudentT
+from volcore.distributions.classic import MAX_DEGREES, StudentT
 from volcore.distributions.family import differences
 from volcore.distributions.standardised import Standardised
 from volcore.inputs import Array
@@ -57,7 +57,6 @@ class Glbst(Standardised):
     sliders = ((3.5, 30.0), (-0.5, 0.5))
     nests = "t"
     power_tails = True
-    embed = SkewT.embed
 
     def raw_derivatives(self, x: Array, shape: Array, gradient: bool) -> list[Array]:
         nu, kappa = shape

@@ -48,8 +48,5 @@ class JohnsonSU(Standardised):
 
     from_search = to_search
 
-    def embed(self, nested_shape: Array) -> Array:
-        return np.array([0.0, self.bounds[1][1]])
-
     def rugarch(self, shape: Array) -> tuple[str, dict[str, float]]:
         return "jsu", {"skew": shape[0], "shape": shape[1]}

@@ -31,7 +31,6 @@ class SkewGed(Standardised):
     nests = "ged"
     smooth = False
     to_search = from_search = SkewT.to_search
-    embed = SkewT.embed
 
     def raw_derivatives(self, x: Array, shape: Array, gradient: bool) -> list[Array]:
         squeeze = 1 / (1 + np.sign(x) * shape[1])
