@@ -1,0 +1,63 @@
+"""What follows from an analysis, each part computed once."""
+
+import json
+from collections.abc import Callable, Hashable, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from volcore.analysis.choices import Analysis
+from volcore.analysis.selection import Selection
+from volcore.analysis.settings import Run
+from volcore.errors import InputError
+from volcore.work import Progress
+
+if TYPE_CHECKING:
+    from volcore.estimation import Fit
+    from volcore.models import Spec
+
+T = TypeVar("T")
+
+
+def frozen(options: Any) -> str:
+    return json.dumps(options, sort_keys=True)
+
+
+class Results:
+    """What a topic works from. The dashboard overrides `remember` and `progress` with its own."""
+
+    def __init__(self, analysis: Analysis, finished: Mapping[str, Any] | None = None) -> None:
+        """`finished` holds the long runs that are already done, by kind."""
+        self.analysis, self.finished = analysis, finished or {}
+        self.selection, self.units = analysis.selection, analysis.selection.units
+        self._remembered: dict[Hashable, Any] = {}
+
+    def remember(
+        self, key: Hashable, compute: Callable[[], T], copies: int = 1, of: Selection | None = None
+    ) -> T:
+        """A result for the selected data, or for `of`. `copies` is its size, in series."""
+        if (key, of) not in self._remembered:
+            self._remembered[key, of] = compute()
+        return self._remembered[key, of]
+
+    def progress(self, label: str) -> AbstractContextManager[Progress | None]:
+        return nullcontext()
+
+    def fit(self, spec: "Spec") -> "Fit":
+        """A fit that failed is an InputError, which carries its warnings."""
+        fit = self.remember(("fit", spec), lambda: self.selection.fit(spec))
+        if fit.status == "failed":
+            raise InputError(f"The fit of {spec} failed. {' '.join(fit.warnings)}", cautions=fit.warnings)
+        return fit
+
+    def fits(self) -> tuple[list["Fit"], dict["Spec", InputError]]:
+        """The usable fits of the shelf and the current model, and why any other is not usable."""
+        fits, problems = [], {}
+        for spec in self.analysis.models:
+            try:
+                fits.append(self.fit(spec))
+            except InputError as problem:
+                problems[spec] = problem
+        return fits, problems
+
+    def run(self, run: Run) -> Any:
+        return self.finished.get(run.kind) or run.carry_out(self.selection, self.analysis.runs[run.kind])
