@@ -1,0 +1,102 @@
+"""The series: what was read, its health, and its history."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from volcore import reading
+from volcore.analysis import Analysis, Results
+from volcore.charts.history import history_chart
+from volcore.inputs import place, sample_warnings
+from volcore.topics.common import code
+from volcore.topics.common.blocks import Blocks, Chart, Finding, Sections, Table, Warnings, headed
+from volcore.wording import count, formatted
+
+
+def finding(results: Results) -> Finding:
+    returns, units = results.selection.returns, results.units
+    if len(returns) < 2:
+        return Finding(f"{returns.name} has {count(len(returns), 'return')} in this period.")
+    first, last = map(place, returns.index[[0, -1]])
+    return Finding(
+        f"{returns.name} has {len(returns):,} returns from {first} to {last}, with a volatility of "
+        f"{formatted(units.annual(returns.std()), ',.1f')}% a year. Its worst {units.period} was "
+        f"{place(returns.idxmin())}, with a log return of {formatted(returns.min(), ',.1f')}%."
+    )
+
+
+def doubts(results: Results) -> Warnings:
+    """Reasons to distrust any model of these returns."""
+    returns = results.selection.returns
+    return Warnings(sample_warnings(returns.to_numpy()) if len(returns) > 2 else [])
+
+
+def health(results: Results) -> list[reading.Finding]:
+    # Faults are looked for at the data's own frequency: thinning would hide a bad tick, not remove it.
+    chosen = results.selection
+    finest = replace(chosen, frequency=None) if chosen.frequency else chosen
+    return results.remember("health", lambda: reading.health(finest.data, finest.name), of=finest)
+
+
+def charts(results: Results) -> Blocks:
+    returns, prices, suspect = results.selection.returns, results.selection.prices, None
+    if labels := [label for fault in health(results) for label in fault.labels]:
+        suspect = returns.index[returns.index.searchsorted(labels).clip(max=len(returns) - 1)]
+    if prices is not None:
+        yield Chart("prices", history_chart(prices, "Price", suspect=suspect))
+    yield Chart("returns", history_chart(returns, f"Log return (% a {results.units.period})", 220, suspect))
+    yield Chart("squared returns", history_chart(returns**2, "Squared return (%²)", 220))
+    yield "Large moves that come in bursts are volatility clustering, which GARCH models describe."
+
+
+def description(data: reading.Dataset) -> list[str]:
+    what = "prices" if data.kind == "prices" else f"{data.compounding} returns, as {data.unit} values"
+    rows = count(len(data.table), "row")
+    return [f"{rows} of {data.frequency} {what}, in {data.table.shape[1]:,} series.", *data.notes]
+
+
+def as_read(data: reading.Dataset) -> Blocks:
+    first = "Date" if data.dated else "Row"
+    frame = data.table.reset_index(names=first + " " * (first in data.table))
+    yield Table("Values as read", frame, dict.fromkeys(data.table, ",.10g"), sortable=True, height=250)
+    if len(data.dropped):
+        yield Table("Dropped rows", data.dropped.rename(columns=str.capitalize), sortable=True, height=250)
+
+
+def series_table(title: str, columns: Mapping[str, pd.Series | None]) -> Table:
+    """The series behind a chart, for the workbook."""
+    frame = pd.DataFrame({name: series for name, series in columns.items() if series is not None})
+    first = "Date" if isinstance(frame.index, pd.DatetimeIndex) else "Row"
+    return Table(title, headed(frame, first), printed=False)
+
+
+def _report(results: Results) -> Blocks:
+    chosen, units = results.selection, results.units
+    yield finding(results)
+    yield (
+        f"Source: {chosen.data.name}. Returns are log returns in percent, annualised with "
+        f"{units.per_year:g} {units.period}s a year."
+    )
+    yield from (*chosen.data.notes, *(fault.message for fault in health(results)[:20]))
+    yield from (doubts(results), *charts(results))
+    yield series_table("Series", {"Price": chosen.prices, "Return (%)": chosen.returns})
+
+
+def sections(results: Results) -> Sections:
+    yield "Data", _report(results)
+
+
+def script(analysis: Analysis) -> Iterator[str]:
+    chosen, source = analysis.selection, analysis.selection.source
+    reads = [code.call("vc.read", repr(name), **keywords) for name, keywords in source.files.items()]
+    if source.example:
+        yield f"data = vc.example({source.example!r})"
+    else:
+        yield "# Run this in the folder that holds your data. Save pasted text under the name below."
+        several = ["data = vc.combine([", *(f"    {read}," for read in reads), "])"]
+        yield from [f"data = {reads[0]}"] if len(reads) == 1 else several
+    yield from (f"data = data.without({series!r}, {label!r})" for series, label in source.removed)
+    if chosen.data is not source.data:
+        yield code.call("data = data.select", start=chosen.start, end=chosen.end, frequency=chosen.frequency)
+    yield f"returns = data.returns({chosen.name!r})  # log returns, in percent"

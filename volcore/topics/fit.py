@@ -1,0 +1,183 @@
+"""One fitted model: its estimates, its volatility, and the checks on its residuals."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from volcore.analysis import Analysis, Results, Setting, Units
+from volcore.charts.history import volatility_chart
+from volcore.charts.shapes import NORMAL, correlogram_chart, histogram_chart, qq_chart
+from volcore.estimation import Fit
+from volcore.estimation.inference import STANDARD_ERRORS
+from volcore.inputs import WEEKDAYS
+from volcore.models import Spec
+from volcore.stats.serial import correlogram
+from volcore.topics.common import code
+from volcore.topics.common.blocks import (
+    Blocks,
+    Chart,
+    Columns,
+    Equation,
+    Finding,
+    Metrics,
+    Sections,
+    Statement,
+    Table,
+    Warnings,
+    headed,
+    sentences,
+)
+from volcore.topics.data import series_table
+from volcore.topics.pretests import tests_table
+from volcore.wording import formatted
+
+STD_ERRORS = Setting("fit.std_errors", "Standard errors", "robust", STANDARD_ERRORS)
+_LIKE_R_HINT = "rugarch's names and parameterisation, and criteria per observation."
+LIKE_R = Setting("fit.like_r", "As R and EViews print it", False, hint=_LIKE_R_HINT)
+COEFFICIENTS = {"estimate": "Estimate", "std_error": "Standard error", "t": "t", "p": "p-value"}
+_HINTS = {
+    "Persistence": "The share of a shock's effect on volatility that is left one period later.",
+    "Half-life": "How long until half of a shock's effect has gone.",
+    "Long-run volatility": "The level that volatility returns to.",
+    "Log-likelihood": "Higher is a better fit. Compare it only on the same returns.",
+}
+
+
+def finding(fit: Fit, units: Units) -> Finding:
+    now = f"Volatility ends the sample at {formatted(units.annual(fit.volatility.iloc[-1]), ',.1f')}% a year"
+    if fit.long_run_volatility is None:
+        return Finding(f"{now}. In this model shocks never fully fade, so it has no long-run level.")
+    level = formatted(units.annual(fit.long_run_volatility), ",.1f")
+    fading = units.span(fit.half_life) if fit.half_life >= 1 else f"under a {units.period}"
+    return Finding(f"{now}, against a long-run {level}%. Half of a shock's effect fades in {fading}.")
+
+
+def doubts(fit: Fit) -> Warnings:
+    """For later topics: the reasons to doubt what they show, without repeating every bound."""
+    return Warnings([caution for caution in fit.warnings if caution.code != "harmless_bound"], fit.spec)
+
+
+def long_run_note(fit: Fit) -> str:
+    averaged = fit.process.model.long_run_of
+    if not averaged or fit.long_run_volatility is None:
+        return ""
+    return (
+        f"This model's long-run level comes from the mean of its {averaged}, as in rugarch, so the forecast "
+        "can settle somewhat away from it."
+    )
+
+
+def overview(results: Results, fit: Fit) -> Blocks:
+    units, settles = results.units, fit.long_run_volatility is not None
+    level = units.annual(fit.long_run_volatility or np.nan)
+    values = {
+        "Persistence": formatted(fit.persistence, ".4f"),
+        "Half-life": f"{formatted(fit.half_life, ',.1f')} {units.period}s" if settles else "None",
+        "Long-run volatility": f"{formatted(level, ',.1f')}% a year" if settles else "None",
+        "Log-likelihood": formatted(fit.loglik, ",.2f"),
+    }
+    styles = {"Log-likelihood": ",.2f", "Persistence": ".4f"}
+    styles |= {f"Half-life ({units.period}s)": ",.1f", "Long-run volatility (% a year)": ",.1f"}
+    row = (fit.spec.label, fit.status, fit.loglik, fit.persistence, fit.half_life, level)
+    table = Table("Models", pd.DataFrame([row], columns=["Model", "Status", *styles]), styles)
+    yield Metrics(values, _HINTS, table)
+    colour = results.analysis.models[fit.spec]
+    yield Chart("volatility", volatility_chart(fit.returns, fit.volatility, colour, units.period))
+
+
+def equation(fit: Fit) -> Blocks:
+    yield Equation(fit.process.equation())
+    regressors = [f"x{i} is {name}." for i, name in enumerate(fit.spec.regressors, start=1)]
+    yield sentences(fit.process.model.aliases, *regressors, long_run_note(fit))
+
+
+def _coefficient_table(fit: Fit, kind: str, naming: str) -> Table:
+    found = fit.coefficients(kind, naming)
+    note = f"Standard errors: {STANDARD_ERRORS[kind]}. Returns are in percent."
+    if naming == "arch":
+        found.index = fit.process.equations.symbols
+    elif theirs := fit.process.rugarch():
+        note += f" In rugarch: {theirs[0]}."
+    if found["std_error"].isna().all() and fit.num_params:
+        note += " None can be given: the likelihood is flat, or not at a peak, in some direction."
+    frame = headed(found, "Parameter", COEFFICIENTS)
+    if found["on_bound"].any():
+        frame["Note"] = np.where(found["on_bound"], "on a bound", "")
+    return Table("Coefficients", frame, {"t": ",.2f"}, note, latex=True)
+
+
+def _criteria_table(fit: Fit, per_observation: bool) -> Table:
+    values = fit.criteria["per_observation" if per_observation else "total"]
+    heading = "Per observation" if per_observation else "Total"
+    frame = pd.DataFrame({"Criterion": values.index, heading: values.to_numpy()})
+    note = f"Lower is better. {fit.num_params} estimated parameters, {fit.nobs:,} observations."
+    return Table("Information criteria", frame, {"Total": ",.2f", "Per observation": ".5f"}, note)
+
+
+def estimates(results: Results, fit: Fit) -> Blocks:
+    kind, like_r = map(results.analysis.setting, (STD_ERRORS, LIKE_R))
+    in_rugarch = like_r and fit.process.rugarch() is not None
+    coefficients = _coefficient_table(fit, kind, "rugarch" if in_rugarch else "arch")
+    unmatched = "rugarch has no model that matches this one." if like_r and not in_rugarch else ""
+    yield Columns([[coefficients, unmatched], [_criteria_table(fit, like_r)]], [5, 2], "medium")
+
+
+def report_card(results: Results, fit: Fit) -> Blocks:
+    card = fit.diagnostics.card
+    passed = sum(check.passed for check in card)
+    yield Statement(f"The model passes {passed} of {len(card)} checks on its standardised residuals.")
+    rows = [(c.name, "Passed" if c.passed else "Failed", c.evidence, c.advice) for c in card]
+    yield Table("Report card", pd.DataFrame(rows, columns=["Check", "Result", "Evidence", "What to try"]))
+    yield Warnings([check.advice for check in card if not check.passed], worded=False)
+
+
+def acf_chart(name: str, series: Mapping[str, pd.Series], title: str, height: int = 240) -> Chart:
+    """Of series of one length, with the band that holds white noise's at 95% of lags."""
+    values = {label: correlogram(each.to_numpy())["acf"] for label, each in series.items()}
+    return Chart(name, correlogram_chart(values, 1.96 / max(map(len, series.values())) ** 0.5, title, height))
+
+
+def residual_charts(results: Results, fit: Fit) -> Blocks:
+    z, dist = fit.std_residuals, fit.process.dist
+    curves = {f"Fitted {dist.family.label}": (dist, 0.0, 1.0)}
+    curves |= {} if dist.family is NORMAL.family else {"Normal": (NORMAL, 0.0, 1.0)}
+    density = Chart("density of residuals", histogram_chart(z, "Standardised residual z", curves))
+    left = [Chart("QQ plot of residuals", qq_chart(z, dist)), acf_chart("ACF of z", {"z": z}, "ACF of z")]
+    yield Columns([left, [density, acf_chart("ACF of z squared", {"z²": z**2}, "ACF of z²")]])
+
+
+def residual_tests(results: Results, fit: Fit) -> Blocks:
+    yield tests_table("Tests on standardised residuals", fit.diagnostics.tests)
+
+
+def _report(results: Results, spec: Spec) -> Blocks:
+    fit = results.fit(spec)
+    yield from (finding(fit, results.units), Warnings(fit.warnings), *equation(fit))
+    for view in (estimates, overview, report_card, residual_tests):
+        yield from view(results, fit)
+    yield Chart("QQ plot of residuals", qq_chart(fit.std_residuals, fit.process.dist))
+    series = {f"Volatility (% a {results.units.period})": fit.volatility}
+    yield series_table("Fitted series", series | {"Standardised residual": fit.std_residuals})
+
+
+def sections(results: Results) -> Sections:
+    for spec in results.analysis.models:
+        yield spec.label, _report(results, spec)
+
+
+def scripted(analysis: Analysis) -> list[Spec]:
+    """The models in the script's `fits`: the current one last, and none that was kept for other data."""
+    known = {*analysis.selection.data.table, *WEEKDAYS}
+    specs = [spec for spec in analysis.models if known.issuperset(spec.regressors)]
+    return sorted(specs, key=lambda spec: spec == analysis.model)
+
+
+def script(analysis: Analysis) -> Iterator[str]:
+    yield "fits = []"
+    for spec in scripted(analysis):
+        first, arguments = code.inputs(analysis.selection, [spec.choices()], code.spec(spec.choices()))
+        yield from (*first, f"fits.append({code.call('vc.fit', *arguments)})")
+    yield "for fit in fits:"
+    yield "    print(fit.spec, fit.status, fit.loglik, *fit.warnings)"
+    yield f"    print(fit.coefficients({analysis.setting(STD_ERRORS)!r}))"
