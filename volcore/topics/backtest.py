@@ -1,0 +1,263 @@
+"""Forecasts of a hold-out period by each model, and their scores."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from datetime import date
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+import volcore as vc
+from volcore.analysis import Analysis, Results, Run, Selection, Setting, frozen
+from volcore.cautions import Caution
+from volcore.charts.drawing import BLUE, literal
+from volcore.charts.history import breach_chart, history_chart, overlay_chart
+from volcore.errors import InputError
+from volcore.evaluation.backtesting import MAX_STEPS_AHEAD, plan
+from volcore.evaluation.losses import FEWEST_FOR_TESTS, LOSSES
+from volcore.evaluation.scorecard import Backtest, level_suffix
+from volcore.inputs import listed, place, sample_warnings
+from volcore.models import MODELS, Equations, Spec
+from volcore.topics.common import code
+from volcore.topics.common.blocks import (
+    Blocks,
+    Chart,
+    Columns,
+    Finding,
+    Heading,
+    Record,
+    Sections,
+    Table,
+    Warnings,
+    headed,
+)
+from volcore.wording import count, formatted
+
+_RIVALS = {
+    spec.label: spec
+    for spec in [Spec(), *(Spec(model, dist="t") for model in MODELS if model not in ("arch", "ewma"))]
+}
+_USUAL = [Spec().label, Spec("egarch", dist="t").label]
+RIVALS = Setting("backtest.rivals", "Besides the shelf and the current model, test", _USUAL, list(_RIVALS))
+_span = partial(Setting, tied_to_data=True)
+BY_DATE = _span("backtest.span.by_date", "Hold out from a date", False)
+FIRST_DAY = _span("backtest.span.from", "First date held out")
+HOLDOUT = _span("backtest.span.test", "Hold out the last ({period}s)")
+HORIZON = _span("backtest.span.horizon", "Forecast ahead ({period}s)", 1, limits=(1, MAX_STEPS_AHEAD))
+REFIT = _span("backtest.span.refit", "Refit every ({period}s)", 25, limits=(1, 100_000))
+ONCE = Setting("backtest.once", "Fit only once", False)
+_WINDOWS = {"expanding": "Expanding", "rolling": "Rolling"}
+WINDOW = Setting("backtest.window", "Estimation window", "expanding", _WINDOWS)
+LEVEL = Setting("backtest.level", "Another VaR level (%)", limits=(0.1, 25.0), step=0.5)
+_RANGE_HINT = "A less noisy yardstick than squared residuals. It needs highs and lows in the file."
+RANGE = Setting("backtest.range", "Score against the high–low range", False, hint=_RANGE_HINT)
+LOSS = Setting("backtest.loss", "Rank by", "QLIKE", LOSSES)
+
+
+def _backtest(chosen: Selection, specs: list[Spec], **options: Any) -> Backtest:
+    if options.pop("range"):
+        if chosen.name not in chosen.data.ohlc:
+            raise InputError(f"{chosen.name} has no highs and lows. Use squared residuals.")
+        options["high_low"] = chosen.data.ohlc[chosen.name]
+    return vc.backtest(specs=specs, **chosen.inputs(specs), **options)
+
+
+_PLAN = {"test": int | str, "refit": int | None, "window": int | str, "horizon": int}
+RUN = Run("backtest", _backtest, _PLAN | {"levels": list, "range": bool, "seed": int})
+
+
+def holdout(analysis: Analysis) -> Setting:
+    n = len(analysis.selection.returns)
+    return HOLDOUT.given(default=max(min(500, n // 4), 2), limits=(2, n))
+
+
+def holdout_days(analysis: Analysis) -> tuple[date, date, date]:
+    """The sample's first day, the first that is held out, and the last."""
+    first, day, last = analysis.selection.returns.index[[0, -holdout(analysis).default, -1]].date
+    with suppress(TypeError, ValueError):
+        day = min(max(date.fromisoformat(analysis.setting(FIRST_DAY)), first), last)
+    return first, day, last
+
+
+def specs(analysis: Analysis) -> list[Spec]:
+    return list(dict.fromkeys([*analysis.models, *(_RIVALS[label] for label in analysis.setting(RIVALS))]))
+
+
+def request(analysis: Analysis, models: Iterable[Spec]) -> dict[str, Any]:
+    chosen, setting = analysis.selection, analysis.setting
+    by_date = chosen.data.dated and setting(BY_DATE)
+    return {
+        "specs": [spec.choices() for spec in models],
+        "test": holdout_days(analysis)[1].isoformat() if by_date else setting(holdout(analysis)),
+        "refit": None if setting(ONCE) else setting(REFIT),
+        "window": setting(WINDOW),
+        "horizon": setting(HORIZON),
+        "levels": sorted({0.01, 0.05, round((setting(LEVEL) or 1) / 100, 6)}),
+        "range": setting(RANGE) and chosen.name in chosen.data.ohlc,
+        "seed": 0,
+    }
+
+
+def count_fits(index: pd.Index, asked: Mapping[str, Any]) -> int:
+    return len(asked["specs"]) * len(plan(index, *(asked[part] for part in _PLAN)))
+
+
+def _significance(results: Results, run: Backtest) -> pd.DataFrame:
+    loss, asked = results.analysis.setting(LOSS), results.analysis.runs[RUN.kind]
+    return results.remember(("significance", frozen(asked), loss), lambda: run.significance(loss))
+
+
+def _colours(results: Results, run: Backtest) -> dict[str, str]:
+    return results.analysis.colours(label for label in run.variances if label not in run.baselines.values())
+
+
+def _finding(significance: pd.DataFrame, loss: str) -> str:
+    best, others = significance.index[0], significance.iloc[1:]
+    opening = f"{best} forecasts best by {loss}"
+    if significance["mcs_p"].isna().all():
+        return f"{opening}, but with under {FEWEST_FOR_TESTS} forecasts no difference can be tested."
+    if others["in_set"].all():
+        return f"{opening}, but none of the {len(significance)} models can be told apart."
+    if others["in_set"].any():
+        rivals = listed(others.index[others["in_set"]], None, "or")
+        return f"{opening}, but cannot be told apart from {rivals}."
+    return f"{opening}, and every other model is significantly worse."
+
+
+def headline(results: Results, run: Backtest) -> Blocks:
+    yield Finding(_finding(_significance(results, run), results.analysis.setting(LOSS)))
+    asked, units = results.analysis.runs[RUN.kind], results.units
+    (first, last), window, refit = map(place, run.proxy.index[[0, -1]]), asked["window"], asked["refit"]
+    window = window if isinstance(window, str) else f"{window:,}-{units.period} rolling"
+    refits = f"refitted every {units.span(refit)} ({window} window)" if refit else "fitted once"
+    yield (
+        f"{len(run.proxy):,} forecasts from {first} to {last}, {units.span(run.horizon)} ahead, {refits}, "
+        f"scored against {'the high–low range' if asked['range'] else 'squared residuals'}."
+    )
+
+
+def doubts(results: Results, run: Backtest) -> Warnings:
+    found = [
+        Caution(
+            f"{label}: {count(n, 'refit')} failed, and the last good parameters were kept.", "failed_refit"
+        )
+        for label, n in run.failed_refits.items()
+        if n and label not in run.unscored
+    ]
+    why = "a fit failed with no earlier one to fall back on, or its forecasts overflowed"
+    found += [Caution(f"{label} is not scored: {why}.", "unscored") for label in run.unscored]
+    return Warnings([*found, *run.cautions, *sample_warnings(results.selection.returns.to_numpy())])
+
+
+def accuracy(results: Results, run: Backtest) -> Blocks:
+    units, loss = results.units, results.analysis.setting(LOSS)
+    significance, colours = _significance(results, run), _colours(results, run)
+    lines = {label: units.annual(variance**0.5) for label, variance in run.variances.items()}
+    outcome = units.annual(run.proxy**0.5).rename("Outcome")
+    yield Chart("forecast against outcome", overlay_chart(lines, colours, "Volatility (% a year)", outcome))
+    yield _significance_table(significance, loss)
+    each, best = run.period_losses(loss), significance.index[0]
+    gaps = {label: (each[label] - each[best]).cumsum() for label in each if label != best}
+    if gaps and len(each):
+        yield Heading(f"Cumulative loss beyond {best}")
+        title = f"Extra {'squared error' if loss in ('RMSE', 'Theil') else loss} (above 0 is worse)"
+        yield Chart("cumulative loss", overlay_chart(gaps, colours, title, height=320))
+    note = "Lower is better. Only QLIKE and MSE rank reliably when the proxy is noisy. "
+    note += "MAPE is a ratio (1 is 100%), and is huge when a few returns are near zero."
+    if run.left_out_of_mape:
+        note += f" MAPE leaves out {count(run.left_out_of_mape, 'period')} where the proxy is zero."
+    losses, ranks = (each.sort_values(loss, kind="stable")[list(LOSSES)] for each in (run.losses, run.ranks))
+    yield Table("Losses", headed(losses, "Model"), note=note, latex=True)
+    yield Table("Ranks by loss", headed(ranks, "Model"))
+
+
+def _significance_table(significance: pd.DataFrame, loss: str) -> Table:
+    headings = {"loss": loss, "dm": "Diebold–Mariano", "dm_p": "Diebold–Mariano p"}
+    headings |= {"mcs_p": "Confidence set p", "in_set": "Among the best"}
+    note = (
+        "The null is that a model forecasts as well as the best. The set holds the true best with 90% "
+        "confidence. A model that is a little worse every day can be left out while an erratic one with a "
+        "higher loss stays in."
+    )
+    return Table(
+        "Is the difference real?", headed(significance, "Model", headings), {"Diebold–Mariano": ".2f"}, note
+    )
+
+
+def coverage_table(run: Backtest, level: float) -> Table:
+    headings = {"expected": "Expected", "breaches": "Breaches", "kupiec": "Kupiec", "kupiec_p": "Kupiec p"}
+    headings |= {"christoffersen": "Christoffersen", "christoffersen_p": "Christoffersen p"}
+    headings |= {"es": "ES test", "es_p": "ES test p", "traffic_light": "Basel light", "verdict": "Verdict"}
+    found = run.coverage(level)
+    faults = {"kupiec_p": "wrong rate", "christoffersen_p": "wrong rate or clustered", "es_p": "ES too mild"}
+    if run.horizon > 1:
+        del faults["christoffersen_p"]
+    found["verdict"] = [
+        next((f"Rejected: {words}" for key, words in faults.items() if row[key] < 0.05), "Not rejected")
+        for _, row in found.iterrows()
+    ]
+    note = (
+        "Nulls: the breach rate is right (Kupiec); it is right and breaches are independent "
+        "(Christoffersen); "
+        "losses beyond VaR are no worse than ES. The light uses the last "
+        f"{formatted(min(250, len(run.proxy)))} periods."
+    )
+    if run.horizon > 1:
+        note += " More than one step ahead, even a right model's breaches cluster; the verdict ignores that."
+    styles = dict.fromkeys(["Kupiec", "Christoffersen", "ES test"], ".2f") | {"Expected": ".1f"}
+    frame = headed(found, "Model", headings)
+    return Table(f"VaR and ES at {level_suffix(level)}%", frame, styles, note, latex=True)
+
+
+def risk_settings(run: Backtest) -> tuple[Setting, Setting]:
+    levels = {level: f"{level_suffix(level)}%" for level in run.levels}
+    model = Setting("backtest.var_model", "Model", run.variances.columns[0], list(run.variances))
+    return model, Setting("backtest.var_level", "Level", 0.01, levels)
+
+
+def breaches(results: Results, run: Backtest, label: str, level: float) -> Chart:
+    found, suffix = run.forecasts(label), level_suffix(level)
+    series = found["realized"], found[f"var_{suffix}"], found[f"es_{suffix}"]
+    colour = _colours(results, run).get(label, BLUE)
+    return Chart("VaR breaches", breach_chart(*series, colour, results.units.period))
+
+
+def parameter_setting(run: Backtest) -> Setting | None:
+    """None if no model that was scored has estimated parameters."""
+    labels = [s.label for s in run.specs if Equations(s).estimated and s.label not in run.unscored]
+    return Setting("backtest.parameter_model", "Model", labels[0], labels) if labels else None
+
+
+def parameter_paths(run: Backtest, label: str) -> Columns:
+    found, equations = run.parameters(label), Equations(next(s for s in run.specs if s.label == label))
+    failed = found.index[found["failed"]]
+    charts = [
+        Chart(f"{name} across refits", history_chart(found[name], literal(symbol), 200, failed))
+        for name, symbol in zip(equations.names, equations.symbols, strict=True)
+    ]
+    return Columns([charts[i::3] for i in range(3)])
+
+
+def _report(results: Results) -> Blocks:
+    yield Record("Backtest seed", results.analysis.runs[RUN.kind]["seed"])
+    run = results.run(RUN)
+    yield from (*headline(results, run), doubts(results, run), *accuracy(results, run))
+    yield from (coverage_table(run, level) for level in run.levels)
+    best = _significance(results, run).index[0]
+    yield from (f"Breaches of the 1% VaR of {best}:", breaches(results, run, best, 0.01))
+
+
+def sections(results: Results) -> Sections:
+    if RUN.kind in results.analysis.runs:
+        yield "Backtest", _report(results)
+
+
+def script(analysis: Analysis) -> Iterator[str]:
+    if options := dict(analysis.runs.get(RUN.kind, {})):
+        chosen, models, loss = analysis.selection, options.pop("specs"), analysis.setting(LOSS)
+        first, arguments = code.inputs(chosen, models, "specs")
+        arguments += [f"high_low=data.ohlc[{chosen.name!r}]"] if options.pop("range") else []
+        yield from (*code.spec_list(models), *first)
+        yield code.call("backtest = vc.backtest", *arguments, **options)
+        yield f"print(backtest, backtest.significance({loss!r}), backtest.coverage(0.01), sep='\\n')"

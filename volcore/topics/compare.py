@@ -1,0 +1,202 @@
+"""A grid of models, fitted to one series or to many, and ranked."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import volcore as vc
+from volcore.analysis import Analysis, Results, Run, Selection, Setting
+from volcore.cautions import Caution
+from volcore.charts.choices import bar_chart, comparison_map
+from volcore.charts.history import overlay_chart
+from volcore.estimation import Fit
+from volcore.evaluation.comparison import CRITERIA, Comparison
+from volcore.evaluation.panel import PanelComparison
+from volcore.models import Spec
+from volcore.topics.common import code
+from volcore.topics.common.blocks import (
+    Blocks,
+    Chart,
+    Columns,
+    Finding,
+    Notice,
+    Sections,
+    Table,
+    Warnings,
+    headed,
+)
+from volcore.topics.common.parameters import DIST_LABELS, MODEL_LABELS
+from volcore.topics.fit import LIKE_R
+
+SCOPE = Setting("compare.scope", "Compare on", "compare", {"compare": "This series", "panel": "Every series"})
+CRITERION = Setting("compare.criterion", "Rank by", "bic", CRITERIA)
+POPULAR = (["garch", "gjr", "tgarch", "egarch", "aparch"], ["normal", "t", "ged", "skewt"])
+SHELF = "The shelf"
+_ORDERS = {f"({p},{q})": (p, q) for p in (1, 2, 3) for q in (1, 2, 3)} | {"(5,0)": (5, 0), "(10,0)": (10, 0)}
+_MEANS: dict[str, dict[str, Any]] = {
+    "Constant": {},
+    "Zero": {"mean": "zero"},
+    "AR(1)": {"ar": 1},
+    "AR(2)": {"ar": 2},
+    "MA(1)": {"ma": 1},
+    "ARMA(1,1)": {"ar": 1, "ma": 1},
+    "Volatility in mean": {"in_mean": "volatility"},
+    "Variance in mean": {"in_mean": "variance"},
+}
+# name -> models, distributions, orders, means
+_PRESETS = {
+    "Popular models": (*POPULAR, ["(1,1)"], ["Constant"]),
+    "Quick": (["garch", "gjr", "egarch"], ["normal", "t"], ["(1,1)"], ["Constant"]),
+    "Every model": (list(MODEL_LABELS), ["t", "skewt"], ["(1,1)"], ["Constant"]),
+    "Every distribution": (["garch", "gjr"], list(DIST_LABELS), ["(1,1)"], ["Constant"]),
+    "Orders": (["garch", "gjr", "egarch"], ["t"], ["(1,1)", "(1,2)", "(2,1)", "(2,2)"], ["Constant"]),
+    "Means": (["gjr", "egarch"], ["t"], ["(1,1)"], list(_MEANS)),
+}
+
+
+def _compare(chosen: Selection, specs: list[Spec], **how: Any) -> Comparison:
+    return vc.compare(specs=specs, **chosen.inputs(specs), **how)
+
+
+def _compare_panel(chosen: Selection, specs: list[Spec], series: list[str], **how: Any) -> PanelComparison:
+    return vc.compare_panel({name: chosen.data.returns(name) for name in series}, specs, **how)
+
+
+ONE_SERIES = Run("compare", _compare, {})
+MANY_SERIES = Run("panel", _compare_panel, {"series": list})
+
+
+def preset(scope: str) -> Setting:
+    default = "Popular models" if scope == "compare" else "Quick"
+    return Setting(f"compare.{scope}.preset", "Models", default, [*_PRESETS, SHELF])
+
+
+def grid_settings(scope: str, name: str) -> list[Setting]:
+    """Each preset keeps its own edits."""
+    labels = ("Models", "Distributions", "Orders (p,q)", "Means")
+    rows = zip(labels, _PRESETS[name], (MODEL_LABELS, DIST_LABELS, list(_ORDERS), list(_MEANS)), strict=True)
+    return [Setting(f"compare.{scope}.{name}.{label}", label, usual, every) for label, usual, every in rows]
+
+
+def specs(analysis: Analysis, scope: str, name: str) -> list[Spec]:
+    if name == SHELF:
+        return list(analysis.models)
+    models, dists, orders, means = map(analysis.setting, grid_settings(scope, name))
+    return vc.grid(models, dists, [_ORDERS[order] for order in orders], [_MEANS[mean] for mean in means])
+
+
+def comparison_finding(comparison: Comparison) -> str:
+    ranked, name = comparison.table.dropna(subset="rank").sort_values("rank"), CRITERIA[comparison.criterion]
+    if len(ranked) < 2:
+        return f"{ranked.index[0]} is the only usable fit." if len(ranked) else "Every fit failed."
+    lead = ranked["distance"].iloc[1]
+    margin = f"but only {lead:.1f} ahead of" if lead < 2 else f"{lead:,.1f} ahead of"
+    return f"{ranked.index[0]} is the best of {len(ranked)} models by {name}, {margin} {ranked.index[1]}."
+
+
+def league_table(comparison: Comparison, per_observation: bool) -> Table:
+    table = comparison.table.sort_values("rank")
+    totals = [*CRITERIA, "distance"]
+    if per_observation and comparison.fits:
+        table[totals] /= comparison.best.nobs
+    table["diagnostics_pass"] = (
+        table["diagnostics_pass"].map({True: "Pass", False: "Fail"}).where(table["rank"] > 0)
+    )
+    chosen = {comparison.criterion: CRITERIA[comparison.criterion]}
+    headings = chosen | {"distance": "From best", "loglik": "Log-likelihood"} | CRITERIA
+    headings |= {"adj_r2": "Adjusted R²", "persistence": "Persistence", "diagnostics_pass": "Diagnostics"}
+    headings |= {"k": "Parameters", "status": "Status", "note": "Note"}
+    styles = {headings[key]: ".5f" if per_observation else ",.1f" for key in totals}
+    styles |= {"Log-likelihood": ",.1f", "Adjusted R²": ".4f", "Persistence": ".4f"}
+    note = (
+        "Every row uses the same observations. Criteria are "
+        f"{'per observation' if per_observation else 'totals'}. The last column names any checks that failed."
+    )
+    frame = headed(table, "Model", headings)
+    return Table("League table", frame, styles, note, latex=True, sortable=True, height=318)
+
+
+def distance_map(comparison: Comparison) -> Chart:
+    return Chart("comparison map", comparison_map(comparison.table, CRITERIA[comparison.criterion]))
+
+
+def volatilities(results: Results, fits: Iterable[Fit]) -> Chart:
+    lines = {fit.spec.label: results.units.annual(fit.volatility) for fit in fits}
+    colours = results.analysis.colours(lines)
+    return Chart("volatilities", overlay_chart(lines, colours, "Volatility (% a year)", height=320))
+
+
+def nested_pairs(comparison: Comparison) -> Blocks:
+    if not len(found := comparison.likelihood_ratios):
+        yield Notice("None of these models is a special case of another.")
+        return
+    frame = found.set_axis(
+        ["Null model", "Larger model", "Statistic", "Restrictions", "p-value", "Note"], axis=1
+    )
+    frame["Note"] = found["on_boundary"].map({True: "null on a boundary", False: ""})
+    note = (
+        "A small p-value favours the larger model. With the null on a boundary, χ² is only a guide: "
+        "for one restriction the true p-value is usually half as large."
+    )
+    yield Table("Likelihood-ratio tests", frame, {"Statistic": ",.2f"}, note, sortable=True, printed=False)
+
+
+def panel_finding(panel: PanelComparison) -> str:
+    models, dists = panel.tally("model"), panel.tally("dist")
+    return (
+        f"By {CRITERIA[panel.criterion]}, {models.index[0]} wins for {models.iloc[0]} of {len(panel.tables)} "
+        f"series, and {dists.index[0]} errors for {dists.iloc[0]}."
+    )
+
+
+def panel_results(panel: PanelComparison) -> Blocks:
+    wins = [
+        [Chart(f"wins by {label.lower()}", bar_chart(panel.tally(by), label, "Series won", 240))]
+        for by, label in {"model": "Model", "order": "Order", "dist": "Distribution"}.items()
+    ]
+    yield Columns(wins)
+    skipped = panel.skipped.items()
+    yield Warnings([Caution(f"{name} was left out. {why}", "series_left_out") for name, why in skipped])
+    name = CRITERIA[panel.criterion]
+    headings = {"spec": "Best model", panel.criterion: name, "lead": "Lead over the next"}
+    headings |= {"persistence": "Persistence", "diagnostics_pass": "Diagnostics pass"}
+    winners = headed(panel.winners, "Series", headings | {"failed": "Failed fits"})
+    styles = {name: ",.1f", "Lead over the next": ",.1f", "Persistence": ".4f"}
+    yield Table("Winner by series", winners, styles, latex=True, sortable=True)
+    headings = {"n": "Returns", "sd": "Sd (%)", "skewness": "Skewness", "excess_kurtosis": "Excess kurtosis"}
+    headings |= {"adf_returns_p": "ADF p", "jarque_bera_p": "Jarque–Bera p", "arch_lm_p": "ARCH-LM p"}
+    tests = headed(panel.pretests, "Series", {column: column for column in panel.pretests} | headings)
+    styles = dict.fromkeys(["Sd (%)", "Skewness", "Excess kurtosis"], ".2f")
+    yield Table("Pre-tests by series", tests, styles, sortable=True)
+
+
+def _one_series(results: Results) -> Blocks:
+    comparison = results.run(ONE_SERIES).by(results.analysis.setting(CRITERION))
+    yield Finding(comparison_finding(comparison))
+    yield from (league_table(comparison, results.analysis.setting(LIKE_R)), distance_map(comparison))
+    yield from nested_pairs(comparison)
+
+
+def _many_series(results: Results) -> Blocks:
+    panel = results.run(MANY_SERIES).by(results.analysis.setting(CRITERION))
+    yield from (Finding(panel_finding(panel)), *panel_results(panel))
+
+
+def sections(results: Results) -> Sections:
+    if ONE_SERIES.kind in results.analysis.runs:
+        yield "Comparison", _one_series(results)
+    if MANY_SERIES.kind in results.analysis.runs:
+        yield "Many series", _many_series(results)
+
+
+def script(analysis: Analysis) -> Iterator[str]:
+    criterion = analysis.setting(CRITERION)
+    if request := analysis.runs.get(ONE_SERIES.kind):
+        first, arguments = code.inputs(analysis.selection, request["specs"], "specs")
+        yield from (*code.spec_list(request["specs"]), *first)
+        yield code.call("comparison = vc.compare", *arguments, criterion=criterion)
+        yield "print(comparison)"
+    if request := analysis.runs.get(MANY_SERIES.kind):
+        yield from code.spec_list(request["specs"])
+        series = f"{{name: data.returns(name) for name in {request['series']!r}}}"
+        yield code.call("panel = vc.compare_panel", series, "specs", criterion=criterion)
+        yield "print(panel)"
