@@ -6,19 +6,7 @@ from importlib import import_module
 import streamlit as st
 
 from pages.common import shell
-
-# Each key is a file in pages/, and the page's address.
-SECTIONS = {
-    "": {
-        "data": "1 · Data",
-        "pretests": "2 · Pre-tests",
-        "fit": "3 · Fit",
-        "news_impact": "4 · News impact",
-        "forecast": "5 · Forecast",
-    },
-    "Choose a model": {"compare": "Compare", "backtest": "Backtest"},
-    "Go further": {"realized": "Realised", "portfolio": "Portfolio", "lab": "Lab"},
-}
+from volcore.topics import MENU
 
 
 def _render(name: str) -> None:
@@ -35,10 +23,10 @@ def main() -> None:
             url_path="home" if name == "data" else name,
             default=name == "data",
         )
-        for section in SECTIONS.values()
+        for section in MENU.values()
         for name, title in section.items()
     }
-    menu = {heading: [pages[name] for name in section] for heading, section in SECTIONS.items()}
+    menu = {heading: [pages[name] for name in section] for heading, section in MENU.items()}
     # Streamlit serves the default page only at the root, so /data needs a page that leads there.
     menu[""].append(st.Page(partial(shell.go_to, "data"), title="Data", url_path="data", visibility="hidden"))
     shell.run(st.navigation(menu, position="top"), pages)

@@ -1,18 +1,126 @@
 """A teaching lab: simulate a model, explore distributions, and study the estimator."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import streamlit as st
 
-from pages.common.lab import distributions, monte_carlo, playground
+import volcore as vc
+from pages.common import controls, runs, show, state
+from volcore.analysis import Setting
+from volcore.distributions import FAMILIES
+from volcore.models import MODELS
+from volcore.studies.monte_carlo import MAX_REPLICATED_FITS
+from volcore.topics import distributions, monte_carlo, playground
+from volcore.topics.common.blocks import Finding
+from volcore.topics.common.parameters import SEED, errors_for
+
+PLAYGROUND_HELP = """
+The random draws stay the same as you move a slider, so every change comes from the parameters. Raise α
+for sharper bursts, and β for longer ones. White noise has the same variance, but no clustering.
+"""
+MONTE_CARLO_HELP = """
+The experiment simulates returns from known parameters, fits the model to them, and repeats. Errors
+should shrink as the sample grows, and 95% intervals should cover the truth 95% of the time.
+
+Simulate **t** errors but fit them as **normal** to see quasi-maximum likelihood: the estimates still
+converge, but only the robust intervals keep their coverage. The normal limit is centred on the truth,
+with the median robust standard error.
+"""
+
+
+def _sliders(settings: Mapping[str, Setting]) -> None:
+    for setting in settings.values():
+        controls.setting(setting, slider=True, format="%.3g")
+
+
+def _reset() -> None:
+    settings = state.analysis().settings
+    state.update(settings={key: x for key, x in settings.items() if not key.startswith(playground.PREFIX)})
+
+
+@show.fragment
+def _playground() -> None:
+    headline, (sliders, charts) = st.container(), st.columns([1, 3], gap="medium")
+    with sliders, st.container(gap="xsmall"):
+        with st.container(horizontal=True):
+            if st.button("Start from my fit"):
+                fitted = playground.settings_from(state.results().fit(state.analysis().model))
+                state.update(settings={**state.analysis().settings, **fitted})
+            st.button("Reset", type="tertiary", on_click=_reset)
+        model = controls.setting(playground.MODEL)
+        controls.setting(errors_for(playground.DIST, model))
+        _sliders(playground.sliders(state.analysis()))
+        controls.setting(SEED)
+    with headline, show.guard():
+        path = playground.simulate(state.analysis())
+        show.blocks(playground.finding(path))
+        with charts:
+            show.blocks(playground.charts(path))
+    with charts:
+        show.explainer(f"$${MODELS[model].formula}$$\n\n{PLAYGROUND_HELP}")
+
+
+@show.fragment
+def _distributions() -> None:
+    headline, (sliders, charts) = st.container(), st.columns([1, 3], gap="medium")
+    with sliders:
+        family = FAMILIES[controls.setting(distributions.FAMILY)]
+        _sliders(distributions.sliders(state.analysis()))
+        show.caption(family.summary, "Every one has mean 0 and variance 1, so only the shape differs.")
+    dist = distributions.chosen(state.analysis())
+    with headline:
+        show.blocks(distributions.finding(dist))
+    with charts:
+        show.blocks(distributions.tails(dist))
+
+
+def _experiment() -> Any:
+    """The button, and the latest experiment: None if there is none yet."""
+    analysis, key = state.analysis(), monte_carlo.LAST_RUN.key
+    asked = monte_carlo.request(analysis)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        clicked = st.button("Run the experiment", type="primary")
+        stale = key in state.finished() and not clicked and asked != monte_carlo.last_request(analysis)
+        fits = len(asked["sizes"]) * asked["replications"]
+        show.caption(f"{fits:,} fits.", "The results below are for earlier settings." * stale)
+    if clicked:
+        with show.guard(), state.results().progress("Simulating and fitting…") as progress:
+            state.finished()[key] = vc.monte_carlo(
+                **asked, progress=progress, **runs.how(MAX_REPLICATED_FITS)
+            )
+            state.set_setting(key, monte_carlo.snapshot(analysis))
+    return state.finished().get(key)
+
+
+def _monte_carlo() -> None:
+    design, outcome = st.columns([1, 3], gap="medium")
+    with design, st.container(gap="xsmall"):
+        model = controls.setting(monte_carlo.MODEL)
+        controls.setting(errors_for(monte_carlo.DIST, model))
+        controls.setting(errors_for(monte_carlo.FITTED, model))
+        _sliders(monte_carlo.sliders(state.analysis()))
+        for setting in (monte_carlo.SIZES, monte_carlo.REPLICATIONS, SEED):
+            controls.setting(setting)
+    with outcome:
+        if (run := _experiment()) is None:
+            question = (
+                "How close do estimates come to the truth, and how fast do they improve with more data?"
+            )
+            show.blocks(Finding(question))
+            st.markdown(MONTE_CARLO_HELP)
+            return
+        show.blocks(monte_carlo.finding(run))
+        if parameter := monte_carlo.shown(run):
+            controls.setting(parameter, buttons=True)
+        show.blocks(monte_carlo.outcome(state.analysis(), run))
+        show.explainer(MONTE_CARLO_HELP)
 
 
 def render() -> None:
-    parts = {"Playground": playground, "Distributions": distributions, "Monte Carlo": monte_carlo}
-    for tab, part in zip(
-        st.tabs(list(parts), key="lab view", on_change="rerun"), parts.values(), strict=True
-    ):
-        if tab.open:
-            with tab:
-                part.render()
+    show.tabs(
+        "lab view", {"Playground": _playground, "Distributions": _distributions, "Monte Carlo": _monte_carlo}
+    )
 
 
 if __name__ == "__main__":

@@ -3,80 +3,51 @@
 import streamlit as st
 
 import volcore as vc
-from pages.common import controls, helps, shell, show, state
-from volcore.charts.shapes import NORMAL, correlogram_chart, histogram_chart, qq_chart
-from volcore.inputs import sample_warnings
+from pages.common import controls, shell, show, state
+from volcore.analysis import Results
 from volcore.stats.pretests import Pretests
-from volcore.summaries import sample
+from volcore.topics import pretests as topic
+from volcore.topics.data import doubts
 
-_SERIES = {"returns": "Returns", "absolute": "Absolute returns", "squared": "Squared returns"}
+HELP = """
+Each test has a **null hypothesis**. A p-value under 0.05 rejects it.
+
+- **Stationary.** ADF's null is a unit root, and KPSS's is stationarity. Prices usually have a unit root,
+  and returns do not.
+- **Fat tails.** Extreme returns are more common than a normal distribution allows. The QQ plot bends
+  away from its line at both ends.
+- **Volatility clustering.** Large moves follow large moves, so squared returns are autocorrelated even
+  when returns are not. This is what GARCH models.
+- **Asymmetry.** Falls raise later volatility more than rises do: the leverage effect.
+"""
 
 
-def _options() -> None:
+def _tests(results: Results, found: Pretests) -> None:
     with st.container(horizontal=True):
-        trends = {"none": "None", "constant": "Constant", "trend": "Constant and trend"}
-        controls.choice("ADF terms", "pretests.trend", trends, width=190)
-        controls.number("ADF lags", "pretests.adf_lags", 0, 100, placeholder="By AIC", width=160)
-        controls.number("ARCH-LM lags", "pretests.arch_lags", 1, 100, width=140)
-        hint = "ARCH-LM runs on the residuals of this ARMA. At (0, 0) those are the demeaned returns."
-        controls.choice("AR order", "pretests.ar", range(6), help=hint, width=110)
-        controls.choice("MA order", "pretests.ma", range(6), width=110)
+        controls.setting(topic.TREND, width=190)
+        controls.setting(topic.ADF_LAGS, placeholder="By AIC", width=160)
+        controls.setting(topic.ARCH_LAGS, width=140)
+        controls.setting(topic.AR, width=110)
+        controls.setting(topic.MA, width=110)
+    show.blocks(topic.tests_table("Pre-tests", found.tests))
 
 
-def _checklist(found: Pretests) -> None:
+def render() -> None:
+    results = state.results()
+    found = topic.compute(results)
+    show.blocks(topic.finding(found), doubts(results))
     for column, fact in zip(st.columns(4, border=True), found.facts, strict=True):
         mark = ":green[:material/check_circle:] Yes" if fact.found else ":gray[:material/cancel:] No"
         column.markdown(f"**{fact.name}**  \n{mark}")
         column.caption(show.plain(fact.evidence))
-
-
-def render() -> None:
-    chosen, options = state.selection(), state.analysis().pretest_options
-    returns = chosen.returns
-    found = state.remember(
-        ("pretests", state.frozen(options)), lambda: vc.pretests(returns, chosen.prices, **options)
-    )
-    show.finding(sample.pretests_finding(found))
-    show.warnings(sample_warnings(returns.to_numpy()))
-    _checklist(found)
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button(f"Fit {vc.Spec(**found.suggestion)}", type="primary", key="fit suggestion"):
             state.update(model_choices=found.suggestion)
             shell.go_to("fit")
         st.markdown(show.plain(found.reason), width="stretch")
-
-    shape, correlation, tests = st.tabs(
-        ["Distribution", "Autocorrelation", "All tests"], key="pretest view", on_change="rerun"
-    )
-    if shape.open:
-        with shape:
-            left, right = st.columns(2)
-            with left:
-                normal = {"Normal of the same variance": (NORMAL, returns.mean(), returns.std())}
-                show.chart(
-                    histogram_chart(returns, f"Return (% a {chosen.units.period})", normal), "histogram"
-                )
-            with right:
-                show.chart(qq_chart((returns - returns.mean()) / returns.std()), "QQ plot")
-            show.table(sample.summary_table(found, chosen.units))
-    if correlation.open:
-        with correlation:
-            for column, label in _SERIES.items():
-                show.heading(label)
-                for place, (kind, values) in zip(
-                    st.columns(2), (("ACF", found.acf), ("PACF", found.pacf)), strict=True
-                ):
-                    with place:
-                        show.chart(
-                            correlogram_chart({label: values[column]}, found.band, kind, 200),
-                            f"{kind} of {column}",
-                        )
-            st.caption("White noise stays between the dotted lines at 95% of lags.")
-    if tests.open:
-        with tests:
-            _options()
-            show.table(sample.tests_table("Pre-tests", found.tests))
-    show.explainer(helps.PRETESTS)
+    views: dict[str, show.View] = {"Distribution": topic.shape, "Autocorrelation": topic.autocorrelation}
+    show.tabs("pretest view", views | {"All tests": _tests}, results, found)
+    show.explainer(HELP)
 
 
 if __name__ == "__main__":

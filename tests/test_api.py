@@ -47,7 +47,7 @@ def test_released_arguments_are_still_taken(name):
 
 
 def test_released_page_addresses_are_still_served():
-    assert set(ADDRESSES.split()) <= {page for section in app.SECTIONS.values() for page in section}
+    assert set(ADDRESSES.split()) <= {page for section in app.MENU.values() for page in section}
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import volcore as vc
-from volcore.export.standard import standard_analysis
 from volcore.home import HOME
+from volcore.standard import standard_analysis
 
 RETURNS = vc.example("sp500").returns().iloc[:600]
 BARS = pd.DataFrame({"high": "a", "low": "b"}, index=RETURNS.index)

@@ -65,8 +65,8 @@ def _serve(arguments: argparse.Namespace) -> None:
 
 
 def _report(arguments: argparse.Namespace) -> None:
-    from volcore.analysis import saved
-    from volcore.export import contents, report, standard, workbook
+    from volcore import standard, topics
+    from volcore.export import contents, report, workbook
 
     file, output = arguments.file, arguments.output
     if output.resolve() == file.resolve():
@@ -78,7 +78,7 @@ def _report(arguments: argparse.Namespace) -> None:
             raise InputError(
                 "A saved analysis already holds its series, so --series and --read do not apply."
             )
-        analysis = saved.load(file.read_bytes())
+        analysis = topics.load(file.read_bytes())
     else:
         analysis = standard.standard_analysis(file, dict(arguments.read), arguments.series)
     sections = contents.sections(

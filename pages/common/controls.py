@@ -8,20 +8,10 @@ import streamlit as st
 
 from pages.common import state
 from pages.common.show import plain
-from volcore.analysis.choices import SHARED_SETTINGS
-from volcore.errors import InputError
+from volcore.analysis import Setting
 
 Options = Mapping[Any, str] | Iterable[Any]
 Store = Callable[[Any], None]
-_OWN_DEFAULT: Any = object()
-
-
-def attempt(action: Callable[..., None], *arguments: Any) -> None:
-    """For callbacks, which run before the page and outside its guard."""
-    try:
-        action(*arguments)
-    except InputError as problem:
-        state.notify(str(problem))
 
 
 def bound(
@@ -35,7 +25,7 @@ def bound(
         st.session_state[key] = value
     if steps:
         options["value"] = value
-    widget(plain(label), key=key, on_change=lambda: attempt(store, st.session_state[key]), **options)
+    widget(plain(label), key=key, on_change=lambda: state.attempt(store, st.session_state[key]), **options)
     return value
 
 
@@ -62,42 +52,20 @@ def pick(
     )
 
 
-def _stored(key: str, default: Any, fits: Callable[[Any], bool]) -> Any:
-    default = SHARED_SETTINGS[key][0] if default is _OWN_DEFAULT else default
-    value = state.analysis().settings.get(key, default)
-    return value if fits(value) else default
-
-
-def choice(label: str, key: str, options: Options, default: Any = _OWN_DEFAULT, **extra: Any) -> Any:
-    labels = _labels(options)
-    value = _stored(key, default, lambda value: value in list(labels))
-    return pick(label, key, labels, value, partial(state.set_setting, key), **extra)
-
-
-def several(label: str, key: str, options: Options, default: list[Any], **extra: Any) -> list[Any]:
-    labels = _labels(options)
-    value = [
-        each for each in _stored(key, default, lambda value: isinstance(value, list)) if each in list(labels)
-    ]
-    store = partial(state.set_setting, key)
-    return bound(
-        st.multiselect, label, key, value, store, options=list(labels), format_func=labels.get, **extra
-    )
-
-
-def toggle(label: str, key: str, default: Any = _OWN_DEFAULT, **extra: Any) -> bool:
-    value = _stored(key, default, lambda value: isinstance(value, bool))
-    return bound(st.toggle, label, key, value, partial(state.set_setting, key), **extra)
-
-
-def number(
-    label: str, key: str, low: Any, high: Any, default: Any = _OWN_DEFAULT, slider: bool = False, **extra: Any
-) -> Any:
-    """An int or a float, as `low` is. With a default of None it may be left empty."""
-    value = _stored(key, default, lambda value: type(value) in (int, float))
-    value = None if value is None else type(low)(min(max(value, low), high))
-    if value is None or default is None or (default is _OWN_DEFAULT and SHARED_SETTINGS[key][0] is None):
-        extra["value"] = None
-    widget = st.slider if slider else st.number_input
-    store = partial(state.set_setting, key)
-    return bound(widget, label, key, value, store, min_value=low, max_value=high, **extra)
+def setting(declared: Setting, slider: bool = False, **extra: Any) -> Any:
+    """Draw the widget that a topic's setting calls for, and return its value. `extra` styles the widget."""
+    key, value = declared.key, state.analysis().setting(declared)
+    label = declared.label.replace("{period}", state.selection().units.period)
+    store, extra = partial(state.set_setting, key), {"help": declared.hint} | extra
+    if declared.limits:
+        low, high = declared.limits
+        extra |= {"min_value": low, "max_value": high, "step": declared.step}
+        extra |= {"value": None} if declared.default is None else {}  # It may be left empty.
+        return bound(st.slider if slider else st.number_input, label, key, value, store, **extra)
+    if declared.choices is None:
+        return bound(st.toggle, label, key, value, store, **extra)
+    if isinstance(declared.default, list):
+        labels = _labels(declared.choices)
+        extra |= {"options": list(labels), "format_func": labels.get}
+        return bound(st.multiselect, label, key, value, store, **extra)
+    return pick(label, key, declared.choices, value, store, **extra)

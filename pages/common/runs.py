@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from pages.common import show, state
+from volcore.analysis import Run, frozen
 from volcore.work import MAX_FITS, SCHEDULER_VARIABLE, check_count
 
 # A first run this small starts unasked, so that the page is never empty.
@@ -19,11 +21,11 @@ def how(limit: int = MAX_FITS) -> dict[str, Any]:
     return {"workers": scheduler, "max_fits": CLUSTER_FITS if scheduler else limit}
 
 
-def result(kind: str, request: Mapping[str, Any], fits: int, label: str, quick: bool = False) -> Any:
+def result(run: Run, request: Mapping[str, Any], fits: int, label: str, quick: bool = False) -> Any:
     """The button, and the latest result of this kind: None if there is none yet."""
-    chosen, last = state.selection(), state.analysis().runs.get(kind)
+    kind, chosen, last = run.kind, state.selection(), state.analysis().runs.get(run.kind)
     too_many = fits > how()["max_fits"]
-    done, changed = kind in state.results(), last is not None and state.frozen(last) != state.frozen(request)
+    done, changed = kind in state.finished(), last is not None and frozen(last) != frozen(request)
     with st.container(horizontal=True, vertical_alignment="center"):
         style: Any = "secondary" if done and not changed else "primary"
         clicked = st.button(label, key=f"run {kind}", type=style, disabled=too_many or not fits)
@@ -36,15 +38,12 @@ def result(kind: str, request: Mapping[str, Any], fits: int, label: str, quick: 
     with show.guard():
         check_count(fits, how()["max_fits"], "run")
         if clicked or (small and not done):
-            options = how() if clicked else {"workers": 1}
-            with show.progress("Fitting…") as progress:
-
-                def work() -> Any:
-                    return chosen.run(kind, request, progress=progress, **options)
-
-                found = state.remember((kind, state.frozen(request)), work, copies=fits) if small else work()
-            state.results()[kind] = found
+            results, options = state.results(), how() if clicked else {"workers": 1}
+            with results.progress("Fitting…") as progress:
+                work = partial(run.carry_out, chosen, request, progress=progress, **options)
+                found = results.remember((kind, frozen(request)), work, copies=fits) if small else work()
+            state.finished()[kind] = found
             state.update(runs={**state.analysis().runs, kind: request})
             if clicked:
                 st.rerun()  # The button's caption was drawn before the work.
-    return state.results().get(kind)
+    return state.finished().get(kind)

@@ -7,6 +7,7 @@ import streamlit as st
 
 from pages.common import show, sidebar, state
 from volcore.analysis.links import to_link
+from volcore.topics.common.blocks import Warnings
 
 ICON = Path(__file__).with_name("icon.svg")
 
@@ -19,13 +20,14 @@ def run(page: Any, pages: dict[str, Any]) -> None:
     st.session_state["pages"] = pages
     title = page.title.rpartition("· ")[2]
     st.set_page_config(page_title=f"{title} · Volcore")
+    st.session_state.pop("redraw all", None)
     state.analysis()
     with st.sidebar, st.container(gap="xsmall"), show.guard():
         st.title(f"Volcore :gray[{title}]", anchor=False)
         sidebar.render()
     # Always one element, so that a notice does not move everything below it and reset its tabs.
     with st.empty():
-        show.warnings(st.session_state.pop("notices", []))
+        show.blocks(Warnings(st.session_state.pop("notices", [])))
     with show.guard():
         if (link := to_link(state.analysis())) != st.query_params.to_dict():
             st.query_params.from_dict(link)

@@ -1,22 +1,36 @@
-"""Putting text, tables and charts on a page. All text goes through here, so that a user's stays literal."""
+"""Putting a topic's blocks on a page. All text goes through here, so that a user's stays literal."""
 
 import logging
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial, wraps
 from typing import Any
 
 import pandas as pd
 import streamlit as st
-from plotly.graph_objects import Figure
 
 from pages.common import state
+from volcore.cautions import Remedy
 from volcore.charts.drawing import chart_config
 from volcore.errors import InputError
 from volcore.export.tables import file_name, to_csv, to_latex
-from volcore.summaries.table import Table, show
-from volcore.work import Progress
+from volcore.topics.common.blocks import (
+    Block,
+    Chart,
+    Columns,
+    Equation,
+    Finding,
+    Heading,
+    Metrics,
+    Notice,
+    Record,
+    Statement,
+    Table,
+    Warnings,
+    sentences,
+)
+from volcore.wording import formatted
 
 _MARKUP = re.compile(
     r"[\\`*_\[\]<>$~|#]|&(?=[\w#]+;)|:(?=[\w+-])|^[-+=]|(?<=^\d)[.)](?= )|(?<=^\d\d)[.)](?= )"
@@ -24,6 +38,9 @@ _MARKUP = re.compile(
 # Streamlit turns these into emoji, arrows and links even when they are escaped. A word joiner is invisible.
 _SHORTCUTS = re.compile(r":(?=[\w+/-]+:|//)|(?<!\S)(?:[<>~](?==|-)|-(?=[->]))|www(?=\.)|@")
 MOST_STYLED_CELLS = 20_000
+MOST_WARNINGS = 20
+# It draws its own widgets, if it has any, and returns its blocks.
+View = Callable[..., Iterable[Block] | None]
 
 
 def plain(text: Any) -> str:
@@ -32,49 +49,53 @@ def plain(text: Any) -> str:
     return _MARKUP.sub(r"\\\g<0>", joined)
 
 
-def finding(text: str) -> None:
-    st.header(plain(text), anchor=False)
+def caption(*parts: str) -> None:
+    blocks(sentences(*parts))
 
 
-def heading(text: str) -> None:
-    st.subheader(plain(text), anchor=False)
+def _apply(remedy: Remedy, spec: Any) -> None:
+    if changed := state.analysis().remedied(remedy, spec):
+        state.update(model_choices=changed.model_choices, shelf_choices=changed.shelf_choices)
+        state.select(changed.selection)
+        st.session_state["redraw all"] = True
 
 
-def caption(*sentences: str) -> None:
-    if text := " ".join(filter(None, sentences)):
-        st.caption(plain(text))
+def _remedies(cautions: Sequence[str], spec: Any = None) -> None:
+    """A button for each remedy that would change something."""
+    remedies = {remedy.label: remedy for caution in cautions for remedy in getattr(caution, "remedies", ())}
+    if useful := [remedy for remedy in remedies.values() if state.analysis().remedied(remedy, spec)]:
+        row = st.container(horizontal=True)
+        for remedy in useful:
+            key = f"remedy {remedy.label} {hash((*cautions, spec))}"
+            row.button(plain(remedy.label), key, on_click=_apply, args=(remedy, spec))
 
 
-def info(text: str) -> None:
-    st.info(plain(text))
-
-
-def warnings(sentences: Iterable[str]) -> None:
-    if text := "\n\n".join(map(plain, sentences)):
-        st.warning(text)
+def _warnings(shown: Warnings) -> None:
+    if shown.cautions:
+        with st.container(gap="xsmall"):
+            if shown.worded:
+                st.warning("\n\n".join(map(plain, shown.cautions[:MOST_WARNINGS])))
+            _remedies(shown.cautions, shown.spec)
 
 
 def error(problem: Any) -> None:
-    st.error(plain(problem))
+    with st.container(gap="xsmall"):
+        st.error(plain(problem))
+        _remedies(getattr(problem, "cautions", ()))
 
 
-def metrics(values: dict[str, str], helps: dict[str, str] | None = None) -> None:
-    with st.container(horizontal=True, gap="medium"):
-        for label, value in values.items():
-            st.metric(plain(label), plain(value), help=(helps or {}).get(label), width="content")
+def chart(shown: Chart, **options: Any) -> None:
+    config = chart_config(file_name(state.selection().name, shown.name))
+    st.plotly_chart(shown.figure, key=f"chart {shown.name}", config=config, alt=plain(shown.name), **options)
 
 
-def chart(figure: Figure, name: str, **options: Any) -> Any:
-    """`name` is unique on its page, and names the downloaded image."""
-    config = chart_config(file_name(state.selection().name, name))
-    return st.plotly_chart(figure, key=f"chart {name}", config=config, alt=plain(name), **options)
-
-
-def _downloads(shown: Table, latex: bool, titled: bool) -> None:
+def _downloads(shown: Table) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        if titled:
-            heading(shown.title)
-        formats = [("CSV", "csv", "text/csv", to_csv), *[("LaTeX", "tex", "text/plain", to_latex)] * latex]
+        blocks(Heading(shown.title))
+        formats = [
+            ("CSV", "csv", "text/csv", to_csv),
+            *[("LaTeX", "tex", "text/plain", to_latex)] * shown.latex,
+        ]
         for label, suffix, mime, write in formats:
             st.download_button(
                 label,
@@ -88,27 +109,84 @@ def _downloads(shown: Table, latex: bool, titled: bool) -> None:
             )
 
 
-def table(shown: Table, latex: bool = False, titled: bool = True) -> None:
-    """For a short table: large type, and long cells wrap."""
-    _downloads(shown, latex, titled)
-    text = shown.text().map(plain).rename(columns=plain)
-    st.table(text, hide_index=True, border="horizontal")
-    caption(shown.note)
-
-
-def sortable(shown: Table, latex: bool = False, **options: Any) -> Any:
-    """For a long or wide table."""
-    _downloads(shown, latex, titled=True)
+def _sortable(shown: Table, **options: Any) -> Any:
     frame: Any = shown.frame.reset_index(drop=True)
     first = {frame.columns[0]: st.column_config.Column(pinned=True)}
     frame = frame.assign(
-        **{name: cells.map(show) for name, cells in frame.items() if pd.api.types.is_bool_dtype(cells)}
+        **{name: cells.map(formatted) for name, cells in frame.items() if pd.api.types.is_bool_dtype(cells)}
     )
     if frame.size <= MOST_STYLED_CELLS:
-        frame = frame.style.format({name: partial(show, style=shown.style(name)) for name in frame})
-    event = st.dataframe(frame, hide_index=True, placeholder="–", column_config=first, **options)
-    caption(shown.note)
+        frame = frame.style.format({name: partial(formatted, style=shown.style(name)) for name in frame})
+    height: Any = min(shown.height, 38 + 35 * len(shown.frame)) if shown.height else "auto"
+    return st.dataframe(
+        frame, hide_index=True, placeholder="–", column_config=first, height=height, **options
+    )
+
+
+def table(shown: Table, **options: Any) -> Any:
+    """A short table has large type, and its long cells wrap. A sortable one returns its selection."""
+    _downloads(shown)
+    if shown.sortable:
+        event = _sortable(shown, **options)
+    else:
+        event = st.table(shown.text().map(plain).rename(columns=plain), hide_index=True, border="horizontal")
+    blocks(shown.note)
     return event
+
+
+def _metrics(shown: Metrics) -> None:
+    row = st.container(horizontal=True, gap="medium")
+    for label, value in shown.values.items():
+        row.metric(plain(label), plain(value), help=shown.hints.get(label), width="content")
+
+
+def _columns(shown: Columns) -> None:
+    columns = st.columns(shown.widths or len(shown.parts), gap=shown.gap)
+    for column, part in zip(columns, shown.parts, strict=True):
+        with column:
+            blocks(part)
+
+
+_RENDERERS: dict[type, Callable[[Any], Any]] = {
+    Finding: lambda text: st.header(plain(text), anchor=False),
+    Heading: lambda text: st.subheader(plain(text), anchor=False),
+    Statement: lambda text: st.markdown(plain(text)),
+    Notice: lambda text: st.info(plain(text)),
+    Equation: lambda latex: st.latex(latex),
+    str: lambda text: st.caption(plain(text)),
+    Warnings: _warnings,
+    Chart: chart,
+    Table: table,
+    Metrics: _metrics,
+    Columns: _columns,
+    Record: lambda record: None,
+}
+
+
+def blocks(*shown: Any) -> None:
+    """Each argument is a block, or an iterable of them."""
+    for block in filter(None, shown):
+        if kind := next((kind for kind in _RENDERERS if isinstance(block, kind)), None):
+            _RENDERERS[kind](block)
+        else:
+            for each in block:
+                blocks(each)
+
+
+def _if_open(place: Any, view: View, arguments: Iterable[Any]) -> None:
+    if place.open:
+        with place:
+            blocks(view(*arguments))
+
+
+def tabs(key: str, views: Mapping[str, View], *arguments: Any) -> None:
+    """Only the open tab's view is called, with `arguments`."""
+    for tab, view in zip(st.tabs(list(views), key=key, on_change="rerun"), views.values(), strict=True):
+        _if_open(tab, view, arguments)
+
+
+def folded(label: str, key: str, view: View, *arguments: Any) -> None:
+    _if_open(st.expander(label, key=key, on_change="rerun"), view, arguments)
 
 
 def explainer(markdown: str) -> None:
@@ -118,22 +196,6 @@ def explainer(markdown: str) -> None:
 
 def next_step(page: str, label: str) -> None:
     st.page_link(st.session_state["pages"][page], label=label, icon=":material/arrow_forward:")
-
-
-@contextmanager
-def progress(label: str) -> Iterator[Progress]:
-    """Each update is also Streamlit's chance to stop the work, when the visitor has moved on."""
-    place = st.empty()
-
-    def report(done: int, total: int) -> None:
-        place.progress(done / max(total, 1), f"{label} {done / max(total, 1):.0%}")
-
-    try:
-        yield report
-    except Exception:
-        place.empty()
-        raise
-    place.empty()
 
 
 @contextmanager
@@ -153,6 +215,8 @@ def fragment(draw: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(draw)
     def guarded(*arguments: Any) -> None:
+        if st.session_state.pop("redraw all", False):  # A remedy changes more than this part.
+            st.rerun()
         with guard():
             draw(*arguments)
 

@@ -45,7 +45,7 @@ def _remove(slot: int) -> None:
 
 
 def _shelf() -> None:
-    show.heading("Shelf")
+    st.subheader("Shelf", anchor=False)
     if not state.analysis().shelf_choices:
         st.caption("Models that you keep on the Fit page follow you to the other pages.")
         return

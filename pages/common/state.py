@@ -1,36 +1,25 @@
 """One visitor's analysis, and the results that follow from it."""
 
-import json
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from functools import cache
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import streamlit as st
 
-import volcore as vc
 from pages.common.cache import SESSION_BUDGET, SHARED, SMALLEST_WEIGHT, Cache
-from volcore.analysis import Analysis, Selection, Source
+from volcore import topics
+from volcore.analysis import Analysis, Results, Selection, Setting
 from volcore.analysis.links import from_link
+from volcore.analysis.selection import example
+from volcore.errors import InputError
+from volcore.work import Progress
 
 if TYPE_CHECKING:
     from volcore.estimation import Fit
     from volcore.models import Spec
 
 T = TypeVar("T")
-# Settings that name a series, a date or a number of periods, and mean nothing for other data.
-_TIED_TO_DATA = (
-    "forecast.horizon",
-    "forecast.regressor.",
-    "forecast.what_if",
-    "backtest.span.",
-    "portfolio.pick.",
-)
-
-
-@cache
-def example(key: str) -> Source:
-    return Source(vc.example(key), key)
 
 
 def analysis() -> Analysis:
@@ -53,28 +42,41 @@ def set_setting(key: str, value: Any) -> None:
     update(settings={**analysis().settings, key: value})
 
 
+def _tied_to_data(key: str) -> bool:
+    return any(setting.tied_to_data and setting.covers(key) for setting in topics.declared(Setting))
+
+
 def select(chosen: Selection) -> None:
     """Switch data. Models stay, and are refitted when next shown; runs go with the data that they ran on."""
     old, settings = selection(), analysis().settings
     if not len(chosen.returns):
-        raise vc.InputError(f"{chosen.name} has no returns in those dates.")
+        raise InputError(f"{chosen.name} has no returns in those dates.")
     if chosen.units != old.units or list(chosen.data.table) != list(old.data.table):
-        settings = {key: value for key, value in settings.items() if not key.startswith(_TIED_TO_DATA)}
-    same = chosen.key == old.key
-    update(selection=chosen, settings=settings, runs=analysis().runs if same else {})
-    if not same:
-        results().clear()
+        settings = {key: value for key, value in settings.items() if not _tied_to_data(key)}
+    if chosen.key != old.key:
+        for kind in analysis().runs:
+            finished().pop(kind, None)
+        update(runs={})
+    update(selection=chosen, settings=settings)
 
 
 def open_analysis(opened: Analysis) -> None:
     st.session_state["analysis"] = opened
     st.session_state.pop("uploads", None)
-    results().clear()
+    finished().clear()
 
 
-def results() -> dict[str, Any]:
+def finished() -> dict[str, Any]:
     """The finished runs, by kind."""
     return st.session_state.setdefault("results", {})
+
+
+def attempt(action: Callable[..., None], *arguments: Any) -> None:
+    """For callbacks, which run before the page and outside its guard."""
+    try:
+        action(*arguments)
+    except InputError as problem:
+        notify(str(problem))
 
 
 def notify(message: str) -> None:
@@ -86,19 +88,36 @@ def private_cache() -> Cache:
     return st.session_state.setdefault("cache", Cache(SESSION_BUDGET))
 
 
-def remember(key: Hashable, compute: Callable[[], T], copies: int = 1, of: Selection | None = None) -> T:
-    """A result for the selected data. `copies` is its size, in series."""
-    chosen = of or selection()
-    # A saved file only claims to hold an example; the example itself is the one that is shared.
-    is_example = chosen.source.example and chosen.source is example(chosen.source.example)
-    store = SHARED if is_example else private_cache()
-    return store.get((chosen.key, key), compute, copies * max(len(chosen.returns), SMALLEST_WEIGHT))
+class _VisitorResults(Results):
+    def remember(
+        self, key: Hashable, compute: Callable[[], T], copies: int = 1, of: Selection | None = None
+    ) -> T:
+        chosen = of or self.selection
+        # A saved file only claims to hold an example; the example itself is the one that is shared.
+        is_example = chosen.source.example and chosen.source is example(chosen.source.example)
+        store = SHARED if is_example else private_cache()
+        return store.get((chosen.key, key), compute, copies * max(len(chosen.returns), SMALLEST_WEIGHT))
+
+    @contextmanager
+    def progress(self, label: str) -> Iterator[Progress]:
+        """Each update is also Streamlit's chance to stop the work, when the visitor has moved on."""
+        place = st.empty()
+
+        def report(done: int, total: int) -> None:
+            place.progress(done / max(total, 1), f"{label} {done / max(total, 1):.0%}")
+
+        try:
+            yield report
+        except Exception:
+            place.empty()
+            raise
+        place.empty()
+
+    def fit(self, spec: "Spec") -> "Fit":
+        with st.spinner("Fitting…"):
+            return super().fit(spec)
 
 
-def frozen(options: Any) -> str:
-    return json.dumps(options, sort_keys=True)
-
-
-def fit(spec: "Spec") -> "Fit":
-    with st.spinner("Fitting…"):
-        return remember(("fit", spec), lambda: selection().fit(spec))
+def results() -> Results:
+    """Of the analysis as it now stands."""
+    return _VisitorResults(analysis(), finished())

@@ -9,7 +9,7 @@ import streamlit as st
 
 import volcore as vc
 from pages.common import controls, show, state
-from volcore.analysis import Selection, Source
+from volcore.analysis import Selection, Source, frozen
 from volcore.errors import InputError
 from volcore.reading import CHOICES, KEYWORDS, Dataset, Inspection, inspect
 from volcore.reading.options import MAX_BYTES
@@ -53,7 +53,7 @@ class Upload:
             self.data, self.problem = None, problem.with_traceback(None)
 
     def inspection(self) -> Inspection:
-        key = ("inspect", hashlib.sha256(self.content).digest(), state.frozen(self.keywords))
+        key = ("inspect", hashlib.sha256(self.content).digest(), frozen(self.keywords))
         return state.private_cache().get(key, lambda: inspect(self.content, **self.keywords), 5_000)
 
 

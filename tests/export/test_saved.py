@@ -4,15 +4,16 @@ from pathlib import Path
 import pytest
 
 import volcore as vc
-from volcore.analysis import Analysis, Selection, Source, saved
+from volcore.analysis import Analysis, Results, Selection, Source, saved
 from volcore.analysis.links import from_link, to_link
+from volcore.topics import backtest, compare, forecast, load, pretests
 
 # Written by the first release, from the NASDAQ and S&P 500 examples. Never regenerate it.
 VERSION_1 = (Path(__file__).parent / "version_1.json").read_bytes()
 
 
 def test_a_version_1_file_opens_whole():
-    opened = saved.load(VERSION_1)
+    opened = load(VERSION_1)
     chosen, source = opened.selection, opened.selection.source
     assert list(source.data.table) == ["nasdaq", "S&P 500"]
     expected = vc.example("nasdaq").prices().round(2)["1999-01-15":"2000-03-31"].drop("1999-05-27")
@@ -28,26 +29,23 @@ def test_a_version_1_file_opens_whole():
         vc.Spec("ewma", decay=None, mean="zero"): 3,
     }
     assert opened.settings == json.loads(VERSION_1)["settings"]
-    assert (opened.horizon, opened.setting("forecast.what_if"), opened.pretest_options["trend"]) == (
-        10,
-        -5,
-        "trend",
-    )
-    assert len(chosen.run("compare", opened.runs["compare"]).table) == 2
-    assert len(chosen.run("panel", opened.runs["panel"]).winners) == 2
-    assert chosen.run("backtest", opened.runs["backtest"]).levels == (0.01, 0.025, 0.05)
+    assert (forecast.horizon(opened), opened.setting(forecast.WHAT_IF)) == (10, -5)
+    assert pretests.options(opened)["trend"] == "trend"
+    assert len(Results(opened).run(compare.ONE_SERIES).table) == 2
+    assert len(Results(opened).run(compare.MANY_SERIES).winners) == 2
+    assert Results(opened).run(backtest.RUN).levels == (0.01, 0.025, 0.05)
 
 
 def test_saving_again_loses_nothing():
-    again, original = json.loads(saved.save(saved.load(VERSION_1))), json.loads(VERSION_1)
+    again, original = json.loads(saved.save(load(VERSION_1))), json.loads(VERSION_1)
     assert again | {"written_by": ""} == original | {"written_by": ""}
 
 
 def test_an_analysis_too_large_to_upload_is_compressed(monkeypatch):
     monkeypatch.setattr(saved, "MAX_BYTES", 20_000)
-    opened = saved.load(VERSION_1)
+    opened = load(VERSION_1)
     assert len(content := saved.save(opened)) < 20_000
-    assert saved.load(content).selection.key == opened.selection.key
+    assert load(content).selection.key == opened.selection.key
 
 
 def changed(**parts):
@@ -77,7 +75,7 @@ def changed(**parts):
 )
 def test_a_damaged_or_newer_file_is_refused(content, cause):
     with pytest.raises(vc.InputError, match=cause):
-        saved.load(content)
+        load(content)
 
 
 def example(key):
@@ -110,7 +108,7 @@ def test_a_links_keys_are_stable():
 
 
 def test_a_users_column_names_never_reach_a_link():
-    assert to_link(saved.load(VERSION_1)) == {}
+    assert to_link(load(VERSION_1)) == {}
     assert to_link(Analysis(Selection(example("sp500")), {"regressors": ["secret payday"]})) == {
         "data": "sp500"
     }

@@ -248,7 +248,7 @@ def test_monte_carlo_runs_from_its_button():
 
 
 def test_an_unforeseen_error_shows_no_traceback(monkeypatch):
-    monkeypatch.setattr("pages.fit.volatility_chart", None)
+    monkeypatch.setattr("volcore.topics.fit.volatility_chart", None)
     with pytest.raises(AssertionError, match="Something went wrong"):
         visit("fit")
 

@@ -7,8 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import volcore as vc
 from volcore.analysis.selection import Selection
+from volcore.analysis.settings import Setting
+from volcore.cautions import Remedy
 from volcore.charts.drawing import PALETTE
 from volcore.errors import InputError
+from volcore.inputs import as_returns
 
 if TYPE_CHECKING:
     from volcore.models import Spec
@@ -25,7 +28,7 @@ class Analysis:
     model_choices: Choices = field(default_factory=lambda: DEFAULT_MODEL)
     shelf_choices: Mapping[int, Choices] = field(default_factory=dict)  # by place in the palette
     settings: Mapping[str, Any] = field(default_factory=dict)  # the pages' controls, by stable key
-    runs: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # "compare", "panel", "backtest"
+    runs: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # the last request of each `Run`
 
     @cached_property
     def model(self) -> "Spec":
@@ -59,53 +62,28 @@ class Analysis:
             raise InputError(f"The shelf holds {SHELF_SIZE} models. Remove one in the sidebar first.")
         return replace(self, shelf_choices={**self.shelf_choices, self._free_slot: spec.choices()})
 
-    def setting(self, key: str) -> Any:
-        """One of the settings that reports and scripts follow."""
-        return self.settings.get(key, SHARED_SETTINGS[key][0])
+    def setting(self, declared: Setting) -> Any:
+        return declared.value_in(self.settings)
 
-    @property
-    def pretest_options(self) -> dict[str, Any]:
-        options = {name: self.setting(f"pretests.{name}") for name in ("trend", "adf_lags", "arch_lags")}
-        return options | {"arma": (self.setting("pretests.ar"), self.setting("pretests.ma"))}
+    def has_settings(self, *prefixes: str) -> bool:
+        return any(key.startswith(prefixes) for key in self.settings)
 
-    @property
-    def horizon(self) -> int:
-        return self.setting("forecast.horizon") or self.selection.units.usual_horizon
+    def remedied(self, remedy: Remedy, spec: "Spec | None" = None) -> "Analysis | None":
+        """After a remedy for `spec`, or for the current model. None if it cannot apply or is no change."""
+        try:
+            changed = self._respecified(spec or self.model, remedy.spec) if remedy.spec else self
+            chosen = replace(self.selection, **remedy.data) if remedy.data else self.selection
+            if chosen.key != self.selection.key:
+                as_returns(chosen.returns)
+                return replace(changed, selection=chosen)
+        except InputError:
+            return None
+        return None if changed is self else changed
 
-    @property
-    def shock(self) -> float:
-        """The size of shock that news impact is read at, in percent."""
-        return float(f"{self.setting('impact.deviations') * self.selection.returns.std():.3g}")
-
-    @property
-    def earlier_volatility(self) -> float | None:
-        """What news impact starts every model from. None leaves each at its own long-run level."""
-        return float(f"{self.selection.returns.std():.4g}") if self.setting("impact.same_start") else None
-
-    def forecast_options(self, spec: "Spec") -> dict[str, Any]:
-        """Keywords of `Fit.forecast`, but for the horizon and any what-if."""
-        options = {name: self.setting(f"forecast.{name}") for name in ("paths", "draws", "seed")}
-        given = {name: self.settings.get(f"forecast.regressor.{name}") for name in spec.regressors}
-        given = {name: value for name, value in given.items() if value is not None}
-        return options | ({"regressors": given} if given else {})
-
-
-# key -> (default, the values allowed or their range). Saved files use these keys, so they never change.
-SHARED_SETTINGS: dict[str, tuple[Any, Any]] = {
-    "pretests.trend": ("constant", ["none", "constant", "trend"]),
-    "pretests.adf_lags": (None, (0, 100)),
-    "pretests.arch_lags": (12, (1, 100)),
-    "pretests.ar": (0, (0, 5)),
-    "pretests.ma": (0, (0, 5)),
-    "fit.std_errors": ("robust", ["robust", "classic", "opg"]),
-    "fit.like_r": (False, [False, True]),
-    "impact.deviations": (2.0, (0.25, 5.0)),
-    "impact.same_start": (False, [False, True]),
-    "forecast.horizon": (None, (1, 10_000)),
-    "forecast.paths": (None, (100, 1_000_000)),
-    "forecast.draws": ("distribution", ["distribution", "residuals"]),
-    "forecast.seed": (0, (0, 2**31)),
-    "forecast.what_if": (0.0, (-1000.0, 1000.0)),
-    "compare.criterion": ("bic", ["aic", "bic", "shibata", "hannan_quinn"]),
-    "backtest.loss": ("QLIKE", ["QLIKE", "MSE", "RMSE", "MAE", "MAPE", "AMAPE", "Theil"]),
-}
+    def _respecified(self, old: "Spec", changes: Choices) -> "Analysis":
+        new = old.changed(**changes)
+        if old == self.model and new != old:
+            return replace(self, model_choices=new.choices())
+        if old in self.shelf and new not in self.shelf:
+            return replace(self, shelf_choices={**self.shelf_choices, self.shelf[old]: new.choices()})
+        return self

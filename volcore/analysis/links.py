@@ -6,6 +6,7 @@ from typing import Any
 import volcore as vc
 from volcore.analysis.choices import DEFAULT_MODEL, Analysis, Choices
 from volcore.analysis.selection import Selection, Source
+from volcore.cautions import Caution
 from volcore.errors import InputError
 from volcore.inputs import WEEKDAYS, as_text
 
@@ -27,8 +28,8 @@ def to_link(analysis: Analysis) -> dict[str, str]:
     }
 
 
-def from_link(link: Mapping[str, str], example: Callable[[str], Source]) -> tuple[Analysis, list[str]]:
-    """The analysis, and a sentence for each part of the link that had to be ignored."""
+def from_link(link: Mapping[str, str], example: Callable[[str], Source]) -> tuple[Analysis, list[Caution]]:
+    """The analysis, and a warning for each part of the link that had to be ignored."""
     problems, choices = [], DEFAULT_MODEL
     try:
         selection = Selection(example(link.get("data", "sp500")))
@@ -46,7 +47,7 @@ def from_link(link: Mapping[str, str], example: Callable[[str], Source]) -> tupl
         choices = _model({name: text for name, text in link.items() if name not in ("data", *_SELECTION)})
     except InputError as error:
         problems.append(f"The link's model was ignored. {error}")
-    return Analysis(selection, choices), problems
+    return Analysis(selection, choices), [Caution(text, "link_ignored") for text in problems]
 
 
 def _model(link: Mapping[str, str]) -> Choices:

@@ -4,12 +4,13 @@ import gzip
 import io
 import json
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import volcore as vc
-from volcore.analysis.choices import SHARED_SETTINGS, SHELF_SIZE, Analysis, Choices
+from volcore.analysis.choices import SHELF_SIZE, Analysis, Choices
 from volcore.analysis.selection import Selection, Source
+from volcore.analysis.settings import Run, Setting
 from volcore.errors import InputError
 from volcore.reading import EXAMPLES, Dataset
 from volcore.reading.options import MAX_BYTES, MAX_UNPACKED_BYTES, checked
@@ -17,13 +18,6 @@ from volcore.reading.options import MAX_BYTES, MAX_UNPACKED_BYTES, checked
 FORMAT, VERSION = "volcore-analysis", 1
 FIRST_OPTIONS = 13
 _SELECTION = ("series", "start", "end", "frequency")
-# The parts of each kind of run, besides its specs. Their values are checked when it runs.
-_RUN_PARTS: dict[str, dict[str, Any]] = {
-    "compare": {},
-    "panel": {"series": list},
-    "backtest": {"test": int | str, "refit": int | None, "window": int | str, "horizon": int}
-    | {"levels": list, "range": bool, "seed": int},
-}
 
 
 def _in_full(choices: Choices) -> dict[str, Any]:
@@ -53,7 +47,9 @@ def save(analysis: Analysis) -> bytes:
     return content if len(content) < 0.9 * MAX_BYTES else gzip.compress(content, mtime=0)
 
 
-def load(content: bytes) -> Analysis:
+def load(content: bytes, settings: Sequence[Setting], runs: Sequence[Run]) -> Analysis:
+    """`settings` and `runs` are those that the topics declare. The file is checked against them."""
+
     def refuse(constant: str) -> None:
         raise ValueError(constant)
 
@@ -75,7 +71,7 @@ def load(content: bytes) -> Analysis:
         )
     try:
         _expect(version == 1, "version")
-        return _version_1(document)
+        return _checked(_version_1(document), settings, runs)
     except InputError as error:
         raise InputError(f"The saved analysis is damaged. {error}") from error
     except KeyError as error:
@@ -93,17 +89,18 @@ def _choices(saved: Mapping[str, Any]) -> Choices:
     return vc.Spec(**saved).choices()
 
 
-def _check_setting(key: str, value: Any) -> None:
-    json.dumps(value, allow_nan=False)  # 1e999 parses as infinity.
-    if key not in SHARED_SETTINGS:
-        return  # The control that owns it falls back to its default if the value does not fit.
-    default, allowed = SHARED_SETTINGS[key]
-    if isinstance(allowed, list):
-        _expect(value in allowed, f"setting {key}")
-    elif value is not None or default is not None:
+def _checked(analysis: Analysis, settings: Sequence[Setting], runs: Sequence[Run]) -> Analysis:
+    json.dumps(analysis.settings, allow_nan=False)  # 1e999 parses as infinity.
+    for key, value in analysis.settings.items():
         _expect(
-            type(value) in (int, type(allowed[0])) and allowed[0] <= value <= allowed[1], f"setting {key}"
+            all(each.allows(value) for each in settings if each.strict and each.covers(key)), f"setting {key}"
         )
+    known = {run.kind: run.parts for run in runs}
+    for kind, request in analysis.runs.items():
+        _expect(kind in known and set(request) == {"specs", *known[kind]}, f"{kind} run")
+        _expect(all(isinstance(request[part], form) for part, form in known[kind].items()), f"{kind} run")
+        _expect(all(isinstance(name, str) for name in request.get("series", ())), f"{kind} run")
+    return analysis
 
 
 def _version_1(document: dict[str, Any]) -> Analysis:
@@ -119,12 +116,5 @@ def _version_1(document: dict[str, Any]) -> Analysis:
     shelf = {item["colour"]: _choices(item["spec"]) for item in document["shelf"]}
     _expect(all(type(slot) is int and 0 <= slot <= SHELF_SIZE for slot in shelf), "shelf")
     _expect(len(shelf) == len(document["shelf"]) <= SHELF_SIZE, "shelf")
-    for key, value in document["settings"].items():
-        _check_setting(key, value)
-    runs = {}
-    for kind, run in document["runs"].items():
-        _expect(kind in _RUN_PARTS and set(run) == {"specs", *_RUN_PARTS[kind]}, f"{kind} run")
-        _expect(all(isinstance(run[part], form) for part, form in _RUN_PARTS[kind].items()), f"{kind} run")
-        _expect(all(isinstance(name, str) for name in run.get("series", ())), f"{kind} run")
-        runs[kind] = {**run, "specs": [*map(_choices, run["specs"])]}
+    runs = {kind: {**run, "specs": [*map(_choices, run["specs"])]} for kind, run in document["runs"].items()}
     return Analysis(selection, _choices(document["model"]), shelf, document["settings"], runs)

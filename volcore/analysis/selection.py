@@ -2,20 +2,20 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 import volcore as vc
 from volcore.analysis.units import Units
+from volcore.cautions import Caution
 from volcore.errors import InputError
 from volcore.reading import Dataset
 
 if TYPE_CHECKING:
     from volcore.estimation import Fit
     from volcore.models import Spec
-    from volcore.summaries.outlook import Outlook
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +30,11 @@ class Source:
     def without(self, series: str, label: Any) -> "Source":
         plain = label.isoformat() if isinstance(label, pd.Timestamp) else int(label)
         return replace(self, data=self.data.without(series, label), removed=(*self.removed, (series, plain)))
+
+
+@cache
+def example(key: str) -> Source:
+    return Source(vc.example(key), key)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,16 +73,15 @@ class Selection:
     def key(self) -> tuple[str, str]:
         return self.data.digest, self.name
 
-    def carried_to(self, source: Source) -> tuple["Selection", list[str]]:
-        """The same choices on a new reading of the same files, and a sentence for each that is lost."""
+    def carried_to(self, source: Source) -> tuple["Selection", list[Caution]]:
+        """The same choices on a new reading of the same files, and a warning for each that is lost."""
         lost = []
         for series, label in self.source.removed:
             try:
                 source = source.without(series, pd.Timestamp(label) if isinstance(label, str) else label)
             except InputError:
-                lost.append(
-                    f"The price dropped from {series} does not match this reading. Check the data again."
-                )
+                text = f"The price dropped from {series} does not match this reading. Check the data again."
+                lost.append(Caution(text, "choice_reset"))
         chosen = Selection(source)
         for part in ("series", "start", "end", "frequency"):
             try:
@@ -86,7 +90,8 @@ class Selection:
                     raise InputError("No returns are left.")
                 chosen = tried
             except InputError:
-                lost.append(f"The chosen {part} does not fit this reading, so it was reset.")
+                text = f"The chosen {part} does not fit this reading, so it was reset."
+                lost.append(Caution(text, "choice_reset"))
         return chosen, lost
 
     def columns_for(self, specs: Iterable["Spec"]) -> list[str]:
@@ -105,29 +110,3 @@ class Selection:
 
     def fit(self, spec: "Spec") -> "Fit":
         return vc.fit(spec=spec, **self.inputs([spec]))
-
-    def outlook(self, fit: "Fit", **options: Any) -> "Outlook":
-        from volcore.summaries.outlook import outlook
-
-        last_price = None if self.prices is None else float(self.prices.loc[fit.returns.index[-1]])
-        return outlook(fit, self.units, last_price, **options)
-
-    def pasts(self, fit: "Fit") -> dict[str, pd.Series]:
-        """The history that each fan continues."""
-        pasts = {"volatility": self.units.annual(fit.volatility), "return": fit.returns}
-        return pasts if self.prices is None else pasts | {"price": self.prices.loc[: fit.returns.index[-1]]}
-
-    def run(self, kind: str, request: Mapping[str, Any], **how: Any) -> Any:
-        """Carry out a request of `Analysis.runs`. `how` holds `workers`, `progress` and `max_fits`."""
-        options = dict(request)
-        specs = [vc.Spec(**choices) for choices in options.pop("specs")]
-        if kind == "panel":
-            return vc.compare_panel(
-                {name: self.data.returns(name) for name in options["series"]}, specs, **how
-            )
-        if options.pop("range", False):
-            if self.name not in self.data.ohlc:
-                raise InputError(f"{self.name} has no highs and lows. Use squared residuals.")
-            options["high_low"] = self.data.ohlc[self.name]
-        function: Any = {"compare": vc.compare, "backtest": vc.backtest}[kind]
-        return function(specs=specs, **self.inputs(specs), **options, **how)

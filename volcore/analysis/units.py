@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from volcore.summaries.table import count
+from volcore.wording import count
 
 
 @dataclass(frozen=True)

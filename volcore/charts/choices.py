@@ -6,22 +6,18 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from volcore.charts.drawing import BLUE, GREY, PALETTE, bars, dots, figure, heat_map, line, literal
-from volcore.summaries.table import show
+from volcore.wording import formatted
 
 BEST_IS_DARK = [[0, "#3d9be0"], [0.1, "#8cc4ec"], [1, "#f1f6fa"]]
-
-
-def distance_map(distances: pd.DataFrame, title: str) -> go.Figure:
-    return heat_map(distances, distances.map(show, style=",.1f"), title, colorscale=BEST_IS_DARK)
 
 
 def comparison_map(table: pd.DataFrame, criterion: str) -> go.Figure:
     """Model by distribution. A cell that several rows share shows the best of them."""
     model = table["model"] + table["order"] + (", " + table["mean"]).where(table["mean"] != "constant", "")
     distances = table["distance"].groupby([model, table["dist"]]).min().unstack()
-    return distance_map(
-        distances.loc[model.unique(), table["dist"].unique()], f"{criterion} above the best (lower is better)"
-    )
+    distances = distances.loc[model.unique(), table["dist"].unique()]
+    title = f"{criterion} above the best (lower is better)"
+    return heat_map(distances, distances.map(formatted, style=",.1f"), title, colorscale=BEST_IS_DARK)
 
 
 def correlation_map(correlations: pd.DataFrame) -> go.Figure:

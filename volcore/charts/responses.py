@@ -8,9 +8,6 @@ import plotly.graph_objects as go
 
 from volcore.charts.drawing import BLUE, GREY, ORANGE, Colours, bands, dots, figure, level, line
 from volcore.inputs import Array
-from volcore.summaries.outlook import Outlook
-
-FAN_TITLES = {"volatility": "Volatility (% a year)", "return": "Cumulative log return (%)", "price": "Price"}
 
 
 def impact_chart(
@@ -75,27 +72,3 @@ def fan_chart(
     if long_run is not None:
         traces.append(level(long_run, span, "Long-run level"))
     return figure(traces, span, title, height)
-
-
-def outlook_chart(
-    kind: str,
-    pasts: Mapping[str, pd.Series],
-    baseline: Outlook,
-    colour: str,
-    long_run: float | None = None,
-    what_if: Outlook | None = None,
-) -> go.Figure:
-    """The fan of "volatility", "return" or "price", after the latest part of its history."""
-    past = pasts[kind].iloc[-max(2 * len(baseline.volatility), 30) :]
-    if kind == "return":
-        past = past.cumsum() - past.sum()
-    is_volatility = kind == "volatility"
-    return fan_chart(
-        past,
-        baseline.fans[kind],
-        FAN_TITLES[kind],
-        colour,
-        baseline.volatility if is_volatility else None,
-        long_run=long_run if is_volatility else None,
-        what_if=(what_if.fans[kind], what_if.volatility if is_volatility else None) if what_if else None,
-    )

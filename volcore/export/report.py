@@ -5,13 +5,12 @@ from collections.abc import Iterable
 from html import escape
 
 import pandas as pd
-from plotly.graph_objects import Figure
 from plotly.offline import get_plotlyjs
 
 from volcore.charts.drawing import chart_config
-from volcore.export.contents import Block, Equation, Finding
+from volcore.export.contents import Printable
 from volcore.models.notation import SYMBOLS
-from volcore.summaries.table import Table
+from volcore.topics.common.blocks import Chart, Equation, Finding, Heading, Table
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2128; background: #fff; max-width: 720px;
@@ -70,21 +69,20 @@ def _table(table: Table) -> str:
     return f'<h3>{escape(table.title)}</h3>{grid}<p class="note">{escape(table.note)}</p>'
 
 
-def _html(block: Block) -> str:
-    if isinstance(block, Figure):
-        block.update_layout(template="plotly_white")
-        chart = block.to_html(chart_config("chart"), include_plotlyjs=False, full_html=False)
+def _html(block: Printable) -> str:
+    if isinstance(block, Chart):
+        block.figure.update_layout(template="plotly_white")
+        chart = block.figure.to_html(chart_config("chart"), include_plotlyjs=False, full_html=False)
         return f"<figure>{chart}</figure>"
     if isinstance(block, Table):
-        return _table(block)
+        return _table(block) if block.printed else ""
     if isinstance(block, Equation):
-        return f'<p class="equation">{_equation(block.latex)}</p>'
-    if isinstance(block, Finding):
-        return f'<p class="finding">{escape(block.text)}</p>'
-    return f"<p>{escape(block)}</p>" if isinstance(block, str) else ""
+        return f'<p class="equation">{_equation(block)}</p>'
+    tags: dict[type, str] = {Finding: '<p class="finding">{}</p>', Heading: "<h3>{}</h3>"}
+    return tags.get(type(block), "<p>{}</p>").format(escape(block))
 
 
-def report(name: str, sections: Iterable[tuple[str, list[Block]]]) -> bytes:
+def report(name: str, sections: Iterable[tuple[str, list[Printable]]]) -> bytes:
     title, links, body = escape(f"Volatility report: {name}"), [], []
     for number, (heading, blocks) in enumerate(sections):
         links.append(f'<a href="#s{number}">{escape(heading)}</a>')

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 from xlsxwriter import Workbook
 
-from volcore.export.contents import Appendix, Block, Finding
-from volcore.summaries.table import Table, show
+from volcore.export.contents import Printable
+from volcore.topics.common.blocks import Equation, Table
+from volcore.wording import formatted
 
 # Text is always written as text, never as a formula or a link.
 _OPTIONS = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
@@ -28,14 +29,14 @@ def _write_table(sheet: Any, top: int, table: Table, formats: dict[str, Any]) ->
                     row, column, cell, formats["date" if cell == cell.normalize() else "time"]
                 )
             elif isinstance(cell, str | bool | np.bool_ | pd.Timestamp) or np.isinf(cell):
-                sheet.write_string(row, column, show(cell))
+                sheet.write_string(row, column, formatted(cell))
             else:
                 sheet.write_number(row, column, cell)
     sheet.write_string(top + 2 + len(table.frame), 0, table.note)
     return top + len(table.frame) + 4
 
 
-def workbook(sections: Iterable[tuple[str, list[Block]]]) -> bytes:
+def workbook(sections: Iterable[tuple[str, list[Printable]]]) -> bytes:
     output = io.BytesIO()
     with Workbook(output, _OPTIONS) as book:
         formats = {
@@ -48,12 +49,11 @@ def workbook(sections: Iterable[tuple[str, list[Block]]]) -> bytes:
             sheet = book.add_worksheet(re.sub(r"[^\w ,.()-]", "", f"{number} {title}")[:31].strip())
             sheet.set_column(0, 0, 34)
             sheet.set_column(1, 20, 16)
-            texts = [block.text if isinstance(block, Finding) else block for block in [title, *blocks]]
-            texts = [text for text in texts if isinstance(text, str)]
+            texts = [x for x in [title, *blocks] if isinstance(x, str) and not isinstance(x, Equation)]
             for row, text in enumerate(texts):
                 sheet.write_string(row, 0, text, None if row else formats["bold"])
             top = len(texts) + 1
             for block in blocks:
-                if isinstance(table := block.table if isinstance(block, Appendix) else block, Table):
-                    top = _write_table(sheet, top, table, formats)
+                if isinstance(block, Table):
+                    top = _write_table(sheet, top, block, formats)
     return output.getvalue()

@@ -8,13 +8,7 @@ import volcore as vc
 from volcore.analysis import Analysis, Selection, Source
 from volcore.inputs import FEW_OBSERVATIONS
 from volcore.reading.options import checked
-
-POPULAR_MODELS = ["garch", "gjr", "tgarch", "egarch", "aparch"]
-POPULAR_DISTS = ["normal", "t", "ged", "skewt"]
-
-
-def usual_holdout(n: int) -> int:
-    return max(min(500, n // 4), 2)
+from volcore.topics import backtest, compare
 
 
 def standard_analysis(file: Path, keywords: dict[str, Any], series: str | None) -> Analysis:
@@ -25,14 +19,8 @@ def standard_analysis(file: Path, keywords: dict[str, Any], series: str | None) 
     analysis = Analysis(selection, suggestion)
     for model in (suggestion["model"], "garch", "egarch"):
         analysis = analysis.keeping(vc.Spec(model, dist=suggestion["dist"]))
-    runs: dict[str, Any] = {
-        "compare": {"specs": [spec.choices() for spec in vc.grid(POPULAR_MODELS, POPULAR_DISTS)]}
-    }
-    n = len(selection.returns)
-    if n - usual_holdout(n) >= FEW_OBSERVATIONS:
-        runs["backtest"] = {
-            "specs": list(analysis.shelf_choices.values()),
-            **{"test": usual_holdout(n), "refit": 25, "window": "expanding", "horizon": 1},
-            **{"levels": [0.01, 0.05], "range": False, "seed": 0},
-        }
+    runs = {compare.ONE_SERIES.kind: {"specs": [spec.choices() for spec in vc.grid(*compare.POPULAR)]}}
+    request = backtest.request(analysis, analysis.shelf)
+    if len(selection.returns) - request["test"] >= FEW_OBSERVATIONS:
+        runs[backtest.RUN.kind] = request
     return replace(analysis, runs=runs)
