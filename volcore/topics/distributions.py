@@ -61,3 +61,4 @@ def script(analysis: Analysis) -> Iterator[str]:
     if analysis.has_settings(FAMILY.key, _SHAPES):
         shape = list(parameters.values(analysis, sliders(analysis)).values())
         yield f"print(vc.distribution({analysis.setting(FAMILY)!r}).ppf({LEVELS.tolist()}, {shape}))"
+        yield f"print(vc.distribution('normal').ppf({LEVELS.tolist()}))"

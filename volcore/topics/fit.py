@@ -27,9 +27,9 @@ from volcore.topics.common.blocks import (
     Warnings,
     headed,
     sentences,
+    tests_table,
 )
 from volcore.topics.data import series_table
-from volcore.topics.pretests import tests_table
 from volcore.wording import formatted
 
 STD_ERRORS = Setting("fit.std_errors", "Standard errors", "robust", STANDARD_ERRORS)

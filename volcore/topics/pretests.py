@@ -11,7 +11,16 @@ from volcore.charts.shapes import NORMAL, correlogram_chart, histogram_chart, qq
 from volcore.inputs import listed
 from volcore.stats.pretests import Pretests
 from volcore.topics.common import code
-from volcore.topics.common.blocks import Blocks, Chart, Columns, Finding, Heading, Sections, Table
+from volcore.topics.common.blocks import (
+    Blocks,
+    Chart,
+    Columns,
+    Finding,
+    Heading,
+    Sections,
+    Table,
+    tests_table,
+)
 
 _TRENDS = {"none": "None", "constant": "Constant", "trend": "Constant and trend"}
 TREND = Setting("pretests.trend", "ADF terms", "constant", _TRENDS)
@@ -59,11 +68,6 @@ def autocorrelation(results: Results, found: Pretests) -> Blocks:
         ]
         yield from (Heading(label), Columns(pair))
     yield "White noise stays between the dotted lines at 95% of lags."
-
-
-def tests_table(title: str, tests: pd.DataFrame) -> Table:
-    styles = {"Statistic": ",.3f", "5% critical value": ".3f"}
-    return Table(title, tests, styles, "Verdicts are at the 5% level.")
 
 
 def _report(results: Results) -> Blocks:

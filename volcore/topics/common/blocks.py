@@ -108,6 +108,11 @@ def headed(frame: pd.DataFrame, first: str, headings: Mapping[str, str] | None =
     return shown.reset_index(drop=True)
 
 
+def tests_table(title: str, tests: pd.DataFrame) -> Table:
+    styles = {"Statistic": ",.3f", "5% critical value": ".3f"}
+    return Table(title, tests, styles, "Verdicts are at the 5% level.")
+
+
 def sentences(*parts: str) -> str:
     return " ".join(filter(None, parts))
 
