@@ -22,7 +22,12 @@ def returns(name):
     return table(name)["return"]
 
 
+def cases(name):
+    return [case | {"series": case["csv"][:-4]} for case in json.loads((FOLDER / f"{name}.json").read_text())]
+
+
 _MODELS = {
+    "csGARCH": {"model": "cgarch"},
     "AR1_sGARCH": {"ar": 1},
     "ARCH5": {"model": "arch", "p": 5},
     "ARMA11_sGARCH": {"ar": 1, "ma": 1},

@@ -53,7 +53,13 @@ def test_simulated_paths_continue_the_filter(spec):
 
 
 @pytest.mark.parametrize(
-    "spec", [spec for spec in ASSORTED if spec.p == 1 and spec.model != "figarch"], ids=str
+    "spec",
+    [
+        spec
+        for spec in ASSORTED
+        if spec.p == 1 and spec.model != "figarch" and not MODELS[spec.model].components
+    ],
+    ids=str,
 )
 def test_news_impact_is_the_recursions_next_step(spec):
     process = process_of(spec)

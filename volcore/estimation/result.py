@@ -85,6 +85,13 @@ class Fit:
         return self._series(np.sqrt(self._history.variance), "volatility")
 
     @property
+    def components(self) -> pd.DataFrame:
+        """A column for each part of the volatility, per period: component GARCH's long-run one, or none."""
+        model = self.process.model
+        parts = model.states(self.process.par, self._history)[:, 1:] if model.components else None
+        return np.sqrt(pd.DataFrame(parts, self.returns.index, list(model.components), float))
+
+    @property
     def residuals(self) -> pd.Series:
         return self._series(self._history.resids, "residual")
 

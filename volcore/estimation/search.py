@@ -85,7 +85,7 @@ class Search:
         reshaped = [np.append(first.params[: equations.shape_at], shape) for shape in shapes[1:]]
         if equations.family.multimodal:
             _maximise_from(optimiser, [reshaped.pop(0)])
-        if self._in_doubt(first):
+        if self._in_doubt(first) or equations.model.multimodal:
             near_enough = first.converged and _is_refinement(equations)
             _maximise_from(optimiser, untried + reshaped + ([] if near_enough else spread))
         _maximise_over_grids(optimiser)

@@ -99,6 +99,7 @@ class VarianceModel(ABC):
     distributions: ClassVar[tuple[str, ...] | None] = None  # None: any
     asymmetric: ClassVar[bool] = False
     always_integrated: ClassVar[bool] = False
+    multimodal: ClassVar[bool] = False  # even on long samples, every start is worth trying
     quadratic = False  # the step is linear in ε², σ² and εσ, so forecasts need no simulation
 
     def __init__(self, spec: "Spec") -> None:

@@ -11,6 +11,7 @@ SYMBOLS = {
     "gamma": "γ",
     "delta": "δ",
     "theta": "θ",
+    "rho": "ρ",
     "phi": "φ",
     "kappa": "κ",
     "kappa_star": "κ*",

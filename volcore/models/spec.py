@@ -92,8 +92,8 @@ class Spec:
     """A variance model, an error distribution and a mean: what to fit, with no data and no estimates.
 
     Args:
-        model: "garch", "gjr", "tgarch", "egarch", "aparch", "arch", "igarch", "ewma", "ngarch", "figarch"
-            or "betat_egarch". `docs/models.md` has their equations.
+        model: "garch", "gjr", "tgarch", "egarch", "aparch", "arch", "igarch", "ewma", "ngarch", "cgarch",
+            "figarch" or "betat_egarch". `docs/models.md` has their equations.
         p: ARCH lags.
         q: GARCH lags.
         dist: "normal", "t", "ged", "skewt", "skewged", "logistic", "jsu", "gbst" or "glbst".

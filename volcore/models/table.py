@@ -4,6 +4,7 @@ from volcore.models.aparch import Aparch
 from volcore.models.arch import Arch
 from volcore.models.base import VarianceModel
 from volcore.models.betat_egarch import BetatEgarch
+from volcore.models.cgarch import Cgarch
 from volcore.models.egarch import Egarch
 from volcore.models.ewma import Ewma
 from volcore.models.figarch import Figarch
@@ -23,6 +24,7 @@ _ALL: tuple[type[VarianceModel], ...] = (
     Igarch,
     Ewma,
     Ngarch,
+    Cgarch,
     Figarch,
     BetatEgarch,
 )
