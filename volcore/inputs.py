@@ -44,6 +44,8 @@ def as_list(values: Any) -> list[Any]:
 
 def as_text(value: Any) -> str:
     """A value as a link holds it."""
+    if isinstance(value, Mapping):
+        value = [f"{name}:{number!r}" for name, number in value.items()]
     if isinstance(value, list | tuple):
         return ",".join(value)
     return "estimated" if value is None else str(value).lower() if isinstance(value, bool) else str(value)

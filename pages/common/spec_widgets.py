@@ -7,6 +7,7 @@ import streamlit as st
 
 from pages.common import controls, state
 from volcore.inputs import WEEKDAYS
+from volcore.models import Equations, Spec
 from volcore.models.options import SWITCH
 from volcore.models.spec import MAX_REGRESSORS, OPTIONS
 
@@ -19,6 +20,25 @@ def _columns(in_use: tuple[str, ...]) -> list[str]:
     chosen = state.selection()
     weekdays = WEEKDAYS[: 7 if chosen.units.per_year > 330 else 5] if chosen.data.frequency == "daily" else ()
     return list(dict.fromkeys([*chosen.data.table.columns.drop(chosen.name), *weekdays, *in_use]))
+
+
+def _parameters(name: str, spec: Spec) -> None:
+    """Pick the parameters, and each gets a box, which starts at its estimate."""
+    option, values, equations = OPTIONS[name], getattr(spec, name), Equations(spec)
+    symbols = dict(zip(equations.names, equations.symbols, strict=True))
+
+    def pick(names: list[str]) -> None:
+        added = {each: float(f"{state.fit(spec).params[each]:.4g}") for each in names if each not in values}
+        change(**{name: {each: values[each] for each in names if each in values} | added})
+
+    def store(parameter: str, value: float) -> None:
+        change(**{name: {**values, parameter: value}})
+
+    extra = {"format_func": symbols.get, "help": option.hint, "placeholder": "None: estimate them all"}
+    controls.bound(st.multiselect, option.label, name, list(values), pick, options=list(symbols), **extra)
+    for each, value in values.items():
+        box = partial(st.number_input, format="%g", step=0.01, width=160)
+        controls.bound(box, symbols[each], f"{name} {each}", value, partial(store, each))
 
 
 def widget(name: str, **extra: Any) -> None:
@@ -38,6 +58,8 @@ def widget(name: str, **extra: Any) -> None:
     elif option.widget == "columns" and (columns := _columns(value)):
         extra |= {"max_selections": MAX_REGRESSORS, "placeholder": "Other series' returns, or weekdays"}
         controls.bound(st.multiselect, option.label, name, list(value), store, options=columns, **extra)
+    elif option.widget == "parameters":
+        _parameters(name, spec)
     elif choices == SWITCH:
         controls.bound(st.toggle, option.label, name, value, store, **extra)
     elif len(choices) > 1:  # To a widget None means no choice, so "" stands for it.

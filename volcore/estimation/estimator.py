@@ -42,17 +42,31 @@ class Estimator:
             search.regressors.update(zip(spec.regressors, rows, strict=True))
         optimum = search.refit(previous.process, previous._optimum.steps) if previous else search.best(spec)
         loglik = optimum.loglik - len(self.returns) * np.log(search.scale)
-        return Fit(
-            spec, float(loglik), self.returns, self.table, optimum, search.likelihood(spec), search.scale
-        )
+        return Fit(spec, float(loglik), self.returns, self.table, optimum, search.likelihood(spec))
 
 
 def fit(
     returns: Any, spec: Spec | str = "garch", *, regressors: pd.DataFrame | pd.Series | None = None
 ) -> Fit:
-    """Fit `spec` by maximum likelihood. Returns may be in any unit; results come in that unit.
+    """Fit a model by maximum likelihood.
 
-    `regressors` holds the columns that `spec.regressors` names; if it names none, all are used.
+    Args:
+        returns: One series of at least 30, oldest first, dated or not, and in any unit.
+        spec: The model, or the name of one with normal errors and a constant mean.
+        regressors: The columns that `spec.regressors` names, indexed like the returns. If it names none,
+            all are used.
+
+    Returns:
+        The fit, in the unit of the returns. A failed fit is returned, not raised, so check its `status`.
+
+    Raises:
+        InputError: If the returns, the regressors or the spec's fixed values cannot be used.
+
+    Example:
+        >>> import volcore as vc
+        >>> fit = vc.fit(vc.example("dem2gbp").returns(), "garch")
+        >>> fit.params.round(4).to_dict()
+        {'mu': -0.0062, 'omega': 0.0108, 'alpha[1]': 0.1531, 'beta[1]': 0.806}
     """
     estimator = Estimator(returns, regressors)
     return estimator.fit(with_regressors([as_spec(spec)], estimator.table)[0])

@@ -1,13 +1,20 @@
 """Standard errors and information criteria."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.linalg import null_space
+from scipy.special import ndtr
 
-from volcore.estimation.likelihood import Point
+from volcore.distributions.family import differences
+from volcore.errors import InputError
+from volcore.estimation.likelihood import Likelihood, Point
+from volcore.estimation.optimiser import Optimum
 from volcore.estimation.region import Limit, Region
 from volcore.inputs import Array
+from volcore.models import Equations, Process
 
 STEP = 3e-5  # in standard errors
 STANDARD_ERRORS = {
@@ -28,11 +35,22 @@ def information_criteria(loglik: float, n: int, k: int) -> dict[str, float]:
     return {name: float(penalty - 2 * loglik) for name, penalty in penalties.items()}
 
 
+def on_bound(equations: Equations, limits: list[Limit]) -> np.ndarray:
+    """Which parameters a limit holds."""
+    held = np.zeros(len(equations.names), dtype=bool)
+    for limit in limits:
+        involved = np.abs(limit.normal) > 1e-7
+        if limit.kind in ("stationarity", "invertibility"):  # The mean and shape only nudge these.
+            involved[: equations.model_at] = involved[equations.shape_at :] = False
+        held |= involved
+    return held
+
+
 class Curvature:
     """The likelihood's curvature at an estimate, in the directions that no limit blocks."""
 
     def __init__(self, point: Point, limits: list[Limit]) -> None:
-        self.likelihood, self.region = point.likelihood, Region(point.process.equations)
+        self.likelihood, self.region = point.likelihood, Region(point.likelihood)
         region = self.region
         self.x = region.to_search(point.params)
         blocked = np.vstack([region.held, *(limit.normal for limit in limits)])
@@ -84,3 +102,74 @@ class Curvature:
             inner = inner @ self.outer @ inner
         moves = self.directions.T @ self.region.in_search(np.eye(len(self.x)), self.x)
         return moves.T @ inner @ moves
+
+
+class Inference:
+    """Standard errors in the returns' own unit, by the delta method. All NaN unless the fit is `usable`."""
+
+    def __init__(self, likelihood: Likelihood, optimum: Optimum, usable: bool) -> None:
+        self.likelihood, self.optimum, self.usable = likelihood, optimum, usable
+        self.equations = likelihood.equations
+
+    @cached_property
+    def _curvature(self) -> Curvature:
+        # The point is not kept: with its scores it is many times the size of the rest of a fit.
+        return Curvature(self.likelihood.at(self.optimum.params), self.optimum.limits)
+
+    @cached_property
+    def _to_unit(self) -> Array:
+        return differences(lambda params: self.likelihood.in_unit(params).params, self.optimum.params)
+
+    def std_errors(self, kind: str, jacobian: Array | None = None) -> Array:
+        """Of the parameters, or of functions of them. `jacobian` has a row for each parameter."""
+        if kind not in STANDARD_ERRORS:
+            raise InputError(
+                f"Unknown kind of standard error {kind!r}. Choose: {', '.join(STANDARD_ERRORS)}."
+            )
+        jacobian = np.eye(len(self.equations.names)) if jacobian is None else jacobian
+        if not self.usable:
+            return np.full(jacobian.shape[1], np.nan)
+        with np.errstate(all="ignore"):
+            jacobian = self._to_unit @ (jacobian * ~self.equations.is_fixed[:, None])
+            covariance = self._curvature.covariance(kind)
+            variances = ((covariance @ jacobian) * jacobian).sum(axis=0)
+            sizes = np.diag(covariance) @ jacobian**2
+            return np.sqrt(np.where(variances > 1e-12 * sizes, variances, np.nan))
+
+    def table(self, process: Process, kind: str, naming: str) -> pd.DataFrame:
+        equations = self.equations
+        held, fixed = on_bound(equations, self.optimum.limits), equations.is_fixed
+        if naming == "arch":
+            estimates, errors = pd.Series(process.params, equations.names), self.std_errors(kind)
+        elif naming == "rugarch" and (theirs := process.rugarch()):
+
+            def translated(params: Array) -> Array:
+                process = self.likelihood.in_unit(params)
+                return np.array(list((process.rugarch() or theirs)[1].values()))
+
+            # Steps are taken in the scaled parameters, whose sizes are known.
+            jacobian: Any = np.linalg.solve(self._to_unit, differences(translated, self.optimum.params))
+            estimates, errors = pd.Series(theirs[1]), self.std_errors(kind, jacobian)
+            sizes = np.abs(jacobian * np.diag(self._to_unit)[:, None])
+            moved_by = sizes > 1e-7 * sizes.max(axis=0)
+            held = moved_by[held].any(axis=0) & (np.isnan(errors) | ~moved_by[~held].any(axis=0))
+            fixed = ~moved_by[~fixed].any(axis=0)
+        elif naming == "rugarch":
+            raise InputError(f"rugarch has no model that matches {equations.spec}.")
+        else:
+            raise InputError(f"Unknown naming {naming!r}. Choose arch or rugarch.")
+        errors = np.where(fixed, np.nan, errors)
+        t = np.where(held, np.nan, estimates / errors)
+        columns = {"estimate": estimates, "std_error": errors, "t": t, "p": 2 * ndtr(-np.abs(t))}
+        return pd.DataFrame(columns | {"on_bound": held} | ({"fixed": fixed} if equations.fixed else {}))
+
+    def free_scores(self) -> pd.DataFrame:
+        """Each observation's scores, with a column for each parameter that is free to move."""
+        equations = self.equations
+        free = ~on_bound(equations, self.optimum.limits)
+        scores = np.linalg.inv(self._to_unit) @ self.likelihood.at(self.optimum.params).scores
+        for row in equations.held:  # A held sum leaves one parameter fewer, which the rest move.
+            *others, last = np.flatnonzero(row)
+            scores[others] -= scores[last]
+            free[last] = False
+        return pd.DataFrame(scores[free].T, columns=np.array(equations.symbols)[free])

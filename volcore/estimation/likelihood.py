@@ -20,12 +20,29 @@ SLOWEST_FORGETTING = 0.002
 
 
 class Likelihood:
-    def __init__(self, equations: Equations, sample: Sample) -> None:
-        self.equations, self.sample = equations, sample
+    """`sample` holds the returns divided by `scale`, and parameters are for those."""
+
+    def __init__(self, equations: Equations, sample: Sample, scale: float = 1.0) -> None:
+        self.equations, self.sample, self.scale = equations, sample, scale
         self.backcast = fixed_backcast(equations, sample)
 
     def at(self, params: Array) -> "Point":
         return Point(self, params)
+
+    def in_unit(self, params: Array) -> Process:
+        return Process(self.equations, params).rescaled(self.scale)
+
+    def with_fixed(self, params: Array) -> Array:
+        """Fixed values are in the returns' own unit, so they are scaled on the way in."""
+        equations = self.equations
+        if not equations.fixed:
+            return params
+        unscaled = np.array(
+            [equations.fixed.get(*pair) for pair in zip(equations.names, params, strict=True)]
+        )
+        return np.where(
+            equations.is_fixed, Process(equations, unscaled).rescaled(1 / self.scale).params, params
+        )
 
 
 def fixed_backcast(equations: Equations, sample: Sample) -> float | None:
@@ -58,7 +75,8 @@ class Point:
         self.z = history.resids / self.sigma
         family, shape = process.dist.family, process.dist.shape
         loglik = float(family.log_density(self.z, shape).sum() - np.log(self.sigma).sum())
-        self.loglik = loglik if isfinite(loglik) else -np.inf
+        possible = not (likelihood.equations.fixed and family.fault(shape))  # Otherwise the box sees to that.
+        self.loglik = loglik if possible and isfinite(loglik) else -np.inf
 
     @cached_property
     def margins(self) -> dict[str, float]:

@@ -39,7 +39,7 @@ class _NothingNewError(Exception):
 
 class Optimiser:
     def __init__(self, likelihood: Likelihood) -> None:
-        self.likelihood, self.region = likelihood, Region(likelihood.equations)
+        self.likelihood, self.region = likelihood, Region(likelihood)
         self.optima: list[Optimum] = []
         self._tops: list[Point] = []
         # The curved limits are costly to differentiate and seldom bind, so they wait until one is crossed.
@@ -145,7 +145,7 @@ class Optimiser:
                 return origin, start
             x = origin + steps @ move
             point = likelihood.at(region.to_params(x))
-            better = point.loglik > best.loglik and (region.rows @ x - region.floors).min() > -1e-9
+            better = point.loglik > best.loglik and (region.rows @ x - region.floors).min(initial=0) > -1e-9
             if better and (not self._curved or region.allows(point)):
                 best = point
                 if self._on_known_hill(point):
@@ -170,10 +170,8 @@ class Optimiser:
             constraints.append(
                 {
                     "type": "ineq",
-                    "fun": lambda move: 100 * region.margins_at(likelihood, origin + steps @ move),
-                    "jac": lambda move: (
-                        100 * region.margin_derivatives(likelihood, origin + steps @ move) @ steps
-                    ),
+                    "fun": lambda move: 100 * region.margins_at(origin + steps @ move),
+                    "jac": lambda move: 100 * region.margin_derivatives(origin + steps @ move) @ steps,
                 }
             )
         options = {"ftol": self._tolerance, "maxiter": STEPS_A_ROUND}

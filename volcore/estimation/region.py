@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import null_space
+from scipy.optimize import minimize
 
 from volcore.distributions.family import differences
 from volcore.estimation.likelihood import Likelihood, Point, margins
 from volcore.inputs import Array
-from volcore.models import Equations, Process
+from volcore.models import Process
 
 TOUCHING = 1e-6
 
@@ -24,25 +25,21 @@ class Limit:
 class Region:
     """Linear limits `rows @ x >= floors`, and curved ones whose `margins` must not be negative."""
 
-    def __init__(self, equations: Equations) -> None:
-        self.equations = equations
-        model, count = equations.model, len(equations.names)
-        box = equations.bounds + list(equations.family.search_bounds)
-        self.lower, self.upper = np.array(box).T
+    def __init__(self, likelihood: Likelihood) -> None:
+        self.likelihood, self.equations = likelihood, likelihood.equations
+        equations, count = self.equations, len(self.equations.names)
+        box = np.array(equations.bounds + list(equations.family.search_bounds))
+        box[equations.is_fixed] = -np.inf, np.inf
+        self.lower, self.upper = box.T
         self._near_lower, self._near_upper = self.lower + 1e-12, self.upper - 1e-12
-        joint, joint_floors = model.inequalities()
-        rows = np.vstack([np.eye(count), -np.eye(count), self._widened(joint)])
+        joint, joint_floors = equations.model.inequalities()
+        rows = np.vstack([np.eye(count), -np.eye(count), equations.widened(joint)])
         floors = np.concatenate([self.lower, -self.upper, joint_floors])
         finite = np.isfinite(floors)
         self.rows, self.floors = rows[finite], floors[finite]
         self.kinds = np.repeat(["lower", "upper", "joint"], [count, count, len(joint)])[finite]
-        self.held = self._widened(model.held())
+        self.held = equations.held
         self.free = null_space(self.held) if len(self.held) else np.eye(count)
-
-    def _widened(self, model_rows: Array) -> Array:
-        rows = np.zeros((len(model_rows), len(self.equations.names)))
-        rows[:, self.equations.model_at : self.equations.shape_at] = model_rows
-        return rows
 
     def free_but_for_mean(self) -> Array:
         return null_space(np.vstack([self.held, np.eye(self.equations.model_at, len(self.lower))]))
@@ -57,38 +54,65 @@ class Region:
         at = self.equations.shape_at
         if at < len(x):
             params[at:] = self.equations.family.from_search(params[at:])
-        return params
+        return self.likelihood.with_fixed(params)
 
     def in_search(self, derivatives: Array, x: Array) -> Array:
         """Derivatives by parameter (a row each) as derivatives by search coordinate."""
         at = self.equations.shape_at
+        if self.equations.fixed:  # Scaled, a fixed ω moves with δ, or with EGARCH's β.
+            derivatives = differences(self.likelihood.with_fixed, self.to_params(x)) @ derivatives
         if at == len(x):
             return derivatives
         return np.concatenate(
             [derivatives[:at], self.equations.family.search_jacobian(x[at:]) @ derivatives[at:]]
         )
 
-    def margins_at(self, likelihood: Likelihood, x: Array) -> Array:
+    def margins_at(self, x: Array) -> Array:
         params = self.to_params(x)
         return np.array(
-            [*margins(Process(self.equations, params), lambda: likelihood.at(params).derivatives).values()]
+            [
+                *margins(
+                    Process(self.equations, params), lambda: self.likelihood.at(params).derivatives
+                ).values()
+            ]
         )
 
-    def margin_derivatives(self, likelihood: Likelihood, x: Array) -> Array:
+    def margin_derivatives(self, x: Array) -> Array:
         """A row for each margin. Taken just inside the box, where both sides of a difference exist."""
         inside = np.clip(x, self.lower + 2e-7, self.upper - 2e-7)
-        return differences(lambda moved: self.margins_at(likelihood, moved), inside, step=1e-7).T
+        return differences(lambda moved: self.margins_at(moved), inside, step=1e-7).T
 
     def allows(self, point: Point) -> bool:
         return point.loglik > -np.inf and min(point.margins.values(), default=0) > -1e-8
+
+    def start_at(self, params: Array) -> Point | None:
+        """With any fixed values put in, and the rest moved as little as need be. None if not allowed."""
+        if self.equations.fixed:
+            x = self.to_search(
+                self.likelihood.with_fixed(self.equations.with_values(params, self.equations.fixed))
+            )
+            x = x if self._slack(x).min(initial=0) >= 0 else self._nearest_inside(x)
+            if not self._slack(x).min(initial=0) > -1e-8:
+                return None
+            params = self.to_params(x)
+        return point if self.allows(point := self.likelihood.at(params)) else None
+
+    def _slack(self, x: Array) -> Array:
+        return np.append(self.rows @ x - self.floors, self.margins_at(x))
+
+    def _nearest_inside(self, x: Array) -> Array:
+        inside = {"type": "ineq", "fun": lambda move: self._slack(x + self.free @ move)}
+        zero = np.zeros(self.free.shape[1])
+        return x + self.free @ minimize(lambda move: move @ move, zero, constraints=inside, tol=1e-12).x
 
     def reached(self, point: Point) -> list[Limit]:
         x = self.to_search(point.params)
         touching = np.flatnonzero(self.rows @ x - self.floors < TOUCHING)
         limits = [Limit(str(self.kinds[i]), self.rows[i]) for i in touching]
         if min(point.margins.values(), default=1) < 10 * TOUCHING:
-            derivatives = self.margin_derivatives(point.likelihood, x)
+            derivatives = self.margin_derivatives(x)
             for (name, margin), slope in zip(point.margins.items(), derivatives, strict=True):
                 if margin < 10 * TOUCHING:
                     limits.append(Limit(name.split()[0], slope))
-        return limits
+        estimated = ~self.equations.is_fixed
+        return [Limit(each.kind, each.normal * estimated) for each in limits if each.normal[estimated].any()]

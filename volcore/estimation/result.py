@@ -7,21 +7,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
+from arch.univariate.base import ARCHModelFixedResult
 
 from volcore.cautions import Caution
-from volcore.distributions.family import differences
 from volcore.errors import InputError
 from volcore.estimation import verdict
-from volcore.estimation.inference import STANDARD_ERRORS, Curvature, information_criteria
-from volcore.estimation.likelihood import Likelihood, Point, fixed_backcast
+from volcore.estimation.inference import Inference, information_criteria
+from volcore.estimation.likelihood import Likelihood, fixed_backcast
 from volcore.estimation.optimiser import Optimum
+from volcore.estimation.to_arch import to_arch
 from volcore.forecasting import Forecast, Origin, forecast, future_regressors
 from volcore.forecasting.future import omitted_risk
-from volcore.inputs import Array, positive_number, sample_warnings
-from volcore.models import Process, Spec
+from volcore.inputs import Array, as_returns, positive_number, sample_warnings
+from volcore.models import Equations, Process, Spec
 from volcore.models.mean import Sample
 from volcore.models.recursion import History
+from volcore.models.regressors import as_table, design
 
 if TYPE_CHECKING:
     from volcore.stats.diagnostics import Diagnostics
@@ -32,33 +33,41 @@ def _shared_index(*names: str) -> pd.Index:
     return pd.Index(names)
 
 
-def _index(*names: str) -> pd.Index:
-    return _shared_index(*names).copy()
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """Everything but the estimates is worked out on first use."""
+    """What `fit` returns. Results are in the unit of the returns, and per period. Check `status` first.
+
+    Attributes:
+        spec: The model.
+        loglik: The log-likelihood.
+        returns: The returns, oldest first.
+        regressors: The table of regressors that was given, if any.
+
+    Example:
+        >>> import volcore as vc
+        >>> fit = vc.fit(vc.example("dem2gbp").returns())
+        >>> fit.status, round(fit.persistence, 3), round(fit.half_life)
+        ('converged', 0.959, 17)
+    """
 
     spec: Spec
     loglik: float
     returns: pd.Series
     regressors: pd.DataFrame | None
     _optimum: Optimum
-    _likelihood: Likelihood  # of the returns divided by `_scale`
-    _scale: float
-
-    def _point(self) -> Point:
-        # Not kept: with its scores it is many times the size of everything else here.
-        return self._likelihood.at(self._optimum.params)
+    _likelihood: Likelihood
 
     @cached_property
     def process(self) -> Process:
         """The fitted equations, for the rest of the library. Not part of the public API."""
-        return self._in_unit(self._optimum.params)
-
-    def _in_unit(self, params: Array) -> Process:
-        return Process(self._likelihood.equations, params).rescaled(self._scale)
+        equations = self._likelihood.equations
+        process = self._likelihood.in_unit(self._optimum.params)
+        # Scaling there and back would leave a fixed value a rounding error off.
+        return (
+            Process(equations, equations.with_values(process.params, equations.fixed))
+            if equations.fixed
+            else process
+        )
 
     @cached_property
     def _origin(self) -> Origin:
@@ -71,33 +80,44 @@ class Fit:
     def _history(self) -> History:
         return self._origin.history
 
-    def _series(self, values: Array, name: str) -> pd.Series:
+    @cached_property
+    def _inference(self) -> Inference:
+        return Inference(self._likelihood, self._optimum, usable=not self._failure)
+
+    def _by_period(self, values: Array, name: str) -> pd.Series:
         return pd.Series(values, index=self.returns.index, name=name, copy=True)
+
+    def _by_parameter(self, values: Array, name: str) -> pd.Series:
+        return pd.Series(values, _shared_index(*self.process.equations.names).copy(), name=name, copy=True)
 
     @property
     def params(self) -> pd.Series:
-        return pd.Series(
-            self.process.params, index=_index(*self.process.equations.names), name="estimate", copy=True
-        )
+        """The estimates and any fixed values, under `arch`'s names."""
+        return self._by_parameter(self.process.params, "estimate")
 
     @property
     def volatility(self) -> pd.Series:
-        return self._series(np.sqrt(self._history.variance), "volatility")
+        """σ: each period's standard deviation, given the returns before it."""
+        return self._by_period(np.sqrt(self._history.variance), "volatility")
 
     @property
     def components(self) -> pd.DataFrame:
-        """A column for each part of the volatility, per period: component GARCH's long-run one, or none."""
+        """A column for each part of the volatility: component GARCH's long-run one, or none."""
         model = self.process.model
         parts = model.states(self.process.par, self._history)[:, 1:] if model.components else None
         return np.sqrt(pd.DataFrame(parts, self.returns.index, list(model.components), float))
 
     @property
     def residuals(self) -> pd.Series:
-        return self._series(self._history.resids, "residual")
+        """ε: each return less its conditional mean."""
+        return self._by_period(self._history.resids, "residual")
 
     @property
     def std_residuals(self) -> pd.Series:
-        return self._series(self._history.resids / np.sqrt(self._history.variance), "standardised residual")
+        """z = ε/σ."""
+        return self._by_period(
+            self._history.resids / np.sqrt(self._history.variance), "standardised residual"
+        )
 
     @cached_property
     def _failure(self) -> Caution | None:
@@ -111,23 +131,27 @@ class Fit:
 
     @property
     def warnings(self) -> list[Caution]:
+        """Reasons to doubt the fit. If it failed, the first says why."""
+        doubts = [verdict.wrong_scale(self.process, self._history), *sample_warnings(self.returns.to_numpy())]
         if self._failure:
-            return [self._failure, *sample_warnings(self.returns.to_numpy())]
+            return [self._failure, *filter(None, doubts)]
         dist, shape_at = self.process.dist, self.process.equations.shape_at
-        return [
+        found = [
             *verdict.limit_warnings(self.process, self._optimum.limits),
-            *filter(None, [verdict.stray_long_run(self.process, self._history)]),
-            *filter(None, [omitted_risk(self._origin, self.regressors)]),
+            verdict.stray_long_run(self.process, self._history),
+            omitted_risk(self._origin, self.regressors),
             *dist.family.caveats(dist.shape, lambda: self.std_errors().to_numpy()[shape_at:]),
-            *sample_warnings(self.returns.to_numpy()),
         ]
+        return [*filter(None, found + doubts)]
 
     @property
     def nobs(self) -> int:
+        """The number of returns. A fit uses all of them."""
         return len(self.returns)
 
     @property
     def num_params(self) -> int:
+        """How many parameters were estimated."""
         return self.process.equations.estimated
 
     @property
@@ -138,15 +162,17 @@ class Fit:
 
     @property
     def persistence(self) -> float:
+        """The share of a shock's effect on volatility that is expected to be left a period later."""
         return self.process.persistence
 
     @property
     def half_life(self) -> float:
+        """Periods until half of a shock's effect is gone; infinite if it never fades."""
         return self.process.half_life
 
     @property
     def long_run_volatility(self) -> float | None:
-        """Per period. None when persistence is 1 or more."""
+        """The level that volatility returns to. None when persistence is 1 or more."""
         level = self.process.long_run_variance
         return None if level is None else float(np.sqrt(level))
 
@@ -155,58 +181,21 @@ class Fit:
         """The long-run volatility, or the sample's where there is none."""
         return self.long_run_volatility or float(np.sqrt(np.mean(self._history.resids**2)))
 
-    @cached_property
-    def _curvature(self) -> Curvature:
-        return Curvature(self._point(), self._optimum.limits)
-
-    def _std_errors(self, kind: str, derivatives: Array) -> Array:
-        """Of functions of the scaled parameters, given their derivatives (a row for each parameter)."""
-        if kind not in STANDARD_ERRORS:
-            raise InputError(
-                f"Unknown kind of standard error {kind!r}. Choose: {', '.join(STANDARD_ERRORS)}."
-            )
-        with np.errstate(all="ignore"):
-            if self._failure:
-                return np.full(derivatives.shape[1], np.nan)
-            covariance = self._curvature.covariance(kind)
-            variances = ((covariance @ derivatives) * derivatives).sum(axis=0)
-            sizes = np.diag(covariance) @ derivatives**2
-            return np.sqrt(np.where(variances > 1e-12 * sizes, variances, np.nan))
-
-    @cached_property
-    def _unit_derivatives(self) -> Array:
-        return differences(lambda params: self._in_unit(params).params, self._optimum.params)
-
     def std_errors(self, kind: str = "robust") -> pd.Series:
-        """Of kind "robust", "classic" or "opg". NaN where fixed, on a bound or not identified."""
-        return pd.Series(
-            self._std_errors(kind, self._unit_derivatives),
-            index=_index(*self.process.equations.names),
-            name="std_error",
-        )
+        """Of `kind` "robust", "classic" or "opg". NaN where fixed, on a bound or not identified."""
+        return self._by_parameter(self._inference.std_errors(kind), "std_error")
 
     def coefficients(self, kind: str = "robust", naming: str = "arch") -> pd.DataFrame:
-        """estimate, std_error, t, p and on_bound, with `naming` "arch" or "rugarch"."""
-        held = verdict.on_bound(self.process.equations, self._optimum.limits)
-        if naming == "arch":
-            estimates, errors = self.params, self.std_errors(kind).to_numpy()
-        elif naming == "rugarch" and (theirs := self.process.rugarch()):
+        """The table of estimates.
 
-            def translated(params: Array) -> Array:
-                return np.array(list((self._in_unit(params).rugarch() or theirs)[1].values()))
+        Args:
+            kind: Of standard error: "robust" (Bollerslev–Wooldridge), "classic" (Hessian) or "opg".
+            naming: "arch", or "rugarch" for its names and its parameterisation.
 
-            estimates, derivatives = pd.Series(theirs[1]), differences(translated, self._optimum.params)
-            errors = self._std_errors(kind, derivatives)
-            moved_by = np.abs(derivatives) > 1e-7 * np.abs(derivatives).max(axis=0)
-            held = moved_by[held].any(axis=0) & (np.isnan(errors) | ~moved_by[~held].any(axis=0))
-        elif naming == "rugarch":
-            raise InputError(f"rugarch has no model that matches {self.spec}.")
-        else:
-            raise InputError(f"Unknown naming {naming!r}. Choose arch or rugarch.")
-        t = np.where(held, np.nan, estimates / errors)
-        return pd.DataFrame(
-            {"estimate": estimates, "std_error": errors, "t": t, "p": 2 * ndtr(-np.abs(t)), "on_bound": held}
-        )
+        Returns:
+            A row a parameter: estimate, std_error, t, p and on_bound, and `fixed` if any is.
+        """
+        return self._inference.table(self.process, kind, naming)
 
     @cached_property
     def diagnostics(self) -> "Diagnostics":
@@ -215,27 +204,30 @@ class Fit:
 
         if self._failure:
             raise InputError(f"A failed fit has no diagnostics. {self._failure}")
-        spec, equations, point = self.spec, self.process.equations, self._point()
-        free = ~verdict.on_bound(equations, self._optimum.limits)
-        scores = np.linalg.inv(self._unit_derivatives) @ point.scores
-        for row in equations.model.held():  # A held sum leaves one parameter fewer, which the rest move.
-            *others, last = equations.model_at + np.flatnonzero(row)
-            scores[others] -= scores[last]
-            free[last] = False
+        spec, equations = self.spec, self.process.equations
+        fixed = [name.partition("[")[0] for name in equations.fixed]
         return Diagnostics(
             self._history.resids,
             np.sqrt(self._history.variance),
             self.process.dist.quantile,
-            pd.DataFrame(scores[free].T, columns=np.array(equations.symbols)[free]),
-            arma_order=spec.ar + spec.ma,
-            variance_order=spec.p + spec.q,
+            self._inference.free_scores(),
+            arma_order=spec.ar + spec.ma - fixed.count("ar") - fixed.count("ma"),
+            variance_order=spec.p + spec.q - fixed.count("alpha") - fixed.count("beta"),
             normal_errors=spec.dist == "normal",
             asymmetric_model=equations.model.asymmetric,
             skewed_errors=not equations.family.symmetric,
         )
 
     def news_impact(self, shocks: Any, volatility: float | None = None) -> pd.Series:
-        """Next period's variance by today's shock. Earlier `volatility` is by default the typical one."""
+        """How today's shock moves the next period's variance.
+
+        Args:
+            shocks: Values of ε, in the returns' unit.
+            volatility: Where earlier volatility stands. By default, at `typical_volatility`.
+
+        Returns:
+            The next variance, by shock.
+        """
         volatility = (
             self.typical_volatility if volatility is None else positive_number("volatility", volatility)
         )
@@ -256,18 +248,79 @@ class Fit:
         next_return: float | None = None,
         regressors: Mapping[str, Any] | None = None,
     ) -> Forecast:
-        """Forecast steps 1..`horizon`.
+        """Forecast from the end of the sample.
 
-        paths        how many to simulate: by default 10,000, fewer at long horizons
-        draws        take shocks from the fitted "distribution" or from the "residuals"
-        next_return  suppose that the first step's return is this
-        regressors   future values by name, one number or one a step; the `notes` say what was assumed
+        Args:
+            horizon: The last step, from 1 to 10,000.
+            paths: How many to simulate: by default 10,000, fewer at long horizons.
+            draws: Take shocks from the fitted "distribution" or from the "residuals".
+            seed: Of the simulation.
+            next_return: Suppose that the first step's return is this.
+            regressors: Future values by name, one number or one a step. The `notes` say what was assumed.
+
+        Returns:
+            The expected volatility and return at each step, their fans, and VaR and ES.
+
+        Example:
+            >>> import volcore as vc
+            >>> vc.fit(vc.example("dem2gbp").returns()).forecast(2).volatility.round(3).tolist()
+            [0.383, 0.39]
         """
         future, notes = future_regressors(
             self._origin, self.returns.index, self.regressors, horizon, regressors
         )
         notes = [self._failure, *notes] if self._failure else notes
         return forecast(self._origin, horizon, future, paths, draws, seed, next_return, notes)
+
+    def apply(self, returns: Any, *, regressors: pd.DataFrame | pd.Series | None = None) -> "Fit":
+        """This model, with these parameters, on other data. Nothing is estimated.
+
+        Args:
+            returns: At least 30, in the same unit. Volatility starts afresh from them, so to bring a fit up
+                to date, give the old returns and the new together.
+            regressors: The spec's regressors on those dates. By default, this fit's own table.
+
+        Returns:
+            A fit whose parameters are all fixed: it has no standard errors, and `num_params` is 0.
+
+        Example:
+            >>> import volcore as vc
+            >>> returns = vc.example("sp500").returns()
+            >>> updated = vc.fit(returns[:"2017"]).apply(returns)
+            >>> updated.nobs, updated.num_params
+            (5030, 0)
+        """
+        if self._failure:
+            raise InputError(f"A failed fit cannot be applied to other data. {self._failure}")
+        series, table = as_returns(returns), self.regressors if regressors is None else as_table(regressors)
+        sample = Sample(series.to_numpy(), design(self.spec.regressors, series.index, table))
+        likelihood = Likelihood(Equations(self.spec, fixed=self.params.to_dict()), sample)
+        with np.errstate(all="ignore"):
+            loglik = likelihood.at(self.process.params).loglik
+        if loglik == -np.inf:
+            raise InputError("These returns are impossible under this fit. Are they in the same unit?")
+        return Fit(
+            self.spec, loglik, series, table, Optimum(self.process.params, loglik, True, []), likelihood
+        )
+
+    def to_arch(self) -> ARCHModelFixedResult:
+        """`arch`'s own result for these parameters, with this fit's start-up.
+
+        Its numbers are this fit's, except that `arch` leaves out the first `ar` returns, and writes an AR
+        mean with an intercept, μ(1 − Σφ).
+
+        Raises:
+            InputError: If the fit failed, or `arch` lacks the model: component GARCH, Beta-t-EGARCH, GJR
+                with a threshold, MA terms, or AR terms beside regressors.
+
+        Example:
+            >>> import volcore as vc
+            >>> round(vc.fit(vc.example("dem2gbp").returns()).to_arch().loglikelihood, 2)
+            -1106.61
+        """
+        if self._failure:
+            raise InputError(f"A failed fit cannot be given to arch. {self._failure}")
+        return to_arch(self._origin, self.returns)
 
     def __repr__(self) -> str:
         heading = f"{self.spec}: {self.status}, log-likelihood {self.loglik:.3f}, {self.nobs} observations"

@@ -1,9 +1,11 @@
 """Finding the highest optimum: where to start, and when one start is not enough."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
+from volcore.errors import InputError
 from volcore.estimation.likelihood import Likelihood
 from volcore.estimation.optimiser import Optimiser, Optimum
 from volcore.inputs import Array
@@ -39,7 +41,7 @@ class Search:
 
     def likelihood(self, spec: Spec) -> Likelihood:
         rows = np.array([self.regressors[name] for name in spec.regressors]).reshape(-1, len(self.returns))
-        return Likelihood(Equations(spec), Sample(self.returns, rows))
+        return Likelihood(Equations(spec), Sample(self.returns, rows), self.scale)
 
     def best(self, spec: Spec) -> Optimum:
         return self._optima(spec)[0]
@@ -51,6 +53,12 @@ class Search:
                 self._found[spec] = self._search(Optimiser(self.likelihood(spec)))
         return self._found[spec]
 
+    def _nested_optima(self, spec: Spec) -> list[Optimum]:
+        try:
+            return self._optima(spec)
+        except InputError:  # The fixed values can be impossible in a special case alone.
+            return []
+
     def refit(self, previous: Process, steps: Array | None) -> Optimum:
         """Start from the estimates on a neighbouring sample, and search afresh only if in doubt."""
         spec = previous.equations.spec
@@ -60,7 +68,7 @@ class Search:
             start = optimiser.likelihood.at(optimiser.region.to_params(optimiser.region.to_search(params)))
             if optimiser.region.allows(start):
                 optimiser.maximise(start, optimiser.newton_steps(start) if steps is None else steps)
-        if optimiser.optima and not previous.model.profiled and not self._in_doubt(optimiser.optima[0]):
+        if optimiser.optima and not previous.equations.profiled and not self._in_doubt(optimiser.optima[0]):
             return optimiser.optima[0]
         return _highest([self.best(spec), *optimiser.optima])
 
@@ -71,6 +79,8 @@ class Search:
             np.concatenate([means[0], model, shapes[i % len(shapes)]])
             for i, model in enumerate(equations.model.starts())
         )
+        if equations.fixed and not equations.estimated:
+            return [_without_a_start(likelihood, usual)]
         # Starting from the best special case is what keeps a model from ever scoring below it.
         starts = [*self._special_cases(equations), usual]
         if len(starts) == 1 and spread:
@@ -79,13 +89,13 @@ class Search:
         if not optimiser.optima:
             _maximise_from(optimiser, spread)
         if not optimiser.optima:
-            return [Optimum(usual, likelihood.at(usual).loglik, False, [])]
+            return [_without_a_start(likelihood, usual)]
         first = optimiser.optima[0]
         _maximise_from(optimiser, (np.append(mean, first.params[len(mean) :]) for mean in means[1:]))
         reshaped = [np.append(first.params[: equations.shape_at], shape) for shape in shapes[1:]]
         if equations.family.multimodal:
             _maximise_from(optimiser, [reshaped.pop(0)])
-        if self._in_doubt(first) or equations.model.multimodal:
+        if self._in_doubt(first) or equations.model.multimodal or equations.fixed:
             near_enough = first.converged and _is_refinement(equations)
             _maximise_from(optimiser, untried + reshaped + ([] if near_enough else spread))
         _maximise_over_grids(optimiser)
@@ -94,11 +104,13 @@ class Search:
     def _special_cases(self, equations: Equations) -> Iterable[Array]:
         spec = equations.spec
         cases = [case for case, restriction in spec.special_cases() if restriction.seeds_search]
+        if spec.fixed:
+            yield self.best(replace(spec, fixed={})).params
         lags = max(spec.p - 1, 0) + max(spec.q - 1, 0) + spec.ar + spec.ma
         if lags + bool(spec.in_mean) + len(spec.regressors) > FULL_NESTING:
             cases = [case for case in cases if case.dist == spec.dist and case.model == spec.model]
             cases = sorted(cases, key=lambda case: case.ma)[:1]
-        for case, optimum in [(each, optimum) for each in cases for optimum in self._optima(each)]:
+        for case, optimum in [(each, optimum) for each in cases for optimum in self._nested_optima(each)]:
             nested = Process(Equations(case), optimum.params)
             by_name = dict(zip(nested.mean.names, nested.mean_params, strict=True))
             shape = nested.dist.shape
@@ -118,24 +130,36 @@ class Search:
 
 
 def _maximise_from(optimiser: Optimiser, starts: Iterable[Array]) -> None:
-    for point in map(optimiser.likelihood.at, starts):
-        if optimiser.region.allows(point):
-            optimiser.maximise(point)
+    for point in filter(None, map(optimiser.region.start_at, starts)):
+        optimiser.maximise(point)
 
 
 def _maximise_from_best(optimiser: Optimiser, starts: list[Array]) -> list[Array]:
     """From the most likely start that is allowed. Returns the less likely ones."""
-    points = sorted(map(optimiser.likelihood.at, starts), key=lambda point: -point.loglik)
-    while points:
-        if optimiser.region.allows(point := points.pop(0)):
-            optimiser.maximise(point)
-            break
-    return [point.params for point in points]
+    points = sorted(filter(None, map(optimiser.region.start_at, starts)), key=lambda point: -point.loglik)
+    if points:
+        optimiser.maximise(points[0])
+    return [point.params for point in points[1:]]
+
+
+def _without_a_start(likelihood: Likelihood, usual: Array) -> Optimum:
+    """Nothing is left to estimate, or no start is allowed. If the fixed values are why, that is an error."""
+    equations = likelihood.equations
+    if equations.fixed:
+        process = equations.process({})
+        if equations.spec.stationary and process.persistence > 1 + 1e-8:
+            raise InputError(
+                f"In {equations.spec}, the fixed values make persistence more than 1. Lower them, or switch "
+                "off stationarity."
+            )
+        usual = likelihood.with_fixed(equations.with_values(usual, equations.fixed))
+    loglik = likelihood.at(usual).loglik
+    return Optimum(usual, loglik, not equations.estimated and loglik > -np.inf, [])
 
 
 def _maximise_over_grids(optimiser: Optimiser) -> None:
     equations = optimiser.likelihood.equations
-    for name in equations.model.profiled:
+    for name in equations.profiled:
         best, here = _highest(optimiser.optima).params, np.array(equations.names) == name
         _maximise_from(optimiser, (np.where(here, x, best) for x in equations.model.parameters[name].grid))
 

@@ -5,7 +5,7 @@ import numpy as np
 from volcore.cautions import GARCH, GJR, NORMAL_ERRORS, WEEKLY, Caution, Remedy
 from volcore.estimation.optimiser import Optimum
 from volcore.estimation.region import Limit
-from volcore.models import Equations, Process
+from volcore.models import Process
 from volcore.models.base import INTEGRATED
 from volcore.models.recursion import History
 
@@ -70,15 +70,20 @@ def stray_long_run(process: Process, history: History) -> Caution | None:
     )
 
 
-def on_bound(equations: Equations, limits: list[Limit]) -> np.ndarray:
-    """Which parameters a limit holds."""
-    held = np.zeros(len(equations.names), dtype=bool)
-    for limit in limits:
-        involved = np.abs(limit.normal) > 1e-7
-        if limit.kind in ("stationarity", "invertibility"):  # The mean and shape only nudge these.
-            involved[: equations.model_at] = involved[equations.shape_at :] = False
-        held |= involved
-    return held
+def wrong_scale(process: Process, history: History) -> Caution | None:
+    """Fixed values, or an old fit, meet returns in another unit or of quite another size."""
+    if not process.equations.fixed:
+        return None
+    ratio = np.sqrt(np.mean(history.resids**2 / history.variance))
+    if 0.5 <= ratio <= 2:  # Volatility soon catches up with large returns, but the long-run level cannot.
+        ratio = np.sqrt(np.mean(history.resids**2) / (process.long_run_variance or np.inf))
+        if ratio < 10:
+            return None
+    return Caution(
+        f"The returns are {ratio:.3g} times as large as these fixed parameters predict. Are both in the same "
+        "unit, such as percent?",
+        "wrong_scale",
+    )
 
 
 def limit_warnings(process: Process, limits: list[Limit]) -> list[Caution]:

@@ -71,7 +71,8 @@ class Comparison:
 
 def _describe(fit: Fit) -> dict[str, Any]:
     totals = information_criteria(fit.loglik, fit.nobs, fit.num_params)
-    returns, terms = fit.returns.to_numpy(), fit.process.equations.model_at
+    returns, equations = fit.returns.to_numpy(), fit.process.equations
+    terms = sum(name not in equations.fixed for name in equations.mean.names)
     unexplained = np.sum(fit.residuals.to_numpy() ** 2) / (fit.nobs - terms)
     failed_checks = [check.name for check in fit.diagnostics.card if not check.passed]
     return {key: totals[name] for key, name in CRITERIA.items()} | {
@@ -144,7 +145,7 @@ def compare(
     # Specs that differ only in their errors start from each other, so they travel together.
     groups: dict[Spec, list[Spec]] = {}
     for spec in chosen:
-        groups.setdefault(replace(spec, dist="t"), []).append(spec)
+        groups.setdefault(replace(spec, dist="t", fixed={}), []).append(spec)
     done = map_work(partial(_attempt_all, estimator), list(groups.values()), workers, progress)
     outcomes = {spec: outcome for group in done for spec, outcome in group.items()}
     labels = pd.Index([spec.label for spec in chosen], name="spec")

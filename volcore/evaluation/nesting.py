@@ -8,7 +8,8 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from volcore.estimation import Fit
-from volcore.models import Spec
+from volcore.models import Equations, Spec
+from volcore.models.fixed import carried_fixed
 from volcore.models.spec import OPTIONS
 
 # Nesting is decided part by part, since the combinations of all three are too many to list.
@@ -39,8 +40,12 @@ def null_on_boundary(larger: Spec, smaller: Spec) -> bool | None:
     """None if `larger` does not nest `smaller`."""
     if any(getattr(larger, name) != getattr(smaller, name) for name in _SETTINGS):
         return None
+    if not larger.fixed.items() <= carried_fixed(smaller, larger).items():
+        return None
     pairs = zip(_parts(larger), _parts(smaller), _PARTS, strict=True)
     found = [_special_cases(big, part).get(small) for big, small, part in pairs]
+    newly_fixed = smaller.fixed.items() - larger.fixed.items()
+    found += [value in Equations(smaller).limits[name] for name, value in newly_fixed]
     return None if None in found else any(found)
 
 

@@ -43,7 +43,7 @@ class RollingForecaster:
         spec, windows = task
         equations = Equations(spec)
         if not equations.estimated:
-            return [equations.model.starts()[0]] * len(windows)
+            return [equations.process({}).params] * len(windows)
         found: list[Array | None] = []
         previous = None
         for window in windows:

@@ -27,11 +27,18 @@ def check_level(level: float) -> float:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast:
-    """Indexed by step, from 1, in the unit of the returns. A fan has a column for each quantile."""
+    """Indexed by step, from 1, in the unit of the returns. A fan has a column for each quantile.
+
+    Attributes:
+        volatility: The root of each step's expected variance.
+        mean: Each step's expected return.
+        method: "exact", "simulated", or "median" where the expected variance is infinite.
+        notes: What was assumed, and any reason for doubt.
+    """
 
     volatility: pd.Series
     mean: pd.Series
-    method: str  # "exact", "simulated", or "median" where the expected variance is infinite
+    method: str
     notes: tuple[Caution, ...]
     _variances: Array
     _totals: Array
@@ -39,6 +46,7 @@ class Forecast:
 
     @property
     def paths(self) -> int:
+        """How many were simulated."""
         return len(self._totals)
 
     def _fan(self, paths: Array) -> pd.DataFrame:
@@ -50,6 +58,7 @@ class Forecast:
 
     @cached_property
     def volatility_fan(self) -> pd.DataFrame:
+        """Of each step's volatility."""
         return np.sqrt(self._fan(self._variances))
 
     @cached_property
@@ -58,12 +67,12 @@ class Forecast:
         return self._fan(self._totals)
 
     def price_fan(self, last_price: float, per_unit: float = 100) -> pd.DataFrame:
-        """For log returns: `per_unit` is 100 if they are in percent, and 1 if they are decimals."""
+        """From `last_price`, for log returns: `per_unit` is 100 for percent, and 1 for decimals."""
         exponents = self.return_fan / positive_number("per_unit", per_unit)
         return positive_number("The last price", last_price) * np.exp(exponents)
 
     def risk(self, level: float = 0.01, step: int | None = None) -> pd.Series:
-        """`var` and `es` of the cumulative return to `step` (the horizon by default), as returns."""
+        """`var` and `es` at `level` of the cumulative return to `step` (by default the last), as returns."""
         level, horizon = check_level(level), len(self.volatility)
         step = horizon if step is None else whole_number("The step", step, 1, horizon)
         if step == 1 and self._first_dist:

@@ -44,6 +44,8 @@ class Ewma(VarianceModel):
         return notation.equation(r"\sigma_t^2", terms)
 
     def title(self) -> str:
+        if "lam" in self.spec.fixed and self.spec.decay == type(self.spec).decay:
+            return self.label
         return "EWMA(estimated)" if self.spec.decay is None else f"EWMA({self.spec.decay:.10g})"
 
     def held(self) -> Array:

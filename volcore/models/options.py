@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from volcore.errors import InputError
 from volcore.inputs import as_text
@@ -10,6 +10,8 @@ from volcore.inputs import as_text
 if TYPE_CHECKING:
     from volcore.models.spec import Spec
 
+Part = Literal["mean", "distribution", "variance", "estimation", "parameters"]
+PARTS = get_args(Part)
 SWITCH = {True: "On", False: "Off"}
 
 
@@ -27,11 +29,11 @@ class Option:
     """Each function takes the spec. Give either `choices`, or `check`, `parse` and `widget`."""
 
     label: str
-    part: Literal["variance", "distribution", "mean", "estimation"]  # what it changes
+    part: Part  # what it changes
     choices: Mapping[Any, str] | None = None  # each value, with its label
     check: Callable[["Spec"], Any] | None = None  # the value in its standard form, or an InputError
     parse: Callable[[str], Any] | None = None  # undoes `as_text`
-    widget: Literal["choice", "fraction", "columns"] = "choice"
+    widget: Literal["choice", "fraction", "columns", "parameters"] = "choice"
     offered: Callable[["Spec"], Iterable[Any]] | None = None  # the choices that the rest of the spec allows
     tag: Callable[["Spec"], Any] = lambda spec: ""  # its words in the spec's label, if any
     simpler: Callable[["Spec"], Iterable[Restriction]] = lambda spec: ()  # the special cases one step away

@@ -1,108 +1,26 @@
-"""A spec's three parts joined, first without numbers (`Equations`) and then with them (`Process`)."""
+"""A spec's equations with numbers in: all that can be said of a model without estimating it."""
 
-from collections.abc import Mapping
 from functools import cached_property
-from numbers import Real
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
-from volcore.distributions import FAMILIES, ErrorDistribution
-from volcore.errors import InputError
+from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
-from volcore.models import notation
 from volcore.models.base import INTEGRATED
-from volcore.models.mean import Mean, Sample
+from volcore.models.mean import Sample
 from volcore.models.recursion import History, to_variance
-from volcore.models.spec import Spec
 from volcore.models.startup import sample_backcast
-from volcore.models.table import MODELS
+
+if TYPE_CHECKING:
+    from volcore.models.equations import Equations
 
 MAX_PASSES = 200
 BURN_IN = 500
 
 
-class Equations:
-    """Parameters run mean, then variance, then the distribution's shape."""
-
-    def __init__(self, spec: Spec) -> None:
-        self.spec = spec
-        self.mean, self.model, self.family = Mean(spec), MODELS[spec.model](spec), FAMILIES[spec.dist]
-        self.names = [*self.mean.names, *self.model.names, *self.family.names]
-        # Absolute values and thresholds put kinks in the likelihood, along the mean's parameters.
-        self.smooth = self.model.power == 2 and not self.model.profiled and self.family.smooth
-        self.model_at = len(self.mean.names)
-        self.shape_at = self.model_at + len(self.model.names)
-
-    @property
-    def symbols(self) -> list[str]:
-        return [*map(notation.symbol, self.names[: self.shape_at]), *self.family.symbols]
-
-    @property
-    def estimated(self) -> int:
-        """How many parameters an information criterion counts."""
-        return len(self.names) - len(self.model.held()) + len(self.model.profiled)
-
-    @property
-    def bounds(self) -> list[tuple[float, float]]:
-        """Of the mean's and the variance's parameters, for returns of unit variance."""
-        return self.mean.bounds() + [each.bounds for each in self.model.parameters.values()]
-
-    @cached_property
-    def limits(self) -> dict[str, tuple[float, float]]:
-        """What each parameter can be, whatever the returns' unit."""
-        limits = dict(zip(self.names, self.bounds + self.family.to_arch().bounds(np.zeros(1)), strict=True))
-        for name, each in self.model.parameters.items():
-            if each.unit or name == "omega":
-                limits[name] = (1e-300 if each.bounds[0] > 0 else -np.inf), np.inf
-        return limits
-
-    def process(self, named: Mapping[str, float]) -> "Process":
-        """The process with these parameters, and usual values for the rest. Refuses impossible ones."""
-        named = dict(named) if isinstance(named, pd.Series) else named
-        if not isinstance(named, Mapping) or not all(isinstance(value, Real) for value in named.values()):
-            raise InputError(
-                f"Give the parameters as numbers by name. {self.spec} has: {', '.join(self.names)}."
-            )
-        if unknown := set(named) - set(self.names):
-            raise InputError(
-                f"{self.spec} has no parameter {min(unknown)!r}. It has: {', '.join(self.names)}."
-            )
-        usual = np.r_[np.zeros(self.model_at), self.model.starts()[0], self.family.starts[0]]
-        params = np.array([named.get(name, value) for name, value in zip(self.names, usual, strict=True)])
-        for row in self.model.held():
-            if len(tied := [self.model_at + i for i in np.flatnonzero(row).tolist()]) > 1:
-                self._hold_sum(params, tied, usual, named)
-        return self._checked(Process(self, params))
-
-    def _checked(self, process: "Process") -> "Process":
-        for name, value in zip(self.names, process.params, strict=True):
-            low, high = self.limits[name]
-            if not (np.isfinite(value) and low <= value <= high):
-                raise InputError(f"{name} must be between {round(low, 9):g} and {high:g}, not {value:g}.")
-        if min(self.mean.root_margins(process.mean_params), default=0) < -1e-6:
-            raise InputError("With these values the ARMA mean is not stationary and invertible.")
-        if fault := self.family.fault(process.dist.shape):
-            raise InputError(fault)
-        rows, floors = self.model.inequalities()
-        for row in rows[rows @ process.par.vector < floors - 1e-9]:
-            involved = " and ".join(notation.symbol(self.model.names[i]) for i in np.flatnonzero(row))
-            raise InputError(f"With these values of {involved}, the variance could turn negative.")
-        return process
-
-    def _hold_sum(self, params: Array, tied: list[int], usual: Array, named: Mapping[str, float]) -> None:
-        """Parameters that the model ties keep their usual sum: those not given share what is left."""
-        free = [i for i in tied if self.names[i] not in named]
-        excess = params[tied].sum() - usual[tied].sum()
-        if free:
-            params[free] -= excess * usual[free] / usual[free].sum()
-        elif abs(excess) > 1e-6:
-            names = " + ".join(self.names[i] for i in tied)
-            raise InputError(f"In {self.spec}, {names} must be {usual[tied].sum():g}.")
-
-
 class Process:
-    def __init__(self, equations: Equations, params: Array) -> None:
+    def __init__(self, equations: "Equations", params: Array) -> None:
         self.equations, self.params = equations, params
         self.mean, self.model = equations.mean, equations.model
         self.mean_params = params[: equations.model_at]

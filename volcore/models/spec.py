@@ -1,7 +1,6 @@
 """The choices that define a model."""
 
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, fields, replace
 from numbers import Real
 from typing import Any
@@ -9,7 +8,8 @@ from typing import Any
 from volcore.distributions import FAMILIES, family
 from volcore.errors import InputError
 from volcore.inputs import whole_number
-from volcore.models.options import SWITCH, Option, Restriction
+from volcore.models.fixed import Fixed, carried_fixed, checked_fixed, parse_fixed
+from volcore.models.options import PARTS, SWITCH, Option, Restriction
 from volcore.models.table import MODELS
 
 MAX_ARMA = 5
@@ -106,6 +106,8 @@ class Spec:
         decay: EWMA's decay, or None to estimate it.
         stationary: Keep persistence at or below 1.
         startup: The pre-sample variance: the whole "sample"'s, or "arch"'s weighted first 75 periods.
+        fixed: Parameters to hold at given values, by name and in the returns' unit, such as {"delta": 1}.
+            They get no standard error, and criteria and tests do not count them.
 
     Example:
         >>> import volcore as vc
@@ -184,6 +186,15 @@ class Spec:
         {"sample": "Whole sample, as in R", "arch": "First 75 periods, as in arch"},
         tag=lambda spec: f"{spec.startup} start-up",
     ).default("sample")
+    fixed: Mapping[str, float] = Option(
+        "Fix parameters",
+        "parameters",
+        check=checked_fixed,
+        parse=parse_fixed,
+        widget="parameters",
+        tag=lambda spec: ", ".join(f"{name} = {value:.10g}" for name, value in spec.fixed.items()),
+        hint="A fixed parameter is not estimated. Values are for returns in percent.",
+    ).default(Fixed())
 
     def __post_init__(self) -> None:
         for name, option in OPTIONS.items():
@@ -206,7 +217,7 @@ class Spec:
     def label(self) -> str:
         """A short name, different for every different spec."""
         title = f"{MODELS[self.model](self).title()} {FAMILIES[self.dist].label}"
-        extras = self._tags("variance", "distribution", "mean", "estimation")
+        extras = self._tags(*PARTS)
         return f"{title} ({extras})" if extras else title
 
     def __str__(self) -> str:
@@ -226,19 +237,20 @@ class Spec:
             choices |= {"p": 1 if p > model.p_range[1] else p, "q": min(q, model.q_range[1])}
         if model.distributions and choices.get("dist") not in model.distributions:
             choices["dist"] = model.distributions[0]
-        return Spec(
-            **{name: x for name, x in choices.items() if model.key in (OPTIONS[name].models or MODELS)}
-        )
+        kept = {name: x for name, x in choices.items() if model.key in (OPTIONS[name].models or MODELS)}
+        free = Spec(**kept | {"fixed": {}})
+        return replace(free, fixed=changes.get("fixed", carried_fixed(self, free)))
 
     def special_cases(self) -> Iterator[tuple["Spec", Restriction]]:
-        """The specs that this one nests, one restriction away."""
-        for part in ("mean", "distribution", "variance", "estimation"):
-            for option in (each for each in OPTIONS.values() if each.part == part):
-                for restriction in option.simpler(self):
-                    if any(getattr(self, name) != x for name, x in restriction.changes.items()):
-                        # Not every one exists: there is no threshold on GARCH, and no AR order below 0.
-                        with suppress(InputError):
-                            yield replace(self, **restriction.changes), restriction
+        """The specs that this one nests, one restriction away, with the same parameters fixed."""
+        in_order = (option for part in PARTS for option in OPTIONS.values() if option.part == part)
+        for restriction in (each for option in in_order for each in option.simpler(self)):
+            try:
+                case = replace(self, **restriction.changes)
+            except InputError:
+                continue  # There is no threshold on GARCH, and no AR order below 0.
+            if case != self and carried_fixed(self, case) == self.fixed:
+                yield case, restriction
 
 
 OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fields(Spec)}
