@@ -8,18 +8,14 @@ import re
 import pytest
 
 import volcore as vc
+from volcore.forecasting import Forecast
+from volcore.models import MODELS
 from volcore.stats.diagnostics import Diagnostics
 from volcore.studies.frontier import Frontier, Portfolio
 
 FUNCTIONS = [name for name in vc.__all__ if inspect.isfunction(getattr(vc, name))]
 RETURNED = {inspect.signature(getattr(vc, name)).return_annotation for name in FUNCTIONS}
 RESULTS = {kind for kind in RETURNED if getattr(kind, "__module__", "").startswith("volcore")}
-
-
-@pytest.fixture(autouse=True)
-def _fit_is_not_yet_described(request):
-    if request.node.callspec.id in ("fit", "Fit"):
-        request.applymarker(pytest.mark.xfail(reason="The docstrings of fit and Fit are incomplete."))
 
 
 def described(doc):
@@ -44,7 +40,9 @@ def test_every_argument_and_the_result_are_described(name):
 
 
 @pytest.mark.parametrize(
-    "kind", sorted([*RESULTS, Diagnostics, Frontier, Portfolio], key=str), ids=lambda kind: kind.__name__
+    "kind",
+    sorted([*RESULTS, Forecast, Diagnostics, Frontier, Portfolio], key=str),
+    ids=lambda kind: kind.__name__,
 )
 def test_every_member_of_a_result_is_described(kind):
     """In the class's docstring, in its own, or in a comment beside its field."""
@@ -55,3 +53,9 @@ def test_every_member_of_a_result_is_described(kind):
     fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
     bare = [name for name, member in vars(kind).items() if not name.startswith("_") and not member.__doc__]
     assert {name for name in [*fields, *bare] if not name.startswith("_")} <= covered
+
+
+@pytest.mark.parametrize("model", MODELS.values(), ids=lambda model: model.key)
+def test_every_model_gives_its_equation_and_reference(model):
+    assert " = " in model.__doc__
+    assert re.search(r"\((19|20)\d\d\)", model.__doc__)

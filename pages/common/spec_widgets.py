@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from pages.common import controls, state
+from volcore.errors import InputError
 from volcore.inputs import WEEKDAYS
 from volcore.models import Equations, Spec
 from volcore.models.options import SWITCH
@@ -22,13 +23,21 @@ def _columns(in_use: tuple[str, ...]) -> list[str]:
     return list(dict.fromkeys([*chosen.data.table.columns.drop(chosen.name), *weekdays, *in_use]))
 
 
+def _estimate(spec: Spec, name: str) -> float:
+    try:
+        return float(f"{state.results().fit(spec).params[name]:.4g}")
+    except InputError:  # Fixing a parameter is one way out of a failed fit.
+        equations = Equations(spec, fixed={})
+        return float(equations.process({}).params[equations.names.index(name)])
+
+
 def _parameters(name: str, spec: Spec) -> None:
     """Pick the parameters, and each gets a box, which starts at its estimate."""
     option, values, equations = OPTIONS[name], getattr(spec, name), Equations(spec)
     symbols = dict(zip(equations.names, equations.symbols, strict=True))
 
     def pick(names: list[str]) -> None:
-        added = {each: float(f"{state.fit(spec).params[each]:.4g}") for each in names if each not in values}
+        added = {each: _estimate(spec, each) for each in names if each not in values}
         change(**{name: {each: values[each] for each in names if each in values} | added})
 
     def store(parameter: str, value: float) -> None:

@@ -9,7 +9,9 @@ import pytest
 import volcore as vc
 from pages.common.cache import Cache
 from tests.pages.driver import charts, go, press, sound, text, upload, visit
-from tests.references import R
+from tests.references import R, cases
+from volcore.analysis import saved
+from volcore.analysis.links import to_link
 from volcore.export.script import script
 
 FILES = Path(__file__).parents[1] / "reading" / "files"
@@ -258,3 +260,17 @@ def test_the_cache_computes_once_and_stays_within_its_budget():
     for key in [*range(30), 29, 0]:
         cache.get(key, lambda key=key: calls.append(key), weight=1)
     assert calls == [*range(30), 0]
+
+
+def test_a_parameter_is_fixed_on_the_fit_page_and_travels_in_the_link():
+    app = visit("fit", link={"data": "dax", "model": "garch", "dist": "t"})
+    sound(app.multiselect(key="fixed").select("nu").run())
+    sound(app.number_input(key="fixed nu").set_value(5.0).run())
+    right = cases("fixed_and_filter")[2]["volcore_startup"]["loglik"]
+    assert float(metrics(app)["Log-likelihood"]) == pytest.approx(right, abs=0.01)
+    link = to_link(app.session_state["analysis"])
+    assert visit("fit", link=link).session_state["analysis"].model == vc.Spec(dist="t", fixed={"nu": 5})
+    assert saved.load(saved.save(app.session_state["analysis"])).model.fixed == {"nu": 5}
+    app.number_input(key="fixed nu").set_value(1.0).run()
+    assert "nu must be between 2.05 and 500" in text(app)
+    assert app.session_state["analysis"].model.fixed == {"nu": 5}

@@ -100,7 +100,7 @@ class VarianceModel(ABC):
     asymmetric: ClassVar[bool] = False
     always_integrated: ClassVar[bool] = False
     multimodal: ClassVar[bool] = False  # even on long samples, every start is worth trying
-    quadratic = False  # the step is linear in ε², σ² and εσ, so forecasts need no simulation
+    quadratic = False  # the step is linear in ε, ε², εσ and σ², so forecasts need no simulation
 
     def __init__(self, spec: "Spec") -> None:
         self.spec, self.p, self.q = spec, spec.p, spec.q
@@ -160,7 +160,8 @@ class VarianceModel(ABC):
 
     def intercept(self, par: Params) -> float:
         """The c of E[next state] = c + persistence × state."""
-        return par.omega
+        at_rest = [recursion.to_state(self, par, np.float64(0))] * self.lags
+        return float(np.ravel(self.step(par, np.zeros(self.lags).tolist(), at_rest))[0])
 
     def has_expected_variance(self, dist: ErrorDistribution) -> bool:
         return True

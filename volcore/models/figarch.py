@@ -53,6 +53,9 @@ class Figarch(VarianceModel):
             rf" + {beta}\,\sigma_{{t-1}}^2"
         )
 
+    def intercept(self, par: Params) -> float:
+        return par.omega
+
     def title(self) -> str:
         return f"FIGARCH({self.p},d,{self.q})"
 
