@@ -13,6 +13,7 @@ from tests.references import R, cases
 from volcore.analysis import saved
 from volcore.analysis.links import to_link
 from volcore.export.script import script
+from volcore.topics import load
 
 FILES = Path(__file__).parents[1] / "reading" / "files"
 
@@ -270,7 +271,7 @@ def test_a_parameter_is_fixed_on_the_fit_page_and_travels_in_the_link():
     assert float(metrics(app)["Log-likelihood"]) == pytest.approx(right, abs=0.01)
     link = to_link(app.session_state["analysis"])
     assert visit("fit", link=link).session_state["analysis"].model == vc.Spec(dist="t", fixed={"nu": 5})
-    assert saved.load(saved.save(app.session_state["analysis"])).model.fixed == {"nu": 5}
+    assert load(saved.save(app.session_state["analysis"])).model.fixed == {"nu": 5}
     app.number_input(key="fixed nu").set_value(1.0).run()
     assert "nu must be between 2.05 and 500" in text(app)
     assert app.session_state["analysis"].model.fixed == {"nu": 5}
