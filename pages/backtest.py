@@ -4,7 +4,7 @@ from datetime import date
 
 import streamlit as st
 
-from pages.common import controls, runs, show, state
+from pages.common import controls, runs, shell, show, state
 from volcore.analysis import Results
 from volcore.evaluation.scorecard import Backtest
 from volcore.inputs import as_returns
@@ -88,7 +88,4 @@ def render() -> None:
     show.explainer(HELP)
 
 
-if __name__ == "__main__":
-    import app
-
-    app.main()
+shell.start_if_run_directly(__name__)

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.common import controls, picker, runs, show, state
+from pages.common import controls, picker, runs, shell, show, state
 from volcore.analysis import Results, Selection
 from volcore.analysis.selection import example
 from volcore.evaluation.comparison import Comparison
@@ -83,7 +83,4 @@ def render() -> None:
     show.next_step("backtest", "Next: test the shelf out of sample")
 
 
-if __name__ == "__main__":
-    import app
-
-    app.main()
+shell.start_if_run_directly(__name__)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from pages.common import controls, show, state, uploads
+from pages.common import controls, shell, show, state, uploads
 from volcore.analysis import Results, Selection
 from volcore.analysis.selection import example
 from volcore.reading import EXAMPLES, Finding
@@ -98,7 +98,4 @@ def render() -> None:
     show.next_step("pretests", "Next: test these returns")
 
 
-if __name__ == "__main__":
-    import app
-
-    app.main()
+shell.start_if_run_directly(__name__)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.common import controls, picker, show, state
+from pages.common import controls, picker, shell, show, state
 from volcore.analysis import Results
 from volcore.estimation import Fit
 from volcore.topics import fit as topic
@@ -42,7 +42,4 @@ def render() -> None:
     show.next_step("news_impact", "Next: see how news moves volatility")
 
 
-if __name__ == "__main__":
-    import app
-
-    app.main()
+shell.start_if_run_directly(__name__)

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.common import controls, picker, show, state
+from pages.common import controls, picker, shell, show, state
 from volcore.analysis import Results
 from volcore.estimation import Fit
 from volcore.forecasting.paths import MAX_HORIZON
@@ -74,7 +74,4 @@ def render() -> None:
     show.next_step("compare", "Next: find the best model")
 
 
-if __name__ == "__main__":
-    import app
-
-    app.main()
+shell.start_if_run_directly(__name__)

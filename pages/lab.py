@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 import volcore as vc
-from pages.common import controls, runs, show, state
+from pages.common import controls, runs, shell, show, state
 from volcore.analysis import Setting
 from volcore.distributions import FAMILIES
 from volcore.models import MODELS
@@ -123,7 +123,4 @@ def render() -> None:
     )
 
 
-if __name__ == "__main__":
-    import app
-
-    app.main()
+shell.start_if_run_directly(__name__)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.common import controls, picker, show, state
+from pages.common import controls, picker, shell, show, state
 from volcore.estimation import Fit
 from volcore.topics import news_impact as topic
 from volcore.topics.common.blocks import left_out
@@ -42,7 +42,4 @@ def render() -> None:
     show.next_step("forecast", "Next: forecast")
 
 
-if __name__ == "__main__":
-    import app
-
-    app.main()
+shell.start_if_run_directly(__name__)

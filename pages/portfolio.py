@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.common import controls, show, state
+from pages.common import controls, shell, show, state
 from volcore.analysis import Results, Selection
 from volcore.topics import portfolio as topic
 from volcore.topics.common.blocks import Blocks, Finding, Notice, Warnings
@@ -91,7 +91,4 @@ def render() -> None:
     show.explainer(HELP)
 
 
-if __name__ == "__main__":
-    import app
-
-    app.main()
+shell.start_if_run_directly(__name__)

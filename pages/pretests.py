@@ -50,7 +50,4 @@ def render() -> None:
     show.explainer(HELP)
 
 
-if __name__ == "__main__":
-    import app
-
-    app.main()
+shell.start_if_run_directly(__name__)

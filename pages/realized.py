@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.common import controls, show, state
+from pages.common import controls, shell, show, state
 from volcore.analysis import Results
 from volcore.errors import InputError
 from volcore.topics import realized as topic
@@ -43,7 +43,4 @@ def render() -> None:
     show.explainer(HELP)
 
 
-if __name__ == "__main__":
-    import app
-
-    app.main()
+shell.start_if_run_directly(__name__)

@@ -1,5 +1,6 @@
 """What surrounds every page: the sidebar, notices, the guard and the address bar."""
 
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,12 @@ from volcore.analysis.links import to_link
 from volcore.topics.common.blocks import Warnings
 
 ICON = Path(__file__).with_name("icon.svg")
+
+
+def start_if_run_directly(module: str) -> None:
+    """Streamlit runs a page's own file, not app.py, when a deep link reaches a fresh server."""
+    if module == "__main__":
+        import_module("app").main()
 
 
 def go_to(page: str) -> None:
