@@ -65,9 +65,6 @@ class Analysis:
     def setting(self, declared: Setting) -> Any:
         return declared.value_in(self.settings)
 
-    def has_settings(self, *prefixes: str) -> bool:
-        return any(key.startswith(prefixes) for key in self.settings)
-
     def remedied(self, remedy: Remedy, spec: "Spec | None" = None) -> "Analysis | None":
         """After a remedy for `spec`, or for the current model. None if it cannot apply or is no change."""
         try:

@@ -42,7 +42,7 @@ def sections(
     record["Python"] = python_version()
     record |= {name: version(name) for name in ("arch", "numpy", "scipy", "pandas", "statsmodels")}
     results = Results(analysis, finished)
-    for topic in topics.modules():
+    for topic in topics.exported(analysis):
         for title, blocks in topic.sections(results):
             announce(title)
             yield title, list(_flattened(blocks, record))

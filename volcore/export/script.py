@@ -5,5 +5,5 @@ from volcore.analysis import Analysis
 
 
 def script(analysis: Analysis) -> str:
-    parts = ["import volcore as vc", *("\n".join(topic.script(analysis)) for topic in topics.modules())]
-    return "\n\n".join(filter(None, parts)) + "\n"
+    parts = ["\n".join(topic.script(analysis)) for topic in topics.exported(analysis)]
+    return "\n\n".join(["import volcore as vc", *filter(None, parts)]) + "\n"

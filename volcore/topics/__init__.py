@@ -32,6 +32,15 @@ def modules() -> list[ModuleType]:
     return [import_module(f"{__name__}.{name}") for name in names]
 
 
+def exported(analysis: Analysis) -> list[ModuleType]:
+    """A topic with `KEYS` is left out until the analysis has a setting that starts with one of them."""
+    return [
+        topic
+        for topic in modules()
+        if not hasattr(topic, "KEYS") or any(key.startswith(topic.KEYS) for key in analysis.settings)
+    ]
+
+
 def declared(kind: type[T]) -> list[T]:
     """Every `Setting`, or every `Run`, that stands at the top level of a topic."""
     return [each for module in modules() for each in vars(module).values() if isinstance(each, kind)]

@@ -18,6 +18,7 @@ LEVELS = np.array([0.001, 0.01, 0.05, 0.95, 0.99, 0.999])
 _OTHERS = {key: label for key, label in parameters.DIST_LABELS.items() if key != "normal"}
 FAMILY = Setting("lab.distribution", "Distribution", "t", _OTHERS)
 _SHAPES = "lab.shape"
+KEYS = (FAMILY.key, _SHAPES)
 
 
 def sliders(analysis: Analysis) -> dict[str, Setting]:
@@ -53,12 +54,10 @@ def _report(analysis: Analysis) -> Blocks:
 
 
 def sections(results: Results) -> Sections:
-    if results.analysis.has_settings(FAMILY.key, _SHAPES):
-        yield "Lab: distribution", _report(results.analysis)
+    yield "Lab: distribution", _report(results.analysis)
 
 
 def script(analysis: Analysis) -> Iterator[str]:
-    if analysis.has_settings(FAMILY.key, _SHAPES):
-        shape = list(parameters.values(analysis, sliders(analysis)).values())
-        yield f"print(vc.distribution({analysis.setting(FAMILY)!r}).ppf({LEVELS.tolist()}, {shape}))"
-        yield f"print(vc.distribution('normal').ppf({LEVELS.tolist()}))"
+    shape = list(parameters.values(analysis, sliders(analysis)).values())
+    yield f"print(vc.distribution({analysis.setting(FAMILY)!r}).ppf({LEVELS.tolist()}, {shape}))"
+    yield f"print(vc.distribution('normal').ppf({LEVELS.tolist()}))"

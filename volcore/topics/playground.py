@@ -21,6 +21,7 @@ from volcore.wording import formatted
 
 LENGTH = 1500
 PREFIX = "lab.playground"
+KEYS = (PREFIX,)
 MODEL = Setting(f"{PREFIX}.model", "Model", "garch", parameters.MODEL_LABELS)
 DIST = Setting(f"{PREFIX}.dist", "Errors")
 ORDER = Setting(f"{PREFIX}.order")  # of the fit that the user started from
@@ -89,16 +90,14 @@ def _report(analysis: Analysis) -> Blocks:
 
 
 def sections(results: Results) -> Sections:
-    if results.analysis.has_settings(PREFIX):
-        yield "Lab: playground", _report(results.analysis)
+    yield "Lab: playground", _report(results.analysis)
 
 
 def script(analysis: Analysis) -> Iterator[str]:
-    if analysis.has_settings(PREFIX):
-        spec, params = code.spec(_spec(analysis).choices()), parameters.values(analysis, sliders(analysis))
-        yield "from scipy.stats import kurtosis"
-        yield from code.attempt(
-            f"path = vc.simulate({spec}, {params!r}, {LENGTH}, {analysis.setting(SEED)})",
-            "print(path.process.persistence, path.process.half_life)",
-            "print(kurtosis(path.returns, fisher=False), kurtosis(path.white_noise, fisher=False))",
-        )
+    spec, params = code.spec(_spec(analysis).choices()), parameters.values(analysis, sliders(analysis))
+    yield "from scipy.stats import kurtosis"
+    yield from code.attempt(
+        f"path = vc.simulate({spec}, {params!r}, {LENGTH}, {analysis.setting(SEED)})",
+        "print(path.process.persistence, path.process.half_life)",
+        "print(kurtosis(path.returns, fisher=False), kurtosis(path.white_noise, fisher=False))",
+    )

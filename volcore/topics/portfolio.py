@@ -30,6 +30,7 @@ from volcore.topics.common.blocks import (
     sentences,
 )
 
+KEYS = ("portfolio.",)
 _LABELS = {key: model.label for key, model in MODELS.items()}
 MODEL = Setting("portfolio.model", "Mark portfolios on", "improved_garch", _LABELS)
 MARKET = Setting("portfolio.pick.market", "Market index", tied_to_data=True)
@@ -172,12 +173,12 @@ def _report(results: Results, panel: Selection) -> Blocks:
 
 
 def sections(results: Results) -> Sections:
-    if results.analysis.has_settings("portfolio.") and (panel := panel_of(results.analysis)):
+    if panel := panel_of(results.analysis):
         yield "Portfolio", _report(results, panel)
 
 
 def script(analysis: Analysis) -> Iterator[str]:
-    if analysis.has_settings("portfolio.") and (panel := panel_of(analysis)):
+    if panel := panel_of(analysis):
         market, stocks, model, point, ar = map(analysis.setting, (*picks(analysis, panel), MODEL, POINT, AR))
         data = "data" if panel is analysis.selection else f"vc.example({panel.source.example!r})"
         yield "import numpy as np"

@@ -31,6 +31,7 @@ from volcore.topics.common.blocks import (
 )
 from volcore.topics.fit import COEFFICIENTS
 
+KEYS = ("realized.",)
 _PERIODS = {"week": "Weekly", "month": "Monthly", "quarter": "Quarterly"}
 PERIOD = Setting("realized.period", "Measure volatility", "month", _PERIODS)
 HORIZON = Setting("realized.horizon", "Horizon", 12, limits=(1, 52))
@@ -114,20 +115,18 @@ def _report(results: Results, period: str) -> Blocks:
 
 
 def sections(results: Results) -> Sections:
-    if results.analysis.has_settings("realized."):
-        yield "Realised volatility", _report(results, results.analysis.setting(PERIOD))
-        if results.selection.name in results.selection.data.ohlc:
-            yield "Range estimators", ranges(results, results.analysis.setting(PERIOD))
+    yield "Realised volatility", _report(results, results.analysis.setting(PERIOD))
+    if results.selection.name in results.selection.data.ohlc:
+        yield "Range estimators", ranges(results, results.analysis.setting(PERIOD))
 
 
 def script(analysis: Analysis) -> Iterator[str]:
-    if analysis.has_settings("realized."):
-        chosen, period = analysis.selection, analysis.setting(PERIOD)
-        yield from code.attempt(
-            f"realized = vc.realized_table(returns, {period!r})",
-            "print(realized, realized.volatility[~realized.partial].describe(), sep='\\n')",
-            f"arma = vc.arma_study(returns, {period!r})",
-            f"print(arma, arma.forecast({analysis.setting(HORIZON)}), sep='\\n')",
-        )
-        if chosen.name in chosen.data.ohlc:
-            yield from code.attempt(f"print(vc.range_volatility(data.ohlc[{chosen.name!r}], {period!r}))")
+    chosen, period = analysis.selection, analysis.setting(PERIOD)
+    yield from code.attempt(
+        f"realized = vc.realized_table(returns, {period!r})",
+        "print(realized, realized.volatility[~realized.partial].describe(), sep='\\n')",
+        f"arma = vc.arma_study(returns, {period!r})",
+        f"print(arma, arma.forecast({analysis.setting(HORIZON)}), sep='\\n')",
+    )
+    if chosen.name in chosen.data.ohlc:
+        yield from code.attempt(f"print(vc.range_volatility(data.ohlc[{chosen.name!r}], {period!r}))")
