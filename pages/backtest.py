@@ -9,7 +9,7 @@ from volcore.analysis import Results
 from volcore.evaluation.scorecard import Backtest
 from volcore.inputs import as_returns
 from volcore.topics import backtest as topic
-from volcore.topics.common.blocks import Finding
+from volcore.topics.common.text import Finding
 
 HELP = """
 Each forecast uses only data from before the period that it is for. EWMA and a rolling standard deviation

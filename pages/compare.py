@@ -9,7 +9,7 @@ from volcore.analysis import Results, Selection
 from volcore.analysis.selection import example
 from volcore.evaluation.comparison import Comparison
 from volcore.topics import compare as topic
-from volcore.topics.common.blocks import Finding, Heading
+from volcore.topics.common.text import Finding, Heading
 from volcore.topics.data import doubts
 from volcore.topics.fit import LIKE_R
 

@@ -9,7 +9,8 @@ from volcore.analysis import Results, Selection
 from volcore.analysis.selection import example
 from volcore.reading import EXAMPLES, Finding
 from volcore.topics import data as topic
-from volcore.topics.common.blocks import Blocks, Heading
+from volcore.topics.common.blocks import Blocks
+from volcore.topics.common.text import Heading
 from volcore.wording import count
 
 MOST_FINDINGS = 10

@@ -6,7 +6,8 @@ from pages.common import controls, picker, shell, show, state
 from volcore.analysis import Results
 from volcore.estimation import Fit
 from volcore.topics import fit as topic
-from volcore.topics.common.blocks import Blocks, Warnings
+from volcore.topics.common.blocks import Blocks
+from volcore.topics.common.text import Warnings
 
 HELP = r"""
 A return is its mean plus a shock, $\varepsilon_t = \sigma_t z_t$, where $z_t$ has mean 0 and variance 1.

@@ -12,8 +12,8 @@ from volcore.distributions import FAMILIES
 from volcore.models import MODELS
 from volcore.studies.monte_carlo import MAX_REPLICATED_FITS
 from volcore.topics import distributions, monte_carlo, playground
-from volcore.topics.common.blocks import Finding
 from volcore.topics.common.parameters import SEED, errors_for
+from volcore.topics.common.text import Finding
 
 PLAYGROUND_HELP = """
 The random draws stay the same as you move a slider, so every change comes from the parameters. Raise α

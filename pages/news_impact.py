@@ -5,7 +5,7 @@ import streamlit as st
 from pages.common import controls, picker, shell, show, state
 from volcore.estimation import Fit
 from volcore.topics import news_impact as topic
-from volcore.topics.common.blocks import left_out
+from volcore.topics.common.text import left_out
 from volcore.topics.fit import doubts
 
 HELP = """

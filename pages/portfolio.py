@@ -5,7 +5,8 @@ import streamlit as st
 from pages.common import controls, shell, show, state
 from volcore.analysis import Results, Selection
 from volcore.topics import portfolio as topic
-from volcore.topics.common.blocks import Blocks, Finding, Notice, Warnings
+from volcore.topics.common.blocks import Blocks
+from volcore.topics.common.text import Finding, Notice, Warnings
 
 MOST_STOCKS = 200
 UNASKED_STOCKS = 5

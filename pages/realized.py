@@ -6,7 +6,8 @@ from pages.common import controls, shell, show, state
 from volcore.analysis import Results
 from volcore.errors import InputError
 from volcore.topics import realized as topic
-from volcore.topics.common.blocks import Blocks, Finding, Notice
+from volcore.topics.common.blocks import Blocks
+from volcore.topics.common.text import Finding, Notice
 
 HELP = r"""
 Realised volatility is $\sqrt{n \times \text{variance}}$ of the $n$ returns in a period. It needs no

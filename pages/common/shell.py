@@ -8,7 +8,7 @@ import streamlit as st
 
 from pages.common import show, sidebar, state
 from volcore.analysis.links import to_link
-from volcore.topics.common.blocks import Warnings
+from volcore.topics.common.text import Warnings
 
 ICON = Path(__file__).with_name("icon.svg")
 

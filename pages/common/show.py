@@ -15,18 +15,15 @@ from volcore.cautions import Remedy
 from volcore.charts.drawing import chart_config
 from volcore.errors import InputError
 from volcore.export.tables import file_name, to_csv, to_latex
-from volcore.topics.common.blocks import (
-    Block,
-    Chart,
-    Columns,
+from volcore.topics.common.blocks import Block, Chart, Columns, Metrics
+from volcore.topics.common.tables import Table
+from volcore.topics.common.text import (
     Equation,
     Finding,
     Heading,
-    Metrics,
     Notice,
     Record,
     Statement,
-    Table,
     Warnings,
     sentences,
 )

@@ -18,7 +18,7 @@ from volcore.cli import main
 from volcore.export import contents, report, script, tables, workbook
 from volcore.home import HOME
 from volcore.models import MODELS, Equations
-from volcore.topics.common.blocks import Table
+from volcore.topics.common.tables import Table
 
 NAMES = ["=1+1", "<b>x</b>", "![a](b)", "$x$", "a_b & 50%", 'it\'s "so"\nprint(1/0)', "</script><script>x"]
 

@@ -14,7 +14,8 @@ from volcore.analysis import Analysis, Selection, Setting, saved
 from volcore.analysis.selection import example
 from volcore.export import contents, report, script, workbook
 from volcore.home import HOME
-from volcore.topics.common.blocks import Finding, Table
+from volcore.topics.common.tables import Table
+from volcore.topics.common.text import Finding
 
 PLAIN = Analysis(Selection(example("sp500"), start="2012-01-01"), {"model": "garch"})
 WORK = {

@@ -12,7 +12,9 @@ import volcore as vc
 from volcore import topics
 from volcore.analysis import Analysis, Results
 from volcore.errors import InputError
-from volcore.topics.common.blocks import Block, Chart, Columns, Metrics, Record, Table, Warnings
+from volcore.topics.common.blocks import Block, Chart, Columns, Metrics
+from volcore.topics.common.tables import Table
+from volcore.topics.common.text import Record, Warnings
 
 Printable: TypeAlias = str | Table | Chart
 

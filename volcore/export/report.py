@@ -10,7 +10,9 @@ from plotly.offline import get_plotlyjs
 from volcore.charts.drawing import chart_config
 from volcore.export.contents import Printable
 from volcore.models.notation import SYMBOLS
-from volcore.topics.common.blocks import Chart, Equation, Finding, Heading, Table
+from volcore.topics.common.blocks import Chart
+from volcore.topics.common.tables import Table
+from volcore.topics.common.text import Equation, Finding, Heading
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2128; background: #fff; max-width: 720px;

@@ -6,7 +6,7 @@ import unicodedata
 
 import pandas as pd
 
-from volcore.topics.common.blocks import Table
+from volcore.topics.common.tables import Table
 
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},

@@ -10,7 +10,8 @@ import pandas as pd
 from xlsxwriter import Workbook
 
 from volcore.export.contents import Printable
-from volcore.topics.common.blocks import Equation, Table
+from volcore.topics.common.tables import Table
+from volcore.topics.common.text import Equation
 from volcore.wording import formatted
 
 # Text is always written as text, never as a formula or a link.

@@ -20,18 +20,9 @@ from volcore.evaluation.scorecard import Backtest, level_suffix
 from volcore.inputs import listed, place, sample_warnings
 from volcore.models import MODELS, Equations, Spec
 from volcore.topics.common import code
-from volcore.topics.common.blocks import (
-    Blocks,
-    Chart,
-    Columns,
-    Finding,
-    Heading,
-    Record,
-    Sections,
-    Table,
-    Warnings,
-    headed,
-)
+from volcore.topics.common.blocks import Blocks, Chart, Columns, Sections
+from volcore.topics.common.tables import Table, headed
+from volcore.topics.common.text import Finding, Heading, Record, Warnings
 from volcore.wording import count, formatted
 
 _RIVALS = {

@@ -13,18 +13,10 @@ from volcore.evaluation.comparison import CRITERIA, Comparison
 from volcore.evaluation.panel import PanelComparison
 from volcore.models import Spec
 from volcore.topics.common import code
-from volcore.topics.common.blocks import (
-    Blocks,
-    Chart,
-    Columns,
-    Finding,
-    Notice,
-    Sections,
-    Table,
-    Warnings,
-    headed,
-)
+from volcore.topics.common.blocks import Blocks, Chart, Columns, Sections
 from volcore.topics.common.parameters import DIST_LABELS, MODEL_LABELS
+from volcore.topics.common.tables import Table, headed
+from volcore.topics.common.text import Finding, Notice, Warnings
 from volcore.topics.fit import LIKE_R
 
 SCOPE = Setting("compare.scope", "Compare on", "compare", {"compare": "This series", "panel": "Every series"})

@@ -1,16 +1,16 @@
 """The series: what was read, its health, and its history."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
-
-import pandas as pd
 
 from volcore import reading
 from volcore.analysis import Analysis, Results
 from volcore.charts.history import history_chart
 from volcore.inputs import place, sample_warnings
 from volcore.topics.common import code
-from volcore.topics.common.blocks import Blocks, Chart, Finding, Sections, Table, Warnings, headed
+from volcore.topics.common.blocks import Blocks, Chart, Sections
+from volcore.topics.common.tables import Table, series_table
+from volcore.topics.common.text import Finding, Warnings
 from volcore.wording import count, formatted
 
 
@@ -62,13 +62,6 @@ def as_read(data: reading.Dataset) -> Blocks:
     yield Table("Values as read", frame, dict.fromkeys(data.table, ",.10g"), sortable=True, height=250)
     if len(data.dropped):
         yield Table("Dropped rows", data.dropped.rename(columns=str.capitalize), sortable=True, height=250)
-
-
-def series_table(title: str, columns: Mapping[str, pd.Series | None]) -> Table:
-    """The series behind a chart, for the workbook."""
-    frame = pd.DataFrame({name: series for name, series in columns.items() if series is not None})
-    first = "Date" if isinstance(frame.index, pd.DatetimeIndex) else "Row"
-    return Table(title, headed(frame, first), printed=False)
 
 
 def _report(results: Results) -> Blocks:

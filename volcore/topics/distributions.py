@@ -12,7 +12,9 @@ from volcore.charts.shapes import NORMAL, density_chart
 from volcore.distributions import FAMILIES, ErrorDistribution
 from volcore.models import Equations, Spec
 from volcore.topics.common import parameters
-from volcore.topics.common.blocks import Blocks, Chart, Columns, Finding, Sections, Table, sentences
+from volcore.topics.common.blocks import Blocks, Chart, Columns, Sections
+from volcore.topics.common.tables import Table
+from volcore.topics.common.text import Finding, sentences
 
 LEVELS = np.array([0.001, 0.01, 0.05, 0.95, 0.99, 0.999])
 _OTHERS = {key: label for key, label in parameters.DIST_LABELS.items() if key != "normal"}

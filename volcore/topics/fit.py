@@ -14,28 +14,14 @@ from volcore.inputs import WEEKDAYS
 from volcore.models import Spec
 from volcore.stats.serial import correlogram
 from volcore.topics.common import code
-from volcore.topics.common.blocks import (
-    Blocks,
-    Chart,
-    Columns,
-    Equation,
-    Finding,
-    Metrics,
-    Sections,
-    Statement,
-    Table,
-    Warnings,
-    headed,
-    sentences,
-    tests_table,
-)
-from volcore.topics.data import series_table
+from volcore.topics.common.blocks import Blocks, Chart, Columns, Metrics, Sections
+from volcore.topics.common.tables import COEFFICIENTS, Table, headed, series_table, tests_table
+from volcore.topics.common.text import Equation, Finding, Statement, Warnings, sentences
 from volcore.wording import formatted
 
 STD_ERRORS = Setting("fit.std_errors", "Standard errors", "robust", STANDARD_ERRORS)
 _LIKE_R_HINT = "rugarch's names and parameterisation, and criteria per observation."
 LIKE_R = Setting("fit.like_r", "As R and EViews print it", False, hint=_LIKE_R_HINT)
-COEFFICIENTS = {"estimate": "Estimate", "std_error": "Standard error", "t": "t", "p": "p-value"}
 _HINTS = {
     "Persistence": "The share of a shock's effect on volatility that is left one period later.",
     "Half-life": "How long until half of a shock's effect has gone.",

@@ -15,18 +15,9 @@ from volcore.forecasting.future import future_index
 from volcore.forecasting.paths import MAX_HORIZON, MAX_PATH_STEPS
 from volcore.models import Spec
 from volcore.topics.common import code
-from volcore.topics.common.blocks import (
-    Blocks,
-    Chart,
-    Finding,
-    Metrics,
-    Notice,
-    Record,
-    Sections,
-    Table,
-    left_out,
-    sentences,
-)
+from volcore.topics.common.blocks import Blocks, Chart, Metrics, Sections
+from volcore.topics.common.tables import Table
+from volcore.topics.common.text import Finding, Notice, Record, left_out, sentences
 from volcore.topics.fit import doubts, long_run_note, scripted
 from volcore.wording import formatted
 

@@ -13,8 +13,10 @@ from volcore.charts.shapes import NORMAL, histogram_chart
 from volcore.models import Equations, Spec
 from volcore.studies.monte_carlo import MonteCarlo
 from volcore.topics.common import code, parameters
-from volcore.topics.common.blocks import Blocks, Chart, Columns, Finding, Record, Sections, Table, headed
+from volcore.topics.common.blocks import Blocks, Chart, Columns, Sections
 from volcore.topics.common.parameters import SEED
+from volcore.topics.common.tables import Table, headed
+from volcore.topics.common.text import Finding, Record
 from volcore.wording import count
 
 PREFIX = "lab.monte_carlo"

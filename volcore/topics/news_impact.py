@@ -9,14 +9,9 @@ import pandas as pd
 from volcore.analysis import Analysis, Results, Setting
 from volcore.charts.responses import impact_chart
 from volcore.estimation import Fit
-from volcore.topics.common.blocks import (
-    Blocks,
-    Chart,
-    Finding,
-    Notice,
-    Sections,
-    Table,
-)
+from volcore.topics.common.blocks import Blocks, Chart, Sections
+from volcore.topics.common.tables import Table
+from volcore.topics.common.text import Finding, Notice
 
 _SIZE = "Size of the shock, in standard deviations"
 DEVIATIONS = Setting("impact.deviations", _SIZE, 2.0, limits=(0.25, 5.0), step=0.25)

@@ -14,8 +14,9 @@ from volcore.models import Equations, Spec
 from volcore.stats.shape import skewness_and_kurtosis
 from volcore.studies.simulation import Simulation
 from volcore.topics.common import code, parameters
-from volcore.topics.common.blocks import Block, Blocks, Chart, Columns, Equation, Finding, Record, Sections
+from volcore.topics.common.blocks import Block, Blocks, Chart, Columns, Sections
 from volcore.topics.common.parameters import SEED
+from volcore.topics.common.text import Equation, Finding, Record
 from volcore.topics.fit import acf_chart
 from volcore.wording import formatted
 

@@ -17,18 +17,9 @@ from volcore.studies.covariance import MODELS, PortfolioStudy
 from volcore.studies.frontier import Frontier, Portfolio
 from volcore.studies.panel import shared_dates
 from volcore.topics.common import code
-from volcore.topics.common.blocks import (
-    Blocks,
-    Chart,
-    Finding,
-    Heading,
-    Notice,
-    Sections,
-    Table,
-    Warnings,
-    headed,
-    sentences,
-)
+from volcore.topics.common.blocks import Blocks, Chart, Sections
+from volcore.topics.common.tables import Table, headed
+from volcore.topics.common.text import Finding, Heading, Notice, Warnings, sentences
 
 KEYS = ("portfolio.",)
 _LABELS = {key: model.label for key, model in MODELS.items()}

@@ -11,16 +11,9 @@ from volcore.charts.shapes import NORMAL, correlogram_chart, histogram_chart, qq
 from volcore.inputs import listed
 from volcore.stats.pretests import Pretests
 from volcore.topics.common import code
-from volcore.topics.common.blocks import (
-    Blocks,
-    Chart,
-    Columns,
-    Finding,
-    Heading,
-    Sections,
-    Table,
-    tests_table,
-)
+from volcore.topics.common.blocks import Blocks, Chart, Columns, Sections
+from volcore.topics.common.tables import Table, tests_table
+from volcore.topics.common.text import Finding, Heading
 
 _TRENDS = {"none": "None", "constant": "Constant", "trend": "Constant and trend"}
 TREND = Setting("pretests.trend", "ADF terms", "constant", _TRENDS)

@@ -15,21 +15,9 @@ from volcore.inputs import place
 from volcore.models.notation import symbol
 from volcore.studies.ranges import ESTIMATORS
 from volcore.topics.common import code
-from volcore.topics.common.blocks import (
-    Blocks,
-    Chart,
-    Columns,
-    Finding,
-    Notice,
-    Sections,
-    Statement,
-    Table,
-    Warnings,
-    headed,
-    left_out,
-    sentences,
-)
-from volcore.topics.fit import COEFFICIENTS
+from volcore.topics.common.blocks import Blocks, Chart, Columns, Sections
+from volcore.topics.common.tables import COEFFICIENTS, Table, headed
+from volcore.topics.common.text import Finding, Notice, Statement, Warnings, left_out, sentences
 
 KEYS = ("realized.",)
 _PERIODS = {"week": "Weekly", "month": "Monthly", "quarter": "Quarterly"}
@@ -64,7 +52,8 @@ def history(results: Results, period: str) -> Blocks:
     figure = overlay_chart(lines, results.analysis.colours(), title, realized, 380, strong=True)
     if table["partial"].any():
         figure.add_trace(dots(realized[table["partial"]], f"Part {period}", "#e5484d", 11, "circle-open"))
-    yield from (Chart("realised volatility", figure), *left_out(problems))
+    yield Chart("realised volatility", figure)
+    yield from left_out(problems)
     headings = {"volatility": title, "days": "Returns", "partial": f"Part {period}"}
     yield _newest_first("Realised volatility", table, headings)
 
