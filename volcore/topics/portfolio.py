@@ -51,7 +51,7 @@ def picks(analysis: Analysis, panel: Selection) -> tuple[Setting, Setting]:
     """The market and the stocks."""
     names = list(panel.data.table)
     market = MARKET.given(choices=names, default=names[0])
-    others = [name for name in names if name != analysis.setting(market)]
+    others = list(panel.data.table.columns.drop(analysis.setting(market)))
     return market, STOCKS.given(choices=others, default=others[:20])
 
 
