@@ -5,12 +5,10 @@ from typing import Any
 
 import volcore as vc
 from volcore.analysis.choices import DEFAULT_MODEL, Analysis, Choices
-from volcore.analysis.selection import Selection, Source
+from volcore.analysis.selection import SELECTION_PARTS, Selection, Source
 from volcore.cautions import Caution
 from volcore.errors import InputError
 from volcore.inputs import WEEKDAYS, as_text
-
-_SELECTION = ("series", "start", "end", "frequency")
 
 
 def to_link(analysis: Analysis) -> dict[str, str]:
@@ -18,7 +16,7 @@ def to_link(analysis: Analysis) -> dict[str, str]:
     selection = analysis.selection
     if selection.source.example is None or selection.source.removed:
         return {}
-    chosen = {name: value for name in _SELECTION if (value := getattr(selection, name)) is not None}
+    chosen = {name: value for name in SELECTION_PARTS if (value := getattr(selection, name)) is not None}
     # Columns left over from a user's own file must not reach the address bar.
     public = [*selection.data.table, *WEEKDAYS]
     shareable = all(name in public for name in analysis.model_choices.get("regressors", ()))
@@ -36,7 +34,7 @@ def from_link(link: Mapping[str, str], example: Callable[[str], Source]) -> tupl
     except InputError as error:
         selection, problems = Selection(example("sp500")), [f"The link's data was ignored. {error}"]
     try:
-        values: dict[str, Any] = {name: link[name] for name in _SELECTION if name in link}
+        values: dict[str, Any] = {name: link[name] for name in SELECTION_PARTS if name in link}
         if not selection.data.dated:
             values |= {name: _parsed(name, int, link) for name in ("start", "end") if name in link}
         asked = Selection(selection.source, **values)
@@ -44,7 +42,9 @@ def from_link(link: Mapping[str, str], example: Callable[[str], Source]) -> tupl
     except InputError as error:
         problems.append(f"The link's series and dates were ignored. {error}")
     try:
-        choices = _model({name: text for name, text in link.items() if name not in ("data", *_SELECTION)})
+        choices = _model(
+            {name: text for name, text in link.items() if name not in ("data", *SELECTION_PARTS)}
+        )
     except InputError as error:
         problems.append(f"The link's model was ignored. {error}")
     return Analysis(selection, choices), [Caution(text, "link_ignored") for text in problems]

@@ -9,7 +9,7 @@ from typing import Any
 
 import volcore as vc
 from volcore.analysis.choices import SHELF_SIZE, Analysis, Choices
-from volcore.analysis.selection import Selection, Source
+from volcore.analysis.selection import SELECTION_PARTS, Selection, Source
 from volcore.analysis.settings import Run, Setting
 from volcore.errors import InputError
 from volcore.reading import EXAMPLES, Dataset
@@ -17,7 +17,6 @@ from volcore.reading.options import MAX_BYTES, MAX_UNPACKED_BYTES, checked
 
 FORMAT, VERSION = "volcore-analysis", 1
 FIRST_OPTIONS = 13
-_SELECTION = ("series", "start", "end", "frequency")
 
 
 def _in_full(choices: Choices) -> dict[str, Any]:
@@ -34,7 +33,7 @@ def save(analysis: Analysis) -> bytes:
         "version": VERSION,
         "written_by": f"volcore {vc.__version__}",
         "source": {"example": source.example, "files": source.files, "removed": source.removed},
-        "selection": {name: getattr(selection, name) for name in _SELECTION},
+        "selection": {name: getattr(selection, name) for name in SELECTION_PARTS},
         "model": _in_full(analysis.model_choices),
         "shelf": [{"colour": slot, "spec": _in_full(spec)} for slot, spec in analysis.shelf_choices.items()],
         "settings": analysis.settings,
@@ -111,7 +110,7 @@ def _version_1(document: dict[str, Any]) -> Analysis:
     removed = tuple((series, label) for series, label in origin["removed"])
     _expect(origin["example"] in (None, *EXAMPLES), "example")
     source = Source(data, origin["example"], files, removed)
-    selection = Selection(source, *(document["selection"][name] for name in _SELECTION))
+    selection = Selection(source, *(document["selection"][name] for name in SELECTION_PARTS))
     _expect(selection.returns is not None, "selection")
     shelf = {item["colour"]: _choices(item["spec"]) for item in document["shelf"]}
     _expect(all(type(slot) is int and 0 <= slot <= SHELF_SIZE for slot in shelf), "shelf")

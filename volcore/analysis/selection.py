@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from volcore.estimation import Fit
     from volcore.models import Spec
 
+SELECTION_PARTS = ("series", "start", "end", "frequency")
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
@@ -83,7 +85,7 @@ class Selection:
                 text = f"The price dropped from {series} does not match this reading. Check the data again."
                 lost.append(Caution(text, "choice_reset"))
         chosen = Selection(source)
-        for part in ("series", "start", "end", "frequency"):
+        for part in SELECTION_PARTS:
             try:
                 tried = replace(chosen, **{part: getattr(self, part)})
                 if not len(tried.returns):
