@@ -14,6 +14,7 @@ from volcore.analysis import Analysis, Selection, Setting, saved
 from volcore.analysis.selection import example
 from volcore.export import contents, report, script, workbook
 from volcore.home import HOME
+from volcore.topics.common.blocks import Chart
 from volcore.topics.common.tables import Table
 from volcore.topics.common.text import Finding
 
@@ -100,3 +101,15 @@ def test_the_guides_topic_reaches_every_export(monkeypatch, capsys):
         topics.load(
             json.dumps(json.loads(saved.save(analysis)) | {"settings": {"rolling.window": 1}}).encode()
         )
+
+
+def test_components_are_drawn_and_exported_and_fixed_parameters_are_marked():
+    analysis = replace(PLAIN, model_choices={"model": "cgarch", "dist": "t", "fixed": {"nu": 5}})
+    blocks, fit = sections(analysis)[analysis.model.label], analysis.selection.fit(analysis.model)
+    expected = list(fit.components["Long-run component"])
+    assert list(table(blocks, "Fitted series")["Long-run component (% a day)"]) == expected
+    drawn = next(each for each in blocks if isinstance(each, Chart)).figure.data[-1]
+    assert (drawn.name, list(drawn.y)) == ("Long-run component", expected)
+    assert list(table(blocks, "Coefficients").query("Note == 'fixed'")["Parameter"]) == ["ν"]
+    exec(script.script(analysis), ran := {})
+    assert ran["fit"].loglik == fit.loglik

@@ -27,6 +27,10 @@ def faded(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
+def contrast(colour: str) -> str:
+    return BLUE if colour == ORANGE else ORANGE
+
+
 def thin(series: pd.Series, most: int = MOST_POINTS) -> pd.Series:
     """At most about `most` points: the ends, and the lowest and highest of each stretch."""
     if len(series) <= most:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 import plotly.graph_objects as go
 
-from volcore.charts.drawing import BLUE, GREY, ORANGE, Colours, dots, faded, figure, line
+from volcore.charts.drawing import BLUE, GREY, ORANGE, Colours, contrast, dots, faded, figure, line
 
 
 def history_chart(
@@ -17,11 +17,14 @@ def history_chart(
     return figure(traces, series.index, title, height)
 
 
-def volatility_chart(returns: pd.Series, volatility: pd.Series, colour: str, period: str) -> go.Figure:
+def volatility_chart(
+    returns: pd.Series, volatility: pd.Series, colour: str, period: str, components: Mapping[str, pd.Series]
+) -> go.Figure:
     traces = [
         line(returns, "Return", faded(GREY, 0.65), 1),
         line(volatility, "± conditional volatility (σ)", colour, 1.8),
         line(-volatility, "−σ", colour, 1.8) | {"showlegend": False, "hoverinfo": "skip"},
+        *(line(series, name, contrast(colour), 1.4) for name, series in components.items()),
     ]
     return figure(traces, returns.index, f"% a {period}", 300)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from volcore.charts.drawing import BLUE, GREY, ORANGE, Colours, bands, dots, figure, level, line
+from volcore.charts.drawing import GREY, Colours, bands, contrast, dots, figure, level, line
 from volcore.inputs import Array
 
 
@@ -64,10 +64,9 @@ def fan_chart(
         line(middle, "Baseline" if what_if else "Median" if centre is None else "Forecast", colour, 2.5)
     )
     if what_if:
-        contrast = BLUE if colour == ORANGE else ORANGE
         edges, middle = joined(*what_if)
-        traces[1:1] = bands(edges, contrast)
-        traces += [line(middle, "What if", contrast, 2.5, "dash")]
+        traces[1:1] = bands(edges, contrast(colour))
+        traces += [line(middle, "What if", contrast(colour), 2.5, "dash")]
     span = past.index.append(fan.index)
     if long_run is not None:
         traces.append(level(long_run, span, "Long-run level"))

@@ -69,7 +69,8 @@ def overview(results: Results, fit: Fit) -> Blocks:
     table = Table("Models", pd.DataFrame([row], columns=["Model", "Status", *styles]), styles)
     yield Metrics(values, _HINTS, table)
     colour = results.analysis.models[fit.spec]
-    yield Chart("volatility", volatility_chart(fit.returns, fit.volatility, colour, units.period))
+    figure = volatility_chart(fit.returns, fit.volatility, colour, units.period, fit.components)
+    yield Chart("volatility", figure)
 
 
 def equation(fit: Fit) -> Blocks:
@@ -88,8 +89,9 @@ def _coefficient_table(fit: Fit, kind: str, naming: str) -> Table:
     if found["std_error"].isna().all() and fit.num_params:
         note += " None can be given: the likelihood is flat, or not at a peak, in some direction."
     frame = headed(found, "Parameter", COEFFICIENTS)
-    if found["on_bound"].any():
-        frame["Note"] = np.where(found["on_bound"], "on a bound", "")
+    remarks = np.select([found.get("fixed", False), found["on_bound"]], ["fixed", "on a bound"], "")
+    if any(remarks):
+        frame["Note"] = remarks
     return Table("Coefficients", frame, {"t": ",.2f"}, note, latex=True)
 
 
@@ -143,7 +145,8 @@ def _report(results: Results, spec: Spec) -> Blocks:
     for view in (estimates, overview, report_card, residual_tests):
         yield from view(results, fit)
     yield Chart("QQ plot of residuals", qq_chart(fit.std_residuals, fit.process.dist))
-    series = {f"Volatility (% a {results.units.period})": fit.volatility}
+    volatilities = {"Volatility": fit.volatility, **fit.components}
+    series = {f"{name} (% a {results.units.period})": each for name, each in volatilities.items()}
     yield series_table("Fitted series", series | {"Standardised residual": fit.std_residuals})
 
 

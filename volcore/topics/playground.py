@@ -73,7 +73,7 @@ def charts(path: Simulation) -> Columns:
     process, sd = path.process, path.returns.std()
     reach = 1.05 * max(path.returns.abs().max(), path.white_noise.abs().max())
     alike = {"height": 220, "margin_t": 5, "showlegend": False, "yaxis_range": [-reach, reach]}
-    returns = volatility_chart(path.returns, path.volatility, BLUE, "period").update_layout(**alike)
+    returns = volatility_chart(path.returns, path.volatility, BLUE, "period", {}).update_layout(**alike)
     noise = history_chart(path.white_noise, "% a period", colour=GREY).update_layout(**alike)
     squares = {"This model": path.returns**2, "White noise": path.white_noise**2}
     acf, label = acf_chart("simulated ACF", squares, "ACF of squares", 260), process.equations.spec.label
