@@ -103,6 +103,19 @@ def test_from_a_cold_deep_link_to_a_forecast_and_a_saved_analysis(browser, addre
     expect(headline).to_contain_text(NAME)
     expect(page.get_by_test_id("stSidebar")).to_contain_text("GJR(1,1) t")
 
+    page.goto(f"http://{address}/")
+    expect(headline).to_contain_text("S&P 500")
+    page.set_input_files("input[type=file]", HOME / "data" / "nasdaq.csv")
+    expect(page.get_by_text("Read from nasdaq.csv")).to_be_visible()
+    follow("3 · Fit", "Volatility ends the sample")
+    page.get_by_role("combobox", name="Model").fill("Component")
+    page.get_by_role("option", name="Component GARCH").click()
+    expect(chart).to_contain_text("Long-run component")
+    component = vc.fit(vc.read(HOME / "data" / "nasdaq.csv").returns(), vc.Spec("cgarch", dist="t"))
+    first, last = component.forecast(63).volatility.iloc[[0, -1]] * 252**0.5
+    follow("Forecast", f"{component.spec} expects volatility")
+    expect(headline).to_contain_text(f"from {first:.1f}% a year tomorrow to {last:.1f}% in 63 days")
+
     page.goto(report.as_uri())
     expect(page.locator("h1")).to_contain_text(NAME)
     expect(page.locator(".js-plotly-plot .scatterlayer path").first).to_be_visible()
