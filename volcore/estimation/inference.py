@@ -13,6 +13,7 @@ from volcore.errors import InputError
 from volcore.estimation.likelihood import Likelihood, Point
 from volcore.estimation.optimiser import Optimum
 from volcore.estimation.region import Limit, Region
+from volcore.estimation.sparse import Sparse, sparse_coefficients
 from volcore.inputs import Array
 from volcore.models import Equations, Process
 
@@ -47,9 +48,12 @@ def on_bound(equations: Equations, limits: list[Limit]) -> np.ndarray:
 
 
 class Curvature:
-    """The likelihood's curvature at an estimate, in the directions that no limit blocks."""
+    """The likelihood's curvature at an estimate, in the directions that no limit blocks.
 
-    def __init__(self, point: Point, limits: list[Limit]) -> None:
+    With `apart`, sparse coefficients take their variance from least squares instead.
+    """
+
+    def __init__(self, point: Point, limits: list[Limit], sparse: Sparse, apart: bool) -> None:
         self.likelihood, self.region = point.likelihood, Region(point.likelihood)
         region = self.region
         self.x = region.to_search(point.params)
@@ -59,8 +63,14 @@ class Curvature:
         axes = np.eye(len(self.x))
         joint = axes[:, tied] @ null_space(blocked[:, tied], rcond=1e-9) if tied.any() else axes[:, :0]
         directions = np.hstack([axes[:, ~tied], np.where(np.abs(joint) < 1e-10, 0, joint)])
+        self.set_apart = sparse.covariance() * apart
+        directions = sparse.apart(directions) if apart else directions
         scores = directions.T @ region.in_search(point.scores, self.x)
         sizes = np.sqrt((scores**2).sum(axis=1))
+        if not apart:  # A sparse coefficient's scores are about zero, whatever its standard error.
+            sizes = np.maximum(
+                sizes, np.sqrt(np.diag(sparse.information) * sparse.which) @ np.abs(directions)
+            )
         informative = sizes > 1e-9  # APARCH's γ, for one, has no effect when its α is zero.
         self.directions = directions[:, informative] / sizes[informative]
         scores = scores[informative] / sizes[informative, None]
@@ -101,7 +111,7 @@ class Curvature:
         if kind == "robust":
             inner = inner @ self.outer @ inner
         moves = self.directions.T @ self.region.in_search(np.eye(len(self.x)), self.x)
-        return moves.T @ inner @ moves
+        return moves.T @ inner @ moves + self.set_apart
 
 
 class Inference:
@@ -110,11 +120,20 @@ class Inference:
     def __init__(self, likelihood: Likelihood, optimum: Optimum, usable: bool) -> None:
         self.likelihood, self.optimum, self.usable = likelihood, optimum, usable
         self.equations = likelihood.equations
+        self._curvatures: dict[bool, Curvature] = {}
 
     @cached_property
-    def _curvature(self) -> Curvature:
-        # The point is not kept: with its scores it is many times the size of the rest of a fit.
-        return Curvature(self.likelihood.at(self.optimum.params), self.optimum.limits)
+    def sparse(self) -> Sparse:
+        return sparse_coefficients(self.likelihood, self.optimum.params)
+
+    def _curvature(self, kind: str) -> Curvature:
+        # At a residual of zero, only a smooth normal likelihood has the curvature that it has on average.
+        plain = kind == "classic" and self.equations.smooth and self.equations.spec.dist == "normal"
+        if (apart := bool(self.sparse.which.any()) and not plain) not in self._curvatures:
+            # The point is not kept: with its scores it is many times the size of the rest of a fit.
+            point = self.likelihood.at(self.optimum.params)
+            self._curvatures[apart] = Curvature(point, self.optimum.limits, self.sparse, apart)
+        return self._curvatures[apart]
 
     @cached_property
     def _to_unit(self) -> Array:
@@ -131,15 +150,17 @@ class Inference:
             return np.full(jacobian.shape[1], np.nan)
         with np.errstate(all="ignore"):
             jacobian = self._to_unit @ (jacobian * ~self.equations.is_fixed[:, None])
-            covariance = self._curvature.covariance(kind)
+            covariance = self._curvature(kind).covariance(kind)
             variances = ((covariance @ jacobian) * jacobian).sum(axis=0)
             sizes = np.diag(covariance) @ jacobian**2
             return np.sqrt(np.where(variances > 1e-12 * sizes, variances, np.nan))
 
-    def table(self, process: Process, kind: str, naming: str) -> pd.DataFrame:
+    def table(self, process: Process, kind: str, naming: str, unidentified: list[str]) -> pd.DataFrame:
         equations = self.equations
+        untested = np.isin(equations.names, unidentified)
         held, fixed = on_bound(equations, self.optimum.limits), equations.is_fixed
         if naming == "arch":
+            moved_by = np.eye(len(fixed), dtype=bool)
             estimates, errors = pd.Series(process.params, equations.names), self.std_errors(kind)
         elif naming == "rugarch" and (theirs := process.rugarch()):
 
@@ -154,19 +175,23 @@ class Inference:
             moved_by = sizes > 1e-7 * sizes.max(axis=0)
             held = moved_by[held].any(axis=0) & (np.isnan(errors) | ~moved_by[~held].any(axis=0))
             fixed = ~moved_by[~fixed].any(axis=0)
+            untested = moved_by[untested].any(axis=0)
         elif naming == "rugarch":
             raise InputError(f"rugarch has no model that matches {equations.spec}.")
         else:
             raise InputError(f"Unknown naming {naming!r}. Choose arch or rugarch.")
         errors = np.where(fixed, np.nan, errors)
-        t = np.where(held, np.nan, estimates / errors)
-        columns = {"estimate": estimates, "std_error": errors, "t": t, "p": 2 * ndtr(-np.abs(t))}
+        t = np.where(held | untested, np.nan, estimates / errors)
+        p = 2 * ndtr(-np.abs(t))
+        for at in np.flatnonzero(self.sparse.which) if self.usable else ():
+            t[moved_by[at]], p[moved_by[at] & ~untested] = np.nan, self.sparse.p_values[at]
+        columns = {"estimate": estimates, "std_error": errors, "t": t, "p": p}
         return pd.DataFrame(columns | {"on_bound": held} | ({"fixed": fixed} if equations.fixed else {}))
 
     def free_scores(self) -> pd.DataFrame:
-        """Each observation's scores, with a column for each parameter that is free to move."""
+        """Each observation's scores, with a column for each parameter that is free and not sparse."""
         equations = self.equations
-        free = ~on_bound(equations, self.optimum.limits)
+        free = ~on_bound(equations, self.optimum.limits) & ~self.sparse.which
         scores = np.linalg.inv(self._to_unit) @ self.likelihood.at(self.optimum.params).scores
         for row in equations.held:  # A held sum leaves one parameter fewer, which the rest move.
             *others, last = np.flatnonzero(row)

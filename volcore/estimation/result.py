@@ -11,7 +11,7 @@ from arch.univariate.base import ARCHModelFixedResult
 
 from volcore.cautions import Caution
 from volcore.errors import InputError
-from volcore.estimation import verdict
+from volcore.estimation import identification, verdict
 from volcore.estimation.inference import Inference, information_criteria
 from volcore.estimation.likelihood import Likelihood, fixed_backcast
 from volcore.estimation.optimiser import Optimum
@@ -124,6 +124,24 @@ class Fit:
         with np.errstate(all="ignore"):
             return verdict.failure(self._optimum, self.process, self._history)
 
+    @cached_property
+    @np.errstate(all="ignore")
+    def _no_clustering(self) -> identification.Unidentified | None:
+        return None if self._failure else identification.no_clustering(self.process, self._history)
+
+    @cached_property
+    def _unidentified(self) -> list[identification.Unidentified]:
+        if self._failure:
+            return []
+        roots = identification.cancelling_roots(self._likelihood, self._optimum)
+        cusp = identification.mean_on_cusp(self.process, self._history)
+        return [*filter(None, [self._no_clustering, roots, cusp])]
+
+    @property
+    def persistence_identified(self) -> bool:
+        """False if the fit failed or finds no clustering: `persistence` and `half_life` mean nothing."""
+        return not (self._failure or self._no_clustering)
+
     @property
     def status(self) -> str:
         """One of "converged", "boundary" (an estimate is on a limit) and "failed" (do not use it)."""
@@ -137,6 +155,8 @@ class Fit:
             return [self._failure, *filter(None, doubts)]
         dist, shape_at = self.process.dist, self.process.equations.shape_at
         found = [
+            *(each.caution for each in self._unidentified),
+            verdict.few_observations(self.process, self._inference.sparse),
             *verdict.limit_warnings(self.process, self._optimum.limits),
             verdict.stray_long_run(self.process, self._history),
             omitted_risk(self._origin, self.regressors),
@@ -167,7 +187,7 @@ class Fit:
 
     @property
     def half_life(self) -> float:
-        """Periods until half of a shock's effect is gone; infinite if it never fades."""
+        """Periods until half of a shock's effect is gone; infinite if never. See `persistence_identified`."""
         return self.process.half_life
 
     @property
@@ -193,9 +213,11 @@ class Fit:
             naming: "arch", or "rugarch" for its names and its parameterisation.
 
         Returns:
-            A row a parameter: estimate, std_error, t, p and on_bound, and `fixed` if any is.
+            A row a parameter: estimate, std_error, t, p and on_bound, and `fixed` if any is. Where t or p
+            would mean nothing it is NaN, and `warnings` says why.
         """
-        return self._inference.table(self.process, kind, naming)
+        unidentified = [name for each in self._unidentified for name in each.names]
+        return self._inference.table(self.process, kind, naming, unidentified)
 
     @cached_property
     def diagnostics(self) -> "Diagnostics":

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from volcore.cautions import GARCH, GJR, NORMAL_ERRORS, WEEKLY, Caution, Remedy
+from volcore.cautions import GARCH, GJR, NO_REGRESSORS, NORMAL_ERRORS, WEEKLY, Caution, Remedy
 from volcore.estimation.optimiser import Optimum
 from volcore.estimation.region import Limit
+from volcore.estimation.sparse import FEW, Sparse
+from volcore.inputs import listed
 from volcore.models import Process
 from volcore.models.base import INTEGRATED
 from volcore.models.recursion import History
@@ -83,6 +85,19 @@ def wrong_scale(process: Process, history: History) -> Caution | None:
         f"The returns are {ratio:.3g} times as large as these fixed parameters predict. Are both in the same "
         "unit, such as percent?",
         "wrong_scale",
+    )
+
+
+def few_observations(process: Process, sparse: Sparse) -> Caution | None:
+    if not sparse.which.any():
+        return None
+    symbols = listed(np.array(process.equations.symbols)[sparse.which])
+    return Caution(
+        f"The evidence on {symbols} rests on under {FEW} observations, too few for a t-value. The p-value "
+        "compares the returns on those dates with the volatility expected for them, so it is only as good as "
+        "the model of volatility.",
+        "few_observations",
+        NO_REGRESSORS,
     )
 
 

@@ -16,6 +16,7 @@ from volcore.models.derivatives import fill_lags
 from volcore.models.spec import Spec
 
 LARGEST_ROOT = 0.999
+CLOSE_ROOTS = 0.35  # inverse roots further apart than this do not cancel
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,12 @@ def _filter(numerator: Array, denominator: Array, series: Array) -> Array:
 
 
 _ONE = np.ones(1)
+
+
+def close_roots(ar: Array, ma: Array) -> int:
+    """How many roots of the AR polynomial have one of the MA polynomial's near them."""
+    close = np.abs(np.roots(ar)[:, None] - np.roots(ma)) < CLOSE_ROOTS
+    return int(min(close.any(axis=0).sum(), close.any(axis=1).sum()))
 
 
 class Mean:
