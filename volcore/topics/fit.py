@@ -32,6 +32,8 @@ _HINTS = {
 
 def finding(fit: Fit, units: Units) -> Finding:
     now = f"Volatility ends the sample at {formatted(units.annual(fit.volatility.iloc[-1]), ',.1f')}% a year"
+    if not fit.persistence_identified:
+        return Finding(f"{now}. This model finds no clear clustering, so it gives no half-life for a shock.")
     if fit.long_run_volatility is None:
         return Finding(f"{now}. In this model shocks never fully fade, so it has no long-run level.")
     level = formatted(units.annual(fit.long_run_volatility), ",.1f")
@@ -63,9 +65,13 @@ def overview(results: Results, fit: Fit) -> Blocks:
         "Long-run volatility": f"{formatted(level, ',.1f')}% a year" if settles else "None",
         "Log-likelihood": formatted(fit.loglik, ",.2f"),
     }
+    memory = fit.persistence, fit.half_life
+    if not fit.persistence_identified:
+        values |= dict.fromkeys(["Persistence", "Half-life"], "Unclear")
+        memory = np.nan, np.nan
     styles = {"Log-likelihood": ",.2f", "Persistence": ".4f"}
     styles |= {f"Half-life ({units.period}s)": ",.1f", "Long-run volatility (% a year)": ",.1f"}
-    row = (fit.spec.label, fit.status, fit.loglik, fit.persistence, fit.half_life, level)
+    row = (fit.spec.label, fit.status, fit.loglik, *memory, level)
     table = Table("Models", pd.DataFrame([row], columns=["Model", "Status", *styles]), styles)
     yield Metrics(values, _HINTS, table)
     colour = results.analysis.models[fit.spec]
@@ -89,7 +95,10 @@ def _coefficient_table(fit: Fit, kind: str, naming: str) -> Table:
     if found["std_error"].isna().all() and fit.num_params:
         note += " None can be given: the likelihood is flat, or not at a peak, in some direction."
     frame = headed(found, "Parameter", COEFFICIENTS)
-    remarks = np.select([found.get("fixed", False), found["on_bound"]], ["fixed", "on a bound"], "")
+    reasons = {"fixed": found.get("fixed", False), "on a bound": found["on_bound"]}
+    reasons["few observations"] = found["t"].isna() & found["p"].notna()
+    reasons["no valid test"] = found["p"].isna() & found["std_error"].notna()
+    remarks = np.select([*reasons.values()], [*reasons], "")
     if any(remarks):
         frame["Note"] = remarks
     return Table("Coefficients", frame, {"t": ",.2f"}, note, latex=True)
