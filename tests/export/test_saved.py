@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 
 import volcore as vc
-from volcore.analysis import Analysis, Results, Selection, Source, saved
+from volcore.analysis import Analysis, Results, Selection, Setting, Source, saved
 from volcore.analysis.links import from_link, to_link
-from volcore.topics import backtest, compare, forecast, load, pretests
+from volcore.topics import backtest, compare, declared, forecast, load, pretests
 
 # Written by the first release, from the NASDAQ and S&P 500 examples. Never regenerate it.
 VERSION_1 = (Path(__file__).parent / "version_1.json").read_bytes()
@@ -76,6 +76,24 @@ def changed(**parts):
 def test_a_damaged_or_newer_file_is_refused(content, cause):
     with pytest.raises(vc.InputError, match=cause):
         load(content)
+
+
+@pytest.mark.parametrize(
+    ("key", "stored", "read"),
+    [
+        ("portfolio.point", 4900.0, 100.0),
+        ("portfolio.cap", 25.0, 25),
+        ("backtest.span.refit", 0, 1),
+        ("backtest.level", "high", None),
+        ("lab.playground.model", "magic", "garch"),
+        ("lab.monte_carlo.sizes", 500, [500, 1000]),
+        ("realized.period", None, "month"),
+    ],
+)
+def test_a_setting_that_the_first_release_let_through_still_opens(key, stored, read):
+    opened = load(changed(settings={key: stored}))
+    assert opened.settings == {key: stored}
+    assert opened.setting(next(each for each in declared(Setting) if each.key == key)) == read
 
 
 def example(key):

@@ -17,6 +17,13 @@ from volcore.reading.options import MAX_BYTES, MAX_UNPACKED_BYTES, checked
 
 FORMAT, VERSION = "volcore-analysis", 1
 FIRST_OPTIONS = 13
+# A file with an impossible value for one of these is refused. No key may join them, or files that once opened
+# would not: any other setting is brought within its limits, or falls back to its default, when it is read.
+_CHECKED_SETTINGS = {
+    *("pretests.trend", "pretests.adf_lags", "pretests.arch_lags", "pretests.ar", "pretests.ma"),
+    *("forecast.horizon", "forecast.paths", "forecast.draws", "forecast.seed", "forecast.what_if"),
+    *("fit.std_errors", "impact.deviations", "compare.criterion", "backtest.loss"),
+}
 
 
 def _in_full(choices: Choices) -> dict[str, Any]:
@@ -90,14 +97,13 @@ def _choices(saved: Mapping[str, Any]) -> Choices:
 
 def _checked(analysis: Analysis, settings: Sequence[Setting], runs: Sequence[Run]) -> Analysis:
     json.dumps(analysis.settings, allow_nan=False)  # 1e999 parses as infinity.
+    declared = {each.key: each for each in settings}
     for key, value in analysis.settings.items():
-        _expect(
-            all(each.allows(value) for each in settings if each.strict and each.covers(key)), f"setting {key}"
-        )
-    known = {run.kind: run.parts for run in runs}
+        _expect(key not in _CHECKED_SETTINGS or declared[key].allows(value), f"setting {key}")
+    parts = {run.kind: run.parts for run in runs}
     for kind, request in analysis.runs.items():
-        _expect(kind in known and set(request) == {"specs", *known[kind]}, f"{kind} run")
-        _expect(all(isinstance(request[part], form) for part, form in known[kind].items()), f"{kind} run")
+        _expect(kind in parts and set(request) == {"specs", *parts[kind]}, f"{kind} run")
+        _expect(all(isinstance(request[part], form) for part, form in parts[kind].items()), f"{kind} run")
         _expect(all(isinstance(name, str) for name in request.get("series", ())), f"{kind} run")
     return analysis
 

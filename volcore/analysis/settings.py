@@ -1,4 +1,4 @@
-"""How a topic declares what a user can choose. Widgets and the checks of a saved file follow from it."""
+"""How a topic declares what a user can choose. Its widget, and what a saved value may be, follow."""
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
@@ -17,7 +17,6 @@ class Setting:
         choices: The values allowed, or a mapping from each to its label.
         limits: The least and greatest value of a number. It is an int or a float, as they are.
         tied_to_data: It names a series, a date or a number of periods, so other data forgets it.
-        strict: A saved file with a value that is not allowed is refused.
     """
 
     key: str
@@ -28,7 +27,6 @@ class Setting:
     step: float | None = None
     hint: str | None = None
     tied_to_data: bool = False
-    strict: bool = True
 
     def given(self, **changes: Any) -> "Setting":
         """With the parts that depend on the data or on other settings filled in."""

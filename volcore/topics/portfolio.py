@@ -34,8 +34,7 @@ SHORT = Setting("portfolio.short", "Allow short sales", False)
 _NEXT_HINT = "Moves the two GARCH frontiers from whole-sample risk to their forecast."
 NEXT_PERIOD = Setting("portfolio.next_period", "Use next {period}'s GARCH forecast", False, hint=_NEXT_HINT)
 _POINT_LABEL = "Pick a point: click a frontier, or slide from least risk to most return"
-# Not strict: a click on a frontier with more points than the marked one can pass 100.
-POINT = Setting("portfolio.point", _POINT_LABEL, 25.0, limits=(0.0, 100.0), step=1.0, strict=False)
+POINT = Setting("portfolio.point", _POINT_LABEL, 25.0, limits=(0.0, 100.0), step=1.0)
 EXAMPLE = Setting("portfolio.example", "Use the 20-stock example here", False)
 SEEN = Setting("portfolio.seen", default=False)  # so that exports have what the page showed
 
