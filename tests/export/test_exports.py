@@ -114,6 +114,11 @@ def test_every_equation_reads_without_latex(model):
     assert not set(shown) & set("\\{}^_&")
 
 
+def test_an_equation_may_use_commands_that_no_model_does_yet():
+    latex = r"\psi\Delta \left|\frac{\varepsilon_{t-1}}{\sigma_t}\right| \cdot \tanh"
+    assert report._equation(latex) == "ψΔ |(ε<sub>t−1</sub>)/(σ<sub>t</sub>)| · tanh"
+
+
 def test_the_command_writes_a_report_with_rugarchs_numbers(tmp_path, capsys):
     assert main(["report", str(HOME / "data" / "nasdaq.csv"), "-o", str(tmp_path / "r.html")]) == 0
     assert "Backtest ..." in capsys.readouterr().err

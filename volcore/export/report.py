@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterable
 from html import escape
+from html.entities import html5
 
 import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from volcore.charts.drawing import chart_config
 from volcore.export.contents import Printable
-from volcore.models.notation import SYMBOLS
 from volcore.topics.common.blocks import Chart
 from volcore.topics.common.tables import Table
 from volcore.topics.common.text import Equation, Finding, Heading
@@ -34,23 +34,18 @@ _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src "
     "data: blob:"
 )
-_COMMANDS = SYMBOLS | {
-    "varepsilon": "ε",
-    "sigma": "σ",
-    "pi": "π",
-    "times": "×",
-    "sqrt": "√",
-    "ln": "ln ",
-    "exp": "exp",
-    "quad": " ",
-}
+# Any other command is a character that HTML has a name for, such as \psi, or a function, such as \exp.
+_COMMANDS = {"varepsilon": "ε", "sqrt": "√", "ln": "ln ", "log": "log ", "quad": " ", "left": "", "right": ""}
 
 
 def _equation(latex: str) -> str:
     """The little LaTeX that models write, as HTML: an offline page has no typesetter."""
     text = re.sub(r"\\(begin|end)\{aligned\}|&", "", latex).replace("<", "&lt;").replace(r"\\", "<br>")
     text = re.sub(r"\\math(?:bf|rm)\{(\w+)\}", r"\1", text.replace(r"\,", "\u2009").replace("-", "−"))
-    text = re.sub(r"\\([a-z]+)", lambda command: _COMMANDS[command[1]], text)
+    text = re.sub(r"\\[dt]?frac\{(.*?)\}\{", r"{\1}/{", text)
+    text = re.sub(
+        r"\\([A-Za-z]+)", lambda name: _COMMANDS.get(name[1], html5.get(f"{name[1]};", name[1])), text
+    )
     for mark, tag in (("_", "sub"), (r"\^", "sup")):
         text = re.sub(mark + r"(?:\{([^{}]*)\}|(\w))", rf"<{tag}>\1\2</{tag}>", text)
     return text.replace("{", "(").replace("}", ")")
