@@ -128,6 +128,7 @@ def test_fixed_values_hold_through_a_backtest_and_a_simulation():
     [
         ("garch", {"delta": 1}, "no parameter 'delta'. It has: mu, omega"),
         ("garch", {"alpha[1]": -0.1}, "between 0 and 1"),
+        ("garch", {"omega": -1}, "omega must be a finite number, 0 or more, not -1"),
         ("garch", {"omega": float("nan")}, "omega must be"),
         ("garch", {"omega": "1"}, "numbers by name"),
         ("garch", ["omega"], "numbers by name"),

@@ -84,7 +84,9 @@ class Equations:
                 raise InputError(f"{self.spec} has no parameter {name!r}. It has: {names}.")
             low, high = self.limits[name]
             if not (np.isfinite(value := float(value)) and low <= value <= high):
-                raise InputError(f"{name} must be between {low:g} and {high:g}, not {value:g}.")
+                unlimited = f"a finite number, {low:g} or more" if low > -np.inf else "a finite number"
+                allowed = f"between {low:g} and {high:g}" if high < np.inf else unlimited
+                raise InputError(f"{name} must be {allowed}, not {value:g}.")
         return {name: float(named[name]) + 0.0 for name in self.names if name in named}
 
     def process(self, named: Mapping[str, float]) -> Process:

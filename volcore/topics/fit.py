@@ -166,8 +166,8 @@ def sections(results: Results) -> Sections:
 
 def scripted(analysis: Analysis) -> list[Spec]:
     """The models in the script's `fits`: the current one last, and none that was kept for other data."""
-    known = {*analysis.selection.data.table, *WEEKDAYS}
-    specs = [spec for spec in analysis.models if known.issuperset(spec.regressors)]
+    columns = {*analysis.selection.data.table, *WEEKDAYS}
+    specs = [spec for spec in analysis.models if columns.issuperset(spec.regressors)]
     return sorted(specs, key=lambda spec: spec == analysis.model)
 
 
