@@ -5,10 +5,11 @@ from collections.abc import Mapping
 import pandas as pd
 import plotly.graph_objects as go
 
-from volcore.charts.drawing import BLUE, GREY, PALETTE, bars, dots, figure, heat_map, line, literal
+from volcore.charts.drawing import BLUE, GREY, PALETTE, RED, bars, dots, figure, heat_map, line, literal
 from volcore.wording import formatted
 
 BEST_IS_DARK = [[0, "#3d9be0"], [0.1, "#8cc4ec"], [1, "#f1f6fa"]]
+MARKERS = {"circle-open": 2.5, "diamond": 0, "star": 0}  # with the width of each one's outline
 
 
 def comparison_map(table: pd.DataFrame, criterion: str) -> go.Figure:
@@ -17,16 +18,18 @@ def comparison_map(table: pd.DataFrame, criterion: str) -> go.Figure:
     distances = table["distance"].groupby([model, table["dist"]]).min().unstack()
     distances = distances.loc[model.unique(), table["dist"].unique()]
     title = f"{criterion} above the best (lower is better)"
-    return heat_map(distances, distances.map(formatted, style=",.1f"), title, colorscale=BEST_IS_DARK)
+    text = distances.map(formatted, style=",.1f").to_numpy()
+    cells = {"text": text, "texttemplate": "%{text}", "textfont": {"size": 15, "color": "#10202e"}}
+    return heat_map(distances, title, title, 36, colorscale=BEST_IS_DARK, showscale=False, **cells)
 
 
 def correlation_map(correlations: pd.DataFrame) -> go.Figure:
     scale = [[0, "#b3500a"], [0.5, "#f4f4f4"], [1, "#0b4a7a"]]
-    return heat_map(correlations, None, "Correlation", colorscale=scale, zmin=-1, zmax=1)
+    return heat_map(correlations, "Correlation", "", 22, colorscale=scale, zmin=-1, zmax=1)
 
 
 def bar_chart(values: pd.Series, x: str, y: str, height: int = 280) -> go.Figure:
-    return figure([bars(values, "", BLUE)], x, y, height, xaxis={"type": "category"})
+    return figure([bars(values, "", BLUE)], x, y, height, xaxis_type="category")
 
 
 def frontier_chart(
@@ -38,26 +41,13 @@ def frontier_chart(
         line(curve, name, colour, 2.5, dash) | {"mode": "lines+markers", "marker": {"size": 4}}
         for (name, curve), colour, dash in zip(curves.items(), PALETTE, dashes, strict=False)
     ]
-    names = {
-        "text": [*map(literal, stocks.index)],
-        "textposition": "middle right",
-        "textfont": {"size": 11, "color": GREY},
-    }
-    traces.append(
-        dots(stocks.set_index("volatility")["mean"], "Stocks (click to show)", GREY, 6)
-        | names
-        | {"mode": "markers+text", "visible": "legendonly"}
-    )
-    for (name, (volatility, mean)), symbol in zip(
-        marks.items(), ("circle-open", "diamond", "star"), strict=False
-    ):
-        marker = {
-            "size": 17,
-            "symbol": symbol,
-            "color": "#e5484d",
-            "line": {"width": 2.5 if "open" in symbol else 0},
-        }
-        traces.append(dots(pd.Series([mean], [volatility]), name, GREY) | {"marker": marker})
+    names = {"text": [*map(literal, stocks.index)], "textfont": {"size": 11, "color": GREY}}
+    labelled = {"mode": "markers+text", "textposition": "middle right", "visible": "legendonly"}
+    means = stocks.set_index("volatility")["mean"]
+    traces.append(dots(means, "Stocks (click to show)", GREY, 6) | names | labelled)
+    for (name, (volatility, mean)), (symbol, outline) in zip(marks.items(), MARKERS.items(), strict=False):
+        traces.append(dots(pd.Series([mean], [volatility]), name, RED, 17, symbol))
+        traces[-1]["marker"]["line"] = {"width": outline}
     # Plotly would fade everything but the point clicked, the marks included.
     traces = [trace | {"unselected": {"marker": {"opacity": 1}}} for trace in traces]
     return figure(traces, "Volatility (% a year)", "Mean return (% a year)", 460)

@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 # After Okabe and Ito: distinct under colour blindness, and visible on light and dark pages.
 PALETTE = ("#1f83c9", "#e0690f", "#00a077", "#cc79a7", "#d9a400", "#56b4e9", "#9a6fe0", "#a9744f")
 BLUE, ORANGE, GREEN = PALETTE[:3]
-GREY = "#8b919a"
+GREY, RED = "#8b919a", "#e5484d"
 MOST_POINTS = 2_400
 BANDS = ((0.025, 0.975, "95%"), (0.1, 0.9, "80%"), (0.25, 0.75, "50%"))
 Colours = Mapping[str, str]
@@ -63,7 +63,7 @@ def _closed_hours(index: pd.DatetimeIndex) -> list[dict[str, Any]]:
 def figure(
     traces: list[dict[str, Any]], x: str | pd.Index, y: str, height: int = 360, **layout: Any
 ) -> go.Figure:
-    """`x` is the axis title, or the index that the traces follow."""
+    """`x` is the axis title, or the index that the traces follow. `layout` is Plotly's: yaxis_type="log"."""
     if isinstance(x, pd.DatetimeIndex):
         xaxis: dict[str, Any] = {"type": "date", "rangebreaks": _closed_hours(x)}
     else:
@@ -91,11 +91,8 @@ def figure(
         "minexponent": 7,
         "separatethousands": True,
     }
-    axes = {
-        "xaxis": shared | xaxis | layout.pop("xaxis", {}),
-        "yaxis": shared | {"title": {"text": y}, "hoverformat": ",.4~r"} | layout.pop("yaxis", {}),
-    }
-    return go.Figure(traces, defaults | axes | layout)
+    yaxis = {"title": {"text": y}, "hoverformat": ",.4~r"}
+    return go.Figure(traces, defaults | {"xaxis": shared | xaxis, "yaxis": shared | yaxis} | layout)
 
 
 def _scatter(series: pd.Series, name: str, **style: Any) -> dict[str, Any]:
@@ -128,16 +125,11 @@ def bands(fan: pd.DataFrame, colour: str) -> list[dict[str, Any]]:
 
 def bars(values: pd.Series, name: str, colour: str) -> dict[str, Any]:
     labels = [literal(label) if isinstance(label, str) else label for label in values.index]
-    return {
-        "type": "bar",
-        "x": labels,
-        "y": values.to_numpy(float),
-        "name": literal(name),
-        "marker": {"color": colour},
-    }
+    points = {"x": labels, "y": values.to_numpy(float)}
+    return {"type": "bar", "name": literal(name), "marker_color": colour} | points
 
 
-def heat_map(table: pd.DataFrame, text: pd.DataFrame | None, title: str, **style: Any) -> go.Figure:
+def heat_map(table: pd.DataFrame, title: str, x_title: str, row_height: int, **style: Any) -> go.Figure:
     trace = {
         "type": "heatmap",
         "z": table.to_numpy(float),
@@ -149,23 +141,9 @@ def heat_map(table: pd.DataFrame, text: pd.DataFrame | None, title: str, **style
         "xgap": 2,
         "ygap": 2,
     }
-    if text is not None:
-        trace |= {
-            "showscale": False,
-            "text": text.to_numpy(),
-            "texttemplate": "%{text}",
-            "textfont": {"size": 15, "color": "#10202e"},
-        }
+    drawn = figure([trace | style], x_title, "", min(110 + row_height * len(table), 900))
     axis = {"type": "category", "showgrid": False}
-    height = min(110 + (36 if text is not None else 22) * len(table), 900)
-    return figure(
-        [trace | style],
-        "" if text is None else title,
-        "",
-        height,
-        xaxis=axis | {"side": "top"},
-        yaxis=axis | {"autorange": "reversed"},
-    )
+    return drawn.update_layout(xaxis=axis | {"side": "top"}, yaxis=axis | {"autorange": "reversed"})
 
 
 def chart_config(file_name: str) -> dict[str, Any]:

@@ -1,11 +1,12 @@
 """Series through time."""
 
 from collections.abc import Mapping
+from itertools import cycle
 
 import pandas as pd
 import plotly.graph_objects as go
 
-from volcore.charts.drawing import BLUE, GREY, ORANGE, Colours, contrast, dots, faded, figure, line
+from volcore.charts.drawing import BLUE, GREY, ORANGE, RED, Colours, contrast, dots, faded, figure, line
 
 
 def history_chart(
@@ -38,25 +39,14 @@ def overlay_chart(
     strong: bool = False,
 ) -> go.Figure:
     """Lines with no colour of their own are baselines: grey, and told apart by their dashes."""
-    traces = (
-        []
-        if behind is None
-        else [line(behind, str(behind.name), *((GREY, 2.5) if strong else (faded(GREY, 0.45), 1)))]
-    )
-    dashes = iter(["dash", "dot", "dashdot"] * len(lines))
+    backdrop = (GREY, 2.5) if strong else (faded(GREY, 0.45), 1)
+    traces = [] if behind is None else [line(behind, str(behind.name), *backdrop)]
+    dashes = cycle(["dash", "dot", "dashdot"])
     for name, series in lines.items():
-        traces.append(
-            line(series, name, colours[name], 1.8)
-            if name in colours
-            else line(series, name, GREY, 1.8, next(dashes))
-        )
-    return figure(
-        traces,
-        (next(iter(lines.values())) if behind is None else behind).index,
-        title,
-        height,
-        showlegend=True,
-    )
+        dash = "solid" if name in colours else next(dashes)
+        traces.append(line(series, name, colours.get(name, GREY), 1.8, dash))
+    index = (next(iter(lines.values())) if behind is None else behind).index
+    return figure(traces, index, title, height, showlegend=True)
 
 
 def breach_chart(realized: pd.Series, var: pd.Series, es: pd.Series, colour: str, period: str) -> go.Figure:
@@ -64,6 +54,6 @@ def breach_chart(realized: pd.Series, var: pd.Series, es: pd.Series, colour: str
         line(realized, "Return", faded(GREY, 0.65), 1),
         line(var, "VaR", colour),
         line(es, "ES", colour, 1.3, "dot"),
-        dots(realized[realized < var], "Breach", "#e5484d", 10, "x"),
+        dots(realized[realized < var], "Breach", RED, 10, "x"),
     ]
     return figure(traces, realized.index, f"% a {period}")

@@ -24,10 +24,8 @@ def impact_chart(
         if marked:
             pair = np.array([-marked, marked])
             traces.append(dots(pd.Series(np.asarray(curve(pair)), pair), "", colours[name], 11))
-    axis = {"rangemode": "tozero"}
-    return figure(
-        traces, "Shock (%)", f"Next {period}'s variance (%²)", height, yaxis=axis, showlegend=bool(marked)
-    )
+    title = f"Next {period}'s variance (%²)"
+    return figure(traces, "Shock (%)", title, height, yaxis_rangemode="tozero", showlegend=bool(marked))
 
 
 def fan_chart(
@@ -43,30 +41,23 @@ def fan_chart(
 ) -> go.Figure:
     """Recent history joined to a fan. With no `centre`, the line is the median."""
 
-    def joined(future: pd.DataFrame, middle: pd.Series | None) -> tuple[pd.DataFrame, pd.Series]:
+    def joined(future: pd.DataFrame, middle: pd.Series | None) -> pd.DataFrame:
         future = future.assign(centre=future[0.5] if middle is None else middle)
-        future = pd.concat(
-            [pd.DataFrame(past.iloc[-1], index=past.index[-1:], columns=future.columns), future]
-        )
-        return future, future["centre"]
+        return pd.concat([pd.DataFrame(past.iloc[-1], past.index[-1:], future.columns), future])
 
-    edges, middle = joined(fan, centre)
-    traces = [line(past, "History", GREY, 1.8)]
+    baseline, traces = joined(fan, centre), [line(past, "History", GREY, 1.8)]
     if what_if:  # Two filled fans would blur into each other.
+        supposed = joined(*what_if)
         traces += [
-            line(edges[0.025], "Baseline 95%", colour, 1.2),
-            line(edges[0.975], "Baseline 95%", colour, 1.2),
+            *bands(supposed, contrast(colour)),
+            line(baseline[0.025], "Baseline 95%", colour, 1.2),
+            line(baseline[0.975], "Baseline 95%", colour, 1.2) | {"showlegend": False},
+            line(baseline["centre"], "Baseline", colour, 2.5),
+            line(supposed["centre"], "What if", contrast(colour), 2.5, "dash"),
         ]
-        traces[-1]["showlegend"] = False
     else:
-        traces += bands(edges, colour)
-    traces.append(
-        line(middle, "Baseline" if what_if else "Median" if centre is None else "Forecast", colour, 2.5)
-    )
-    if what_if:
-        edges, middle = joined(*what_if)
-        traces[1:1] = bands(edges, contrast(colour))
-        traces += [line(middle, "What if", contrast(colour), 2.5, "dash")]
+        name = "Median" if centre is None else "Forecast"
+        traces += [*bands(baseline, colour), line(baseline["centre"], name, colour, 2.5)]
     span = past.index.append(fan.index)
     if long_run is not None:
         traces.append(level(long_run, span, "Long-run level"))

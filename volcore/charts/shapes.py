@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from volcore.charts.drawing import BLUE, GREY, ORANGE, Colours, bars, dots, faded, figure, level, line
+from volcore.charts.drawing import BLUE, GREY, ORANGE, bars, dots, faded, figure, level, line
 from volcore.distributions import FAMILIES, ErrorDistribution
 
 NORMAL = ErrorDistribution(FAMILIES["normal"], np.empty(0))
@@ -53,15 +53,10 @@ def histogram_chart(
     return figure(traces, title, "Density", height, bargap=0.05)
 
 
-def density_chart(laws: Mapping[str, ErrorDistribution], colours: Colours, log: bool) -> go.Figure:
+def density_chart(dist: ErrorDistribution, log: bool) -> go.Figure:
     z = np.linspace(-7, 7, 561) if log else np.linspace(-4, 4, 401)
-    traces = [line(pd.Series(NORMAL.density(z), z), "normal", GREY, 2, "dash")]
-    traces += [line(pd.Series(dist.density(z), z), name, colours[name], 2.5) for name, dist in laws.items()]
-    axis = {"type": "log", "range": [-6, 0.3], "dtick": 1, "minexponent": 3} if log else {}
-    return figure(
-        traces,
-        "Standard deviations from the mean",
-        "Density, log scale" if log else "Density",
-        340,
-        yaxis=axis,
-    )
+    normal, ours = (pd.Series(each.density(z), z) for each in (NORMAL, dist))
+    traces = [line(normal, "normal", GREY, 2, "dash"), line(ours, dist.family.label, BLUE, 2.5)]
+    title = "Density, log scale" if log else "Density"
+    drawn = figure(traces, "Standard deviations from the mean", title, 340)
+    return drawn.update_yaxes(type="log", range=[-6, 0.3], dtick=1, minexponent=3) if log else drawn

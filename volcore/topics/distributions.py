@@ -1,13 +1,11 @@
 """An error distribution against the normal."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from volcore.analysis import Analysis, Results, Setting
-from volcore.charts.drawing import BLUE
 from volcore.charts.shapes import NORMAL, density_chart
 from volcore.distributions import FAMILIES, ErrorDistribution
 from volcore.models import Equations, Spec
@@ -41,10 +39,9 @@ def finding(dist: ErrorDistribution) -> Finding:
 
 
 def tails(dist: ErrorDistribution) -> Blocks:
-    label = dist.family.label
-    draw = partial(density_chart, {label: dist}, {label: BLUE})
-    yield Columns([[Chart("density", draw(log=False))], [Chart("log density", draw(log=True))]])
-    rows = [[label, *dist.quantile(LEVELS)], ["normal", *NORMAL.quantile(LEVELS)]]
+    linear, log = (density_chart(dist, log) for log in (False, True))
+    yield Columns([[Chart("density", linear)], [Chart("log density", log)]])
+    rows = [[each.family.label, *each.quantile(LEVELS)] for each in (dist, NORMAL)]
     frame = pd.DataFrame(rows, columns=["Distribution", *(f"{100 * x:g}%" for x in LEVELS)])
     yield Table("Tail quantiles", frame, dict.fromkeys(frame, ".3f"), "In standard deviations.")
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 import volcore as vc
 from volcore.analysis import Analysis, Results, Setting
-from volcore.charts.drawing import BLUE, PALETTE, dots
+from volcore.charts.drawing import BLUE, PALETTE, RED, dots
 from volcore.charts.history import overlay_chart
 from volcore.charts.responses import fan_chart
 from volcore.inputs import place
@@ -51,7 +51,7 @@ def history(results: Results, period: str) -> Blocks:
     realized = table["volatility"].rename("Realised")
     figure = overlay_chart(lines, results.analysis.colours(), title, realized, 380, strong=True)
     if table["partial"].any():
-        figure.add_trace(dots(realized[table["partial"]], f"Part {period}", "#e5484d", 11, "circle-open"))
+        figure.add_trace(dots(realized[table["partial"]], f"Part {period}", RED, 11, "circle-open"))
     yield Chart("realised volatility", figure)
     yield from left_out(problems)
     headings = {"volatility": title, "days": "Returns", "partial": f"Part {period}"}
