@@ -107,8 +107,7 @@ class Gbst(Standardised):
     arch_bounds = ((2.05, MAX_DEGREES), (0.1, 10.0), (0.1, 10.0), (0.5, 5.0))
     arch_start = (5.0, 1.2, 1.5, 1.0)
 
-    def raw_derivatives(self, x: Array, shape: Array, gradient: bool) -> list[Array]:
-        return _derivatives(x, shape, gradient)
+    raw_derivatives = staticmethod(_derivatives)
 
     def raw_cdf(self, x: Array, shape: Array) -> Array:
         nu, a, b, c = shape

@@ -116,10 +116,6 @@ class VarianceModel(ABC):
             at += len(each.names)
 
     @property
-    def sliders(self) -> dict[str, tuple[float, float]]:
-        return {each.name: each.slider or each.bounds for each in self.parameters.values()}
-
-    @property
     def long_run_of(self) -> str | None:
         """What the long-run level averages, if not the variance."""
         names: dict[Any, str | None] = {2: None, 1: "volatility", LOG: "log variance"}

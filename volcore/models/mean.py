@@ -111,11 +111,9 @@ class Mean:
 
     def deviations(self, coefs: Coefficients, sample: Sample) -> Array:
         deviations = sample.returns - coefs.mu
-        return (
-            deviations - np.einsum("i,it->t", coefs.regressors, sample.regressors)
-            if len(coefs.regressors)
-            else deviations
-        )
+        if len(coefs.regressors):
+            deviations -= np.einsum("i,it->t", coefs.regressors, sample.regressors)
+        return deviations
 
     def residuals(self, coefs: Coefficients, sample: Sample) -> Array:
         """Before any risk premium is taken off."""

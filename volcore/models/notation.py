@@ -25,10 +25,6 @@ _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _TERMS_A_LINE = 5
 
 
-def stem(name: str) -> str:
-    return name.partition("[")[0]
-
-
 def symbol(name: str) -> str:
     """`alpha[1]` as α₁, and a regressor `x[name]` as its name."""
     base, _, index = name.partition("[")

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from volcore.analysis import Analysis, Setting
 from volcore.distributions import FAMILIES, Family
 from volcore.models import MODELS, Equations
-from volcore.models.notation import stem, symbol
+from volcore.models.notation import symbol
 
 MODEL_LABELS = {key: model.label for key, model in MODELS.items()}
 DIST_LABELS = {key: family.label for key, family in FAMILIES.items()}
@@ -37,8 +37,8 @@ def sliders(analysis: Analysis, prefix: str, equations: Equations, presets: Mapp
     usual = {**dict(zip(model.names, model.starts()[0], strict=True)), **presets.get(model.key, {})}
     followers = {model.names[row.nonzero()[0][-1]] for row in model.held() if (row != 0).sum() > 1}
     return {
-        name: _slider(analysis, f"{opening}.{name}", symbol(name), model.sliders[stem(name)], usual[name])
-        for name in model.names
+        name: _slider(analysis, f"{opening}.{name}", symbol(name), each.slider or each.bounds, usual[name])
+        for name, each in model.parameters.items()
         if name not in followers
     } | shape_sliders(analysis, prefix, equations.family)
 
