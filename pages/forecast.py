@@ -25,15 +25,11 @@ that of the estimates.
 
 def _controls(results: Results, fit: Fit) -> None:
     steps, store = topic.horizon(results.analysis), partial(state.set_setting, topic.HORIZON.key)
+    label = topic.HORIZON.label.format(period=results.units.period)
+    longest = max(4 * results.units.usual_horizon, steps)
     horizon, what_if, more = st.columns([5, 5, 2], gap="medium", vertical_alignment="bottom")
     with horizon:
-        label, longest = (
-            topic.HORIZON.label.format(period=results.units.period),
-            4 * results.units.usual_horizon,
-        )
-        controls.bound(
-            st.slider, label, "horizon slider", steps, store, min_value=1, max_value=max(longest, steps)
-        )
+        controls.bound(st.slider, label, "horizon slider", steps, store, min_value=1, max_value=longest)
     with what_if:
         controls.setting(topic.what_if_slider(results.analysis, fit), slider=True, format="%g%%")
     with more, st.popover("More", icon=":material/tune:", width="stretch"):

@@ -40,16 +40,8 @@ def pick(
     if buttons:
         labels = {option: plain(text) for option, text in labels.items()}
     widget = partial(st.segmented_control, required=True) if buttons else st.selectbox
-    return bound(
-        widget,
-        label,
-        key,
-        value,
-        store,
-        options=list(labels),
-        format_func=lambda x: labels.get(x, ""),
-        **extra,
-    )
+    extra |= {"options": list(labels), "format_func": lambda x: labels.get(x, "")}
+    return bound(widget, label, key, value, store, **extra)
 
 
 def setting(declared: Setting, slider: bool = False, **extra: Any) -> Any:

@@ -36,6 +36,7 @@ _MARKUP = re.compile(
 _SHORTCUTS = re.compile(r":(?=[\w+/-]+:|//)|(?<!\S)(?:[<>~](?==|-)|-(?=[->]))|www(?=\.)|@")
 MOST_STYLED_CELLS = 20_000
 MOST_WARNINGS = 20
+_CSV, _LATEX = ("CSV", "csv", "text/csv", to_csv), ("LaTeX", "tex", "text/plain", to_latex)
 # It draws its own widgets, if it has any, and returns its blocks.
 View = Callable[..., Iterable[Block] | None]
 
@@ -89,11 +90,7 @@ def chart(shown: Chart, **options: Any) -> None:
 def _downloads(shown: Table) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         blocks(Heading(shown.title))
-        formats = [
-            ("CSV", "csv", "text/csv", to_csv),
-            *[("LaTeX", "tex", "text/plain", to_latex)] * shown.latex,
-        ]
-        for label, suffix, mime, write in formats:
+        for label, suffix, mime, write in [_CSV, _LATEX] if shown.latex else [_CSV]:
             st.download_button(
                 label,
                 partial(write, shown),

@@ -118,35 +118,26 @@ def control(upload: Upload, keyword: str, where: str) -> None:
     found, value = upload.inspection(), upload.keywords.get(keyword)
     guess = {**found.guesses, **(upload.data.guesses if upload.data else {})}.get(keyword)
     labels = CHOICES.get(keyword, {})
-    described = (
-        ", ".join(guess)
-        if isinstance(guess, list | tuple)
-        else labels.get(guess, _NO_COLUMN if guess is False else guess)
-    )
-    extra: dict[str, Any] = {
-        "placeholder": ("Choose" if where == "fix" else "Automatic")
-        if guess is None
-        else f"Guessed: {described}"
-    }
-    label, key, store = (
-        LABELS[keyword],
-        f"{where} {keyword} {upload.name}",
-        partial(_override, upload, keyword),
-    )
+    if isinstance(guess, list | tuple):
+        guess = ", ".join(guess)
+    placeholder = "Choose" if where == "fix" else "Automatic"
+    if guess is not None:
+        placeholder = f"Guessed: {labels.get(guess, _NO_COLUMN if guess is False else guess)}"
+    label, key = LABELS[keyword], f"{where} {keyword} {upload.name}"
+    store = partial(_override, upload, keyword)
     columns = [*found.columns, *[_NO_COLUMN] * (keyword != "value_column")]
     value = _NO_COLUMN if value is False and not labels else value
     if keyword in ("date_column", "value_column"):
         chosen = [name for name in (value if isinstance(value, list) else [value]) if name is not None]
-        controls.bound(
-            st.multiselect, label, key, chosen, store, options=list(dict.fromkeys(columns + chosen)), **extra
-        )
+        options = list(dict.fromkeys(columns + chosen))
+        controls.bound(st.multiselect, label, key, chosen, store, options=options, placeholder=placeholder)
     elif keyword in ("header_row", "periods_per_year"):
-        low = 0 if keyword == "header_row" else 0.01
-        controls.bound(partial(st.number_input, value=None), label, key, value, store, min_value=low, **extra)
+        box = partial(st.number_input, value=None, min_value=0 if keyword == "header_row" else 0.01)
+        controls.bound(box, label, key, value, store, placeholder=placeholder)
     else:
         names = found.sheets if keyword == "sheet" else columns
-        options = labels or dict.fromkeys([*names, *[value] * (value is not None)])
-        controls.pick(label, key, labels or list(options), value, store, index=None, **extra)
+        offered = labels or [*names, *[value] * (value is not None)]
+        controls.pick(label, key, offered, value, store, index=None, placeholder=placeholder)
 
 
 def problems() -> None:
