@@ -35,7 +35,8 @@ _POLICY = (
     "data: blob:"
 )
 # Any other command is a character that HTML has a name for, such as \psi, or a function, such as \exp.
-_COMMANDS = {"varepsilon": "ε", "sqrt": "√", "ln": "ln ", "log": "log ", "quad": " ", "left": "", "right": ""}
+_COMMANDS = {"varepsilon": "ε", "sqrt": "√", "ln": "ln ", "log": "log ", "quad": " ", "cdot": "·"}
+_COMMANDS |= dict.fromkeys(["left", "right", "big", "Big"], "")  # sizes of brackets
 
 
 def _equation(latex: str) -> str:
