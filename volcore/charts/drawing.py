@@ -109,8 +109,8 @@ def dots(series: pd.Series, name: str, colour: str, size: int = 7, symbol: str =
     return _scatter(series, name, mode="markers", marker={"color": colour, "size": size, "symbol": symbol})
 
 
-def level(value: float, across: pd.Index, name: str, colour: str = GREY) -> dict[str, Any]:
-    return line(pd.Series(value, index=across[[0, -1]]), name, colour, 1.5, "dot") | {"hoverinfo": "skip"}
+def level(value: float, across: pd.Index, name: str) -> dict[str, Any]:
+    return line(pd.Series(value, index=across[[0, -1]]), name, GREY, 1.5, "dot") | {"hoverinfo": "skip"}
 
 
 def bands(fan: pd.DataFrame, colour: str) -> list[dict[str, Any]]:
