@@ -14,6 +14,7 @@ from python_calamine import CalamineWorkbook
 import volcore as vc
 from tests.references import R
 from volcore.analysis import Analysis, Selection, Source, saved
+from volcore.cautions import Caution
 from volcore.cli import main
 from volcore.export import contents, report, script, tables, workbook
 from volcore.home import HOME
@@ -112,6 +113,11 @@ def test_every_equation_reads_without_latex(model):
     shown = "".join(Parsed(report._equation(latex).encode()).texts)
     assert "σ" in shown
     assert not set(shown) & set("\\{}^_&")
+
+
+def test_the_report_sets_a_warning_apart_and_keeps_it_text():
+    page = report.report("x", [("Fit", [Caution("<b>Doubtful</b>", "explodes"), "Plain"])]).decode()
+    assert '<p class="warning">&lt;b&gt;Doubtful&lt;/b&gt;</p>\n<p>Plain</p>' in page
 
 
 def test_an_equation_may_use_commands_that_no_model_does_yet():

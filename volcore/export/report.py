@@ -8,6 +8,7 @@ from html.entities import html5
 import pandas as pd
 from plotly.offline import get_plotlyjs
 
+from volcore.cautions import Caution
 from volcore.charts.drawing import chart_config
 from volcore.export.contents import Printable
 from volcore.topics.common.blocks import Chart
@@ -20,6 +21,7 @@ body { font: 15px/1.45 system-ui, sans-serif; color: #1c2128; background: #fff; 
 h2 { margin-top: 2.2rem; border-bottom: 1px solid #d0d5dd } h2, h3, .finding { break-after: avoid }
 h3 { font-size: 1rem; margin-bottom: .3rem } .finding { font-weight: 600 }
 .note { color: #565e69; font-size: .85rem } .equation { font: 1.05rem/1.8 Georgia, serif }
+.warning { border-left: 3px solid #d9a400; padding-left: .6rem }
 .scroll { overflow-x: auto } table { border-collapse: collapse; font-size: .82rem }
 .wide { font-size: .66rem }
 th, td { padding: .25em .6em; border-bottom: 1px solid #e3e6ea; text-align: left; vertical-align: top }
@@ -74,6 +76,8 @@ def _html(block: Printable) -> str:
         return f"<figure>{chart}</figure>"
     if isinstance(block, Table):
         return _table(block) if block.printed else ""
+    if isinstance(block, Caution):
+        return f'<p class="warning">{escape(block)}</p>'
     if isinstance(block, Equation):
         return f'<p class="equation">{_equation(block)}</p>'
     tags: dict[type, str] = {Finding: '<p class="finding">{}</p>', Heading: "<h3>{}</h3>"}
