@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from pages.common import spec_widgets, state
+from pages.common import show, spec_widgets, state
 from volcore.distributions import FAMILIES
 from volcore.models import MODELS, Spec
+from volcore.models.spec import OPTIONS
 
 
 def keep(*specs: Spec) -> None:
@@ -22,4 +23,6 @@ def picker() -> Spec:
         kept = spec in state.analysis().shelf
         label = "On the shelf" if kept else "Keep this model"
         st.button(label, key="keep", type="primary", disabled=kept, on_click=state.attempt, args=(keep, spec))
+        if spec.fixed:  # Its control is folded away, and it outlasts a change of data.
+            show.caption(f"Fixed: {OPTIONS['fixed'].tag(spec)}")
     return spec

@@ -267,6 +267,7 @@ def test_a_parameter_is_fixed_on_the_fit_page_and_travels_in_the_link():
     app = visit("fit", link={"data": "dax", "model": "garch", "dist": "t"})
     sound(app.multiselect(key="fixed").select("nu").run())
     sound(app.number_input(key="fixed nu").set_value(5.0).run())
+    assert "Fixed: nu = 5" in text(app)
     right = cases("fixed_and_filter")[2]["volcore_startup"]["loglik"]
     assert float(metrics(app)["Log-likelihood"]) == pytest.approx(right, abs=0.01)
     link = to_link(app.session_state["analysis"])
