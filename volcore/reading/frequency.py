@@ -17,6 +17,9 @@ PERIODS = {
 # frequency -> shortest and longest typical gap in days, periods a year
 _SLOW = {"weekly": (5, 9, 52), "monthly": (26, 35, 12), "quarterly": (85, 97, 4), "yearly": (355, 375, 1)}
 _INTRADAY_GAP, _DAILY_GAP = 0.8, 4.5  # the longest, in days
+_CLOSE = 0.055  # how far a conventional figure may be from the count
+_HOLIDAYS = 8  # the days that one long holiday can take from a short sample
+_HOLE, _FEWEST_GAPS = 90, 12  # days; and the fewest gaps that can overrule a convention
 RESAMPLED = ("daily", "weekly", "monthly")
 
 
@@ -33,17 +36,39 @@ def infer(index: pd.Index) -> tuple[str, float]:
         usual = np.median(bars)
         a_day = usual if abs(usual / typical - 1) < 0.05 else typical
         return "intraday", round(a_day * days_a_year(pd.DatetimeIndex(days)))
-    if gap < _DAILY_GAP:
+    # Two neighbouring days a week have gaps of 1 and 6, of which the median may be either.
+    if gap < _DAILY_GAP or gaps.mean() < _DAILY_GAP:
         return "daily", days_a_year(index)
     for frequency, (shortest, longest, periods) in _SLOW.items():
         if shortest <= gap <= longest:
-            return frequency, periods
+            return frequency, followed(index, periods)
     return "irregular", float(f"{365.25 / gaps.mean():.3g}")
 
 
-def days_a_year(days: pd.DatetimeIndex) -> int:
+def days_a_year(days: pd.DatetimeIndex) -> float:
     counts = np.bincount(days.to_numpy().astype("datetime64[D]").view(np.int64) % 7, minlength=7)
-    return {7: 365, 6: 312}.get(int((counts > 0.4 * counts.max()).sum()), 252)
+    open_days = int((counts > 0.4 * counts.max()).sum())
+    # A market that moved its weekend shows six weekdays, and trades on five.
+    usual = {7: (365, 312, 252), 6: (312, 252)}.get(open_days, (252,))
+    return followed(days, *usual, spare=_HOLIDAYS if open_days >= 5 else 2)
+
+
+def followed(index: pd.DatetimeIndex, *usual: float, spare: int = 2) -> float:
+    """Rows a year: the first `usual` figure that is close, or within `spare` rows, or else their count."""
+    gaps = np.diff(index.to_numpy()) / np.timedelta64(1, "D")
+    if len(gaps) < _FEWEST_GAPS:
+        return usual[0]
+    # A hole in the file, or a market shut for a season, says nothing of how often it trades.
+    gaps = gaps[gaps <= max(_HOLE, 10 * gaps.mean())]
+    years = gaps.sum() / 365.25
+    for periods in usual:
+        if abs(periods * years - len(gaps)) <= max(_CLOSE * len(gaps), spare):
+            return periods
+    return rounded(len(gaps) / years)
+
+
+def rounded(periods: float) -> float:
+    return round(periods) if periods >= 50 else float(f"{periods:.3g}")
 
 
 def week_of(index: pd.DatetimeIndex) -> str:
