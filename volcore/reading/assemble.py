@@ -62,7 +62,8 @@ def assemble(grid: Grid, table: Table, name: str, file: str, options: Options, l
     log.notes.append(f"The data are {frequency}, with {periods:,} periods a year.")
     unit = compounding = None
     if kind == "returns":
-        main = found[0].pick.column
+        first = meaning.measured(frame).columns[0]
+        main = next(series.pick.column for series in found if series.name == first)
         percent = numbers.parsed(main).percent
         unit, compounding = meaning.scale_of(frame, main.name, percent, periods, options, log)
     parts = {pick.name: {p: numbers.values(c) for p, c in pick.bars.items()} for pick in picks}
@@ -200,6 +201,12 @@ def _of_one_kind(
         meaning.kind_of(s.values, s.pick.column.header, numbers.parsed(s.pick.column).percent) for s in found
     ]
     main = next((i for i, series in enumerate(found) if np.ptp(series.values) > 0), 0)
+    # A flag or a count that is chosen beside returns says nothing of their kind.
+    if "returns" in kinds and meaning.is_indicator(found[main].values) and found[main].values.min() <= 0:
+        main = next((i for i, s in enumerate(found) if not meaning.is_indicator(s.values)), main)
+        found.insert(0, found.pop(main))
+        kinds.insert(0, kinds.pop(main))
+        main = 0
     # A risk-free rate may come first, and one series of a long table may be short.
     if kinds.count("returns") > len(kinds) / 2 and (alike or np.median(found[main].values) < 0.5):
         main = kinds.index("returns")

@@ -18,6 +18,7 @@ _WANDERING, _SCATTERING = 0.6, 1.4
 # A year's volatility: as decimals, few assets move more than 160%; in percent, few move less than 2.5%.
 # Without dates the frequency is a guess, so the margins are higher.
 _DATED_LIMITS, _UNDATED_LIMITS = (1.6, 2.5), (2, 3.5)
+_OUTSIZED = 10  # times the spread of the columns that are headed as returns
 
 
 def missing_codes(values: Array) -> np.ndarray:
@@ -60,11 +61,32 @@ def belongs(values: Array, own_kind: str | None, kind: str, main: Array) -> bool
     return own_kind == "returns" or not np.nanmedian(values) > 10 * np.nanstd(main)
 
 
+def is_indicator(values: Array) -> bool:
+    """Whether a column holds flags, signs or counts: many values, all of them whole numbers."""
+    return not (values[:100] % 1 > 0).any() and not (values % 1 > 0).any() and np.isfinite(values).sum() >= 30
+
+
+def indicators(table: pd.DataFrame) -> list[str]:
+    """The columns beside returns that are not returns, and so have no unit to convert."""
+    names = [name for name in table if is_indicator(table[name].to_numpy())]
+    return names if len(names) < table.shape[1] else []
+
+
+def measured(table: pd.DataFrame) -> pd.DataFrame:
+    """The columns whose size tells the unit of returns: no indicators, levels or far larger measures."""
+    table = table.drop(columns=indicators(table))
+    if (signed := (table < 0).any()).any():
+        table = table.loc[:, signed]
+    named = np.array([label(name).role == "return" for name in table])
+    spread = table.std().to_numpy()
+    return table.loc[:, named | ~(spread > _OUTSIZED * spread[named].max())] if named.any() else table
+
+
 def scale_of(
     table: pd.DataFrame, words: str, percent: bool, periods: float, options: Options, log: Log
 ) -> tuple[str, str]:
     """The unit and compounding of a table of returns. `words` are its headers."""
-    unit, why = options.unit, ""
+    unit, why, whole, table = options.unit, "", table, measured(table)
     if not unit and says(words, "bps", "basis") and says(words, "bps", "points") and table.std().max() > 3:
         raise InputError("The returns are in basis points. Divide them by 100, to give percent.", "unit")
     marked = percent or "%" in words or says(words, "percent", "pct", "prozent")
@@ -86,12 +108,12 @@ def scale_of(
             if logs
             else "They were taken as simple returns: numbers alone cannot tell those from log returns."
         )
-    ruined = table <= (-100 if unit == "percent" else -1)
+    ruined = whole.drop(columns=indicators(whole)) <= (-100 if unit == "percent" else -1)
     if compounding == "simple" and ruined.any(axis=None):
         name = ruined.any().idxmax()
         at = ruined[name].idxmax()
         raise InputError(
-            f"{name} is {table.at[at, name]:g} at {place(at)}: as a simple return in {unit} that is a "
+            f"{name} is {whole.at[at, name]:g} at {place(at)}: as a simple return in {unit} that is a "
             "loss of everything. Choose another unit, or log returns, or remove the row.",
             "unit" if unit == "decimal" else "compounding",
         )

@@ -9,6 +9,7 @@ import pandas as pd
 
 from volcore.errors import InputError
 from volcore.reading.frequency import PERIODS
+from volcore.reading.meaning import indicators
 from volcore.reading.options import CHOICES, check_size
 
 _PLAIN = ("name", "kind", "unit", "compounding", "frequency", "periods_per_year")
@@ -47,7 +48,9 @@ def _load(saved: Any) -> dict[str, Any]:
     _need(kind in CHOICES["kind"], "the kind is unknown")
     _need(frequency in PERIODS, "the frequency is unknown")
     _need(type(periods) in (int, float) and 0 < periods < 1e12, "periods a year is not a positive number")
-    table = _load_frame(saved["table"], frequency != "undated")
+    # Undated rows that were summed into weeks keep their numbers.
+    dated = frequency != "undated" and not (frequency == "weekly" and _list_of(saved["table"]["index"], int))
+    table = _load_frame(saved["table"], dated)
     _need(len(table) > 1 and table.shape[1] > 0, "the table is empty")
     if kind == "prices":
         _need(unit is None and compounding is None, "prices have a unit of returns")
@@ -55,8 +58,9 @@ def _load(saved: Any) -> dict[str, Any]:
     else:
         _need(unit in CHOICES["unit"] and compounding in CHOICES["compounding"], "the unit is unknown")
         floor = -np.inf if compounding == "log" else -100 if unit == "percent" else -1
-    _need(not (table <= floor).any(axis=None), f"some {kind} are impossibly low")
-    ohlc = {key: _load_frame(bars, frequency != "undated") for key, bars in saved["ohlc"].items()}
+    bounded = table if kind == "prices" else table.drop(columns=indicators(table))
+    _need(not (bounded <= floor).any(axis=None), f"some {kind} are impossibly low")
+    ohlc = {key: _load_frame(bars, dated) for key, bars in saved["ohlc"].items()}
     for key, bars in ohlc.items():
         _need(
             key in table.columns
