@@ -16,7 +16,7 @@ class InputError(ValueError):
     Example:
         >>> import volcore as vc
         >>> try:
-        ...     vc.example("dax").select(frequency="weekly")
+        ...     vc.example("dax").select(frequency="monthly")
         ... except vc.InputError as error:
         ...     print(error.option)
         frequency

@@ -78,7 +78,7 @@ def test_select_includes_both_ends():
         lambda: DATA.select("soon"),
         lambda: DATA.select(5),
         lambda: DATA.select(frequency="intraday"),
-        lambda: example("dax").select(frequency="weekly"),
+        lambda: example("dax").select(frequency="monthly"),
         lambda: example("dax").select("1995"),
         lambda: DATA.returns("Other"),
         lambda: DATA.without("Close", "2023-01-01"),

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
@@ -13,10 +13,9 @@ import pandas as pd
 
 from volcore.errors import InputError
 from volcore.inputs import listed, place
-from volcore.reading import storage
-from volcore.reading.frequency import PERIODS, RESAMPLED, buckets, infer
-
-_BAR = {"open": "first", "high": "max", "low": "min", "close": "last"}
+from volcore.reading import merging, storage
+from volcore.reading.frequency import PERIODS, RESAMPLED, buckets, followed, infer, rounded
+from volcore.reading.meaning import indicators
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +28,7 @@ class Dataset:
         kind: "prices" or "returns".
         name: What the data are called.
         unit, compounding: Of returns: "percent" or "decimal", and "simple" or "log". None for prices.
-        frequency, periods_per_year: Such as "daily" and 252. `dated` is False if the first is "undated".
+        frequency, periods_per_year: Such as "daily" and 252. Rows that are not `dated` are "undated".
         ohlc: By series, its open, high, low and close, where the file has them.
         notes, guesses: What was guessed: in sentences, and as the keywords of `read` that repeat this
             reading.
@@ -69,6 +68,8 @@ class Dataset:
             return ("intraday", *RESAMPLED)
         if self.frequency in RESAMPLED:
             return RESAMPLED[RESAMPLED.index(self.frequency) :]
+        if self.frequency == "undated" and 200 < self.periods_per_year < 370:
+            return ("undated", "weekly")
         return (self.frequency,)
 
     @cached_property
@@ -111,23 +112,75 @@ class Dataset:
             raise InputError(f"The series ({listed(table.columns)}) share too few dates. Choose others.")
         return aligned
 
-    def select(self, start: Any = None, end: Any = None, frequency: str | None = None) -> "Dataset":
-        """The rows from `start` to `end`, both included, thinned to `frequency` if one is given."""
+    def select(
+        self,
+        start: Any = None,
+        end: Any = None,
+        frequency: str | None = None,
+        traded: bool | str = False,
+        omit: Sequence[tuple[Any, Any]] = (),
+    ) -> "Dataset":
+        """Part of the data, with its own `periods_per_year`.
+
+        Args:
+            start, end: The first and last dates to keep, or row numbers if there are no dates.
+            frequency: One of `frequencies`. With no dates, a week is five rows, counted back from the last.
+            traded: Keep only the periods in which this series moved, or the main one if True. The other
+                series' returns then span the same gaps.
+            omit: The first and last date or row of each stretch to leave out. For prices, the next return
+                then spans the gap.
+
+        Returns:
+            A new `Dataset`.
+
+        Example:
+            >>> import volcore as vc
+            >>> len(vc.example("dax").select(traded=True).returns())
+            1786
+        """
         if frequency is not None and frequency not in self.frequencies:
             raise InputError(
                 f"These data are {self.frequency}, so the frequency can be {' or '.join(self.frequencies)}, "
                 f"not {frequency!r}.",
                 "frequency",
             )
-        rows = slice(self._bound(start, "start"), self._bound(end, "end"))
+        rows = self.table.loc[self._bound(start, "start") : self._bound(end, "end")].index
+        for stretch in omit:
+            if not isinstance(stretch, tuple | list) or len(stretch) != 2:
+                raise InputError(f"omit must list pairs of a first and a last, not {stretch!r}.", "omit")
+            first, last = self._bound(stretch[0], "start"), self._bound(stretch[1], "end")
+            rows = rows.delete(rows.slice_indexer(first, last))
         chosen = replace(
-            self, table=self.table.loc[rows], ohlc={k: v.loc[rows] for k, v in self.ohlc.items()}
+            self,
+            table=self.table.loc[rows],
+            ohlc={name: bars[bars.index.isin(rows)] for name, bars in self.ohlc.items()},
+            periods_per_year=self._periods_on(rows[self.table.iloc[:, 0].loc[rows].notna()]),
+            notes=(*self.notes, *(f"The rows from {a} to {b} were left out on request." for a, b in omit)),
         )
         if frequency not in (None, self.frequency) and len(chosen.table):
             chosen = chosen._resampled(str(frequency))
+        if traded and len(chosen.table):
+            chosen = chosen._traded(None if traded is True else traded)
         if len(chosen.table) < 2:
             raise InputError(f"Fewer than two observations are left. The data run from {self._span()}.")
         return chosen
+
+    def periods_of(self, series: str | None = None) -> float:
+        """Periods a year of one series, which in a panel may trade on fewer days than the main one."""
+        return self._periods_on(self._series(series).index)
+
+    def _periods_on(self, rows: pd.Index) -> float:
+        """Periods a year on some of the rows, unless the figure was given or they span under a year."""
+        if (
+            not self.dated
+            or len(rows) < 2
+            or (rows[-1] - rows[0]).days < 360
+            or rows.equals(self.table.index)
+        ):
+            return self.periods_per_year
+        if infer(self._series(None).index)[1] != self.periods_per_year:
+            return self.periods_per_year
+        return infer(rows)[1]
 
     def without(self, series: str | None, label: Any) -> "Dataset":
         """The same data less one value. For a price, the next return then spans the gap."""
@@ -173,8 +226,16 @@ class Dataset:
     def _series(self, series: str | None) -> pd.Series:
         return self.table[self._series_name(series)].dropna()
 
+    @cached_property
+    def _indicators(self) -> list[str]:
+        return indicators(self.table)
+
     def _percent_log(self, values: Any) -> Any:
         whole = 100 if self.unit == "percent" else 1
+        if isinstance(values, pd.DataFrame):
+            return values.apply(self._percent_log)
+        if values.name in self._indicators:
+            return values
         return values * (100 // whole) if self.compounding == "log" else 100 * np.log1p(values / whole)
 
     def _bound(self, value: Any, option: str) -> Any:
@@ -196,25 +257,37 @@ class Dataset:
             raise InputError(f"{option} must be a date such as 2008-09-15, not {value!r}.", option) from error
 
     def _resampled(self, frequency: str) -> "Dataset":
-        labels = buckets(self.table.index, frequency)
-        if self.kind == "prices":
-            table = self.table.groupby(labels).last()
-        elif self.compounding == "log":
-            table = self.table.groupby(labels).sum(min_count=1)
-        else:
-            whole = 100 if self.unit == "percent" else 1
-            table = whole * np.expm1(np.log1p(self.table / whole).groupby(labels).sum(min_count=1))
-        label_of = pd.Series(labels, index=self.table.index)
-        ohlc = {
-            name: bars.groupby(label_of.loc[bars.index]).agg({part: _BAR[part] for part in bars})
-            for name, bars in self.ohlc.items()
-        }
-        periods = {"weekly": 52, "monthly": 12}.get(frequency) or infer(table.index)[1]
+        index = self.table.index
+        if not self.dated:
+            size = max(round(self.periods_per_year / 52), 5)
+            labels = merging.blocks(index, size)
+            labels = labels if self.kind == "prices" else labels.iloc[len(index) % size :]
+            note = f"There are no dates, so each {size} rows, counted back from the last, make a week."
+            return self._merged(labels, frequency, rounded(self.periods_per_year / size), note)
+        labels = pd.Series(buckets(index, frequency), index=index)
+        kept = pd.DatetimeIndex(labels.unique())
+        usual = {"weekly": 52, "monthly": 12}.get(frequency)
         note = f"Thinned to one observation a {PERIODS[frequency]}, dated by its last day in the data."
+        return self._merged(labels, frequency, followed(kept, usual) if usual else infer(kept)[1], note)
+
+    def _traded(self, series: str | None) -> "Dataset":
+        returns, values = self.returns(series), self._series(series)
+        moved = returns.index[returns != 0]
+        if not len(moved):
+            raise InputError(f"{values.name} never moves in this period.", "traded")
+        kept = values.index[:1].append(moved) if self.kind == "prices" else moved
+        # Fewer periods now carry the same variance a year.
+        periods = rounded(self._periods_on(values.index) * len(moved) / len(returns))
+        note = (
+            f"The {len(returns) - len(moved):,} {self.period}s when {values.name} did not move were left out."
+        )
+        return self._merged(merging.next_among(self.table.index, kept), self.frequency, periods, note)
+
+    def _merged(self, labels: pd.Series, frequency: str, periods: float, note: str) -> "Dataset":
         return replace(
             self,
-            table=table,
-            ohlc=ohlc,
+            table=merging.merged_table(self.table, labels, self.unit, self.compounding),
+            ohlc=merging.merged_bars(self.ohlc, labels),
             frequency=frequency,
             periods_per_year=periods,
             notes=(*self.notes, note),
