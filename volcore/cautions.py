@@ -50,6 +50,11 @@ class Caution(str):
 
 
 WEEKLY = Remedy("Use weekly returns", data={"frequency": "weekly"})
+DAILY = Remedy("Use daily returns", data={"frequency": "daily"})
+TRADED_DAYS = Remedy("Use traded days only", data={"traded": True})
+CONSTANT_VARIANCE = Remedy(
+    "Use a constant variance", {"model": "arch", "p": 1, "dist": "normal", "fixed": {"alpha[1]": 0.0}}
+)
 NORMAL_ERRORS = Remedy("Use normal errors", {"dist": "normal"})
 WHOLE_SAMPLE = Remedy("Use every date", data={"start": None, "end": None})
 GJR = Remedy("Use GJR", {"model": "gjr"})

@@ -1,7 +1,6 @@
 """Checks on the numbers that callers hand to the library."""
 
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from numbers import Integral, Real
 from typing import Any
 
@@ -9,15 +8,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from volcore.cautions import WEEKLY, WHOLE_SAMPLE, Caution
+from volcore.cautions import WHOLE_SAMPLE, Caution
+from volcore.dates import dates_of
+from volcore.dates import place as place
 from volcore.errors import InputError
+from volcore.intraday import time_of_day_warning
+from volcore.stale import stale_warnings
 
 Array = NDArray[np.float64]
 
 MIN_OBSERVATIONS = 30
 FEW_OBSERVATIONS = 250
 LEVEL_ROUGHNESS = 0.4  # the variance of changes over that of values: 2 for returns, near 0 for prices
-THIN_ZEROS = 0.1  # the share of zero returns above which a market is thin
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
@@ -51,24 +53,6 @@ def as_text(value: Any) -> str:
     return "estimated" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def _in_date_order(index: pd.Index) -> bool:
-    """True too where the labels are not dates."""
-    if index.inferred_type == "string":
-        with suppress(ValueError):
-            index = pd.to_datetime(index, format="ISO8601", utc=True)
-    return (
-        index.inferred_type not in ("datetime64", "datetime", "date", "period")
-        or index.is_monotonic_increasing
-    )
-
-
-def place(label: Any) -> str:
-    """An index label as a message should show it."""
-    if isinstance(label, pd.Timestamp):
-        return str(label).removesuffix(" 00:00:00")
-    return f"row {label}"
-
-
 def listed(items: Any, most: int | None = 5, joiner: str = "and") -> str:
     """'a, b and c', cut short after `most` items."""
     shown = [str(item) for item in items[:most]]
@@ -77,16 +61,58 @@ def listed(items: Any, most: int | None = 5, joiner: str = "and") -> str:
     return f" {joiner} ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
-def as_returns(returns: Any, minimum: int = MIN_OBSERVATIONS) -> pd.Series:
-    """A private float copy of one series, oldest first, finite and not constant."""
-    if isinstance(returns, pd.DataFrame):
-        if returns.shape[1] != 1:
-            raise InputError(f"Expected one series of returns, but got {returns.shape[1]} columns. Pick one.")
-        returns = returns.iloc[:, 0]
+def as_series(given: Any, what: str = "returns") -> pd.Series:
+    """A private float copy of a Series, a list, or one column or row of a table. A masked value is NaN."""
+    if isinstance(given, pd.DataFrame):
+        if given.shape[1] != 1:
+            raise InputError(f"Expected one series of {what}, but got {given.shape[1]} columns. Pick one.")
+        given = given.iloc[:, 0]
     try:
-        series = pd.Series(returns, dtype=float, copy=True)
+        if isinstance(given, np.ndarray | list | tuple):
+            given = as_numbers(given)
+            given = given.ravel() if given.size in given.shape else given
+        return pd.Series(given, dtype=float, copy=True)
     except (TypeError, ValueError) as error:
-        raise InputError(f"Returns must be one series of numbers ({error}).") from error
+        raise InputError(f"{what.capitalize()} must be one series of numbers ({error}).") from error
+
+
+def as_numbers(given: Any) -> Array:
+    """A plain float array, with NaN for what is masked."""
+    values = np.asarray(given)
+    if values.dtype.kind in "cmM":
+        raise TypeError(f"they are {values.dtype}")
+    return np.where(np.ma.getmask(given), np.nan, values.astype(float))
+
+
+def check_dates(series: pd.Series, what: str = "returns") -> None:
+    """Refuse dates that are missing or out of order, and rows that were copied. Other labels pass."""
+    dates = dates_of(series.index)
+    if dates is None or (dates.is_monotonic_increasing and dates.is_unique):
+        return
+    if dates.hasnans:
+        raise InputError(
+            f"The {what} are not all in date order: number {dates.isna().argmax() + 1:,} is labelled "
+            f"{series.index[dates.isna().argmax()]!r}, which is no date. Drop or correct it."
+        )
+    if not dates.is_monotonic_increasing:
+        at = int(np.argmax(dates[1:] < dates[:-1]))
+        how = "sort_index()" if dates is series.index else "pd.to_datetime and then sort_index()"
+        raise InputError(
+            f"The {what} are not in date order: {place(dates[at + 1])} comes after {place(dates[at])}. "
+            f"Sort them oldest first, with {how}."
+        )
+    # Different values on one date may be trades within it, and get only a warning.
+    copies = pd.DataFrame({"date": dates, "value": series.to_numpy()}).duplicated() & (series.to_numpy() != 0)
+    if copies.sum() > (dates.duplicated() & (series.to_numpy() != 0)).sum() / 2:
+        raise InputError(
+            f"{copies.sum():,} of the {what} are repeated, date and value, the first at "
+            f"{place(dates[copies.argmax()])}. Keep one row for each date."
+        )
+
+
+def as_returns(returns: Any, minimum: int = MIN_OBSERVATIONS) -> pd.Series:
+    """A private float copy of one series, oldest first, finite and not constant, on the caller's index."""
+    series = as_series(returns)
     values = series.to_numpy()
     for what, bad in (("missing (NaN)", np.isnan(values)), ("infinite", np.isinf(values))):
         if bad.any():
@@ -103,14 +129,14 @@ def as_returns(returns: Any, minimum: int = MIN_OBSERVATIONS) -> pd.Series:
         raise InputError("The returns are constant, so there is no volatility to model.")
     if not 1e-30 < np.abs(values).max() < 1e30:
         raise InputError("The returns are too large or too small to square. Give them in percent.")
-    if not _in_date_order(series.index):
-        raise InputError("The returns are not in date order. Sort them oldest first, with sort_index().")
+    check_dates(series)
     return series
 
 
-def sample_warnings(values: Array) -> list[Caution]:
-    """Reasons to distrust any model of these returns."""
-    found = []
+def sample_warnings(returns: pd.Series | Array) -> list[Caution]:
+    """Reasons to distrust any model of these returns. Give a Series, so that its dates are checked too."""
+    series = returns if isinstance(returns, pd.Series) else pd.Series(returns)
+    values, dates, found = series.to_numpy(), dates_of(series.index), []
     if len(values) < FEW_OBSERVATIONS:
         text = (
             f"There are only {len(values)} observations. Under {FEW_OBSERVATIONS}, estimates are unreliable: "
@@ -123,10 +149,16 @@ def sample_warnings(values: Array) -> list[Caution]:
             "Convert prices to returns first."
         )
         found.append(Caution(text, "price_levels"))
-    if (zeros := np.mean(values == 0)) > THIN_ZEROS:
+    elif dates is not None and (pattern := time_of_day_warning(values, dates)):
+        found.append(pattern)
+    if dates is not None and not dates.is_unique:
+        again = dates[dates.duplicated()]
         text = (
-            f"{zeros:.0%} of the returns are exactly zero (stale prices?), which distorts the estimates, "
-            "above all the tails. Try weekly returns."
+            f"{len(again):,} of the returns repeat the date before, the first at {place(again[0])}. Each "
+            "counts as a period of its own. If downloads overlap or series are mixed, keep one row a date."
         )
-        found.append(Caution(text, "thin", WEEKLY))
-    return found
+        found.append(Caution(text, "repeated_dates"))
+    stale = stale_warnings(series)
+    if any(caution.code == "price_levels" for caution in found):  # Levels always nearly repeat.
+        stale = [caution for caution in stale if caution.code == "thin"]
+    return found + stale

@@ -29,7 +29,8 @@ class Estimator:
     """Fits any number of specs to one series, sharing the special cases that they have in common."""
 
     def __init__(self, returns: Any, regressors: pd.DataFrame | pd.Series | None = None) -> None:
-        self.returns, self.table = as_returns(returns), as_table(regressors)
+        self.returns = as_returns(returns)
+        self.table = as_table(regressors, self.returns.index)
         self._search = Search(self.returns.to_numpy(), {})
 
     def fit(self, spec: Spec, previous: Fit | None = None) -> Fit:
@@ -53,8 +54,8 @@ def fit(
     Args:
         returns: One series of at least 30, oldest first, dated or not, and in any unit.
         spec: The model, or the name of one with normal errors and a constant mean.
-        regressors: The columns that `spec.regressors` names, indexed like the returns. If it names none,
-            all are used.
+        regressors: The columns that `spec.regressors` names, indexed like the returns, or an array with a
+            row for each, whose columns are "0", "1", ... If it names none, all are used.
 
     Returns:
         The fit, in the unit of the returns. A failed fit is returned, not raised, so check its `status`.

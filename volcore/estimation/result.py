@@ -122,7 +122,7 @@ class Fit:
     @cached_property
     def _failure(self) -> Caution | None:
         with np.errstate(all="ignore"):
-            return verdict.failure(self._optimum, self.process, self._history)
+            return verdict.failure(self._optimum, self.process, self._history, self.returns)
 
     @cached_property
     @np.errstate(all="ignore")
@@ -150,7 +150,7 @@ class Fit:
     @property
     def warnings(self) -> list[Caution]:
         """Reasons to doubt the fit. If it failed, the first says why."""
-        doubts = [verdict.wrong_scale(self.process, self._history), *sample_warnings(self.returns.to_numpy())]
+        doubts = [verdict.wrong_scale(self.process, self._history), *sample_warnings(self.returns)]
         if self._failure:
             return [self._failure, *filter(None, doubts)]
         dist, shape_at = self.process.dist, self.process.equations.shape_at
@@ -314,7 +314,11 @@ class Fit:
         """
         if self._failure:
             raise InputError(f"A failed fit cannot be applied to other data. {self._failure}")
-        series, table = as_returns(returns), self.regressors if regressors is None else as_table(regressors)
+        series = as_returns(returns)
+        table = self.regressors if regressors is None else as_table(regressors, series.index)
+        unlabelled = regressors is None and not isinstance(returns, pd.Series | pd.DataFrame)
+        if unlabelled and table is not None and any(name in table for name in self.spec.regressors):
+            raise InputError("These returns have no labels to find their regressors by. Give regressors too.")
         sample = Sample(series.to_numpy(), design(self.spec.regressors, series.index, table))
         likelihood = Likelihood(Equations(self.spec, fixed=self.params.to_dict()), sample)
         with np.errstate(all="ignore"):

@@ -1,8 +1,9 @@
 """Whether an estimate can be trusted, in plain words and with something to try."""
 
 import numpy as np
+import pandas as pd
 
-from volcore.cautions import GARCH, GJR, NO_REGRESSORS, NORMAL_ERRORS, WEEKLY, Caution, Remedy
+from volcore.cautions import GARCH, GJR, NO_REGRESSORS, NORMAL_ERRORS, Caution, Remedy
 from volcore.estimation.optimiser import Optimum
 from volcore.estimation.region import Limit
 from volcore.estimation.sparse import FEW, Sparse
@@ -10,6 +11,7 @@ from volcore.inputs import listed
 from volcore.models import Process
 from volcore.models.base import INTEGRATED
 from volcore.models.recursion import History
+from volcore.stale import collapse_cause
 
 COLLAPSE = 1e-6  # the least variance, as a share of the sample's, that a usable fit may have
 _CURVED = {
@@ -38,21 +40,14 @@ _NOT_CONVERGED = Caution(
     GARCH,
     NORMAL_ERRORS,
 )
-_COLLAPSED = Caution(
-    "The fitted volatility collapses to almost zero, as it does on runs of unchanged prices, so the fit is "
-    "unusable. Try normal errors, weekly returns or another period.",
-    "collapsed",
-    NORMAL_ERRORS,
-    WEEKLY,
-)
 
 
-def failure(optimum: Optimum, process: Process, history: History) -> Caution | None:
+def failure(optimum: Optimum, process: Process, history: History, returns: pd.Series) -> Caution | None:
     """Why the fit is unusable, if it is."""
     if not optimum.converged:
         return _NOT_CONVERGED
     if history.variance.min() < COLLAPSE * np.mean(history.resids**2):
-        return _COLLAPSED
+        return collapse_cause(returns, history.variance)
     return process.model.defect(process.par, history)
 
 

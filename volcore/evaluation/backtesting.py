@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volcore.dates import dates_of, on_dates
 from volcore.errors import InputError
 from volcore.estimation.estimator import check_size
 from volcore.evaluation.grid import as_specs
@@ -26,13 +27,14 @@ REFITS_A_TASK, STEPS_A_TASK = 20, 500
 
 
 def _first_target(index: pd.Index, test: Any) -> int:
-    if isinstance(test, Integral) or not isinstance(index, pd.DatetimeIndex):
+    dates = None if isinstance(test, Integral) and test <= len(index) else dates_of(index)
+    if dates is None or (isinstance(test, Integral) and test not in index):
         return len(index) - whole_number("The number of periods held out", test, 2, len(index))
     try:
         if isinstance(test, float):
             raise TypeError(test)
-        start = pd.Timestamp(test)
-        first = int(index.searchsorted(start if start.tz else start.tz_localize(index.tz)))
+        start = pd.Timestamp(str(test) if isinstance(test, Integral | pd.Period) else test)
+        first = int(dates.searchsorted(start if start.tz and dates.tz else start.replace(tzinfo=dates.tz)))
     except (TypeError, ValueError) as error:
         raise InputError(f"test must be a number of periods or a date, not {test!r}.") from error
     if first > len(index) - 2:
@@ -67,11 +69,14 @@ def _proxy(returns: pd.Series, first: Window, high_low: pd.DataFrame | None) -> 
     """One yardstick for every model, so its mean is the first training sample's, not a model's own."""
     training = slice(first.start, first.stop)
     squares = ((returns - returns.iloc[training].mean()) ** 2).where(returns != 0, 0.0)
-    if high_low is not None:
-        if not isinstance(high_low, pd.DataFrame) or not {"high", "low"} <= set(high_low.columns):
+    if (table := as_table(high_low, returns.index, "high_low")) is not None:
+        table = table.rename(columns=str.lower)
+        if list(table) == ["0", "1"]:
+            table = table.set_axis(["high", "low"], axis=1)
+        if not {"high", "low"} <= set(table):
             raise InputError('high_low must be a DataFrame with the columns "high" and "low".')
         try:
-            bars = high_low[["high", "low"]].reindex(returns.index).astype(float)
+            bars = on_dates(table[["high", "low"]], returns.index).astype(float)
         except (TypeError, ValueError) as error:
             raise InputError("high_low must hold one high and one low, as numbers, for each date.") from error
         ranges = (
@@ -135,7 +140,8 @@ def backtest(
         >>> list(run.forecasts("gjr"))
         ['realized', 'mean', 'volatility', 'var_1', 'var_5', 'es_1', 'es_5']
     """
-    series, table = as_returns(returns), as_table(regressors)
+    series = as_returns(returns)
+    table = as_table(regressors, series.index)
     given = as_specs(specs)
     chosen = with_regressors(given, table)
     aliases = {spec.label: used.label for spec, used in zip(given, chosen, strict=True)}

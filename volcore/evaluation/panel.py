@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from volcore.errors import InputError
 from volcore.evaluation.comparison import check_criterion, compare
 from volcore.evaluation.grid import as_specs
+from volcore.inputs import as_series
 from volcore.models import Spec
 from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work
 
@@ -52,6 +54,11 @@ class PanelComparison:
         return self.winners[["spec", self.criterion, "lead", "failed"]].to_string(
             float_format="{:.2f}".format
         )
+
+
+def _present(values: Any) -> pd.Series:
+    """What is wrong with a Series is left to be found later, so that only it is skipped."""
+    return (values if isinstance(values, pd.Series) else as_series(values)).dropna()
 
 
 def _one_series(specs: list[Spec], returns: pd.Series) -> tuple[dict[str, Any], pd.DataFrame] | str:
@@ -100,9 +107,11 @@ def compare_panel(
     """
     check_criterion(criterion)
     chosen = as_specs(specs)
+    if isinstance(returns, np.ndarray) and returns.ndim == 2:
+        returns = {str(number): column for number, column in enumerate(returns.T)}
     if not isinstance(returns, pd.DataFrame | Mapping):
         raise InputError("Give the returns as a DataFrame with a column a series, or as a dict of series.")
-    series = {str(name): pd.Series(values).dropna() for name, values in returns.items()}
+    series = {str(name): _present(values) for name, values in returns.items()}
     if len(series) < len(returns.keys()):
         raise InputError("Two of the series have the same name. Rename one.")
     check_count(len(chosen) * len(series), max_fits, "comparison")

@@ -7,16 +7,26 @@ import numpy as np
 import pandas as pd
 
 from volcore.cautions import NO_REGRESSORS, Caution
+from volcore.dates import dates_of
 from volcore.errors import InputError
 from volcore.forecasting.paths import MAX_HORIZON, Origin
 from volcore.inputs import WEEKDAYS, Array, whole_number
 from volcore.models.regressors import is_weekday
 
+_SPARSE = 1.2  # open days for each row, beyond what holidays explain
+
 
 def _open_days(days: pd.DatetimeIndex, ahead: np.ndarray) -> pd.DatetimeIndex:
+    """The days on which the market is likely to trade, so many sessions after the last of `days`."""
+    days = days.tz_localize(None).normalize().unique()
     open_days = np.bincount(days.day_of_week, minlength=7) > len(days) / 50
+    open_days &= np.bincount(days[-40:].day_of_week, minlength=7) > 0  # The weekend may have moved.
     if (days[-1] - days[0]).days < 7:  # Too few to have shown every weekday.
         open_days[:5] = True
+    # Where many days go untraded, a session takes more than one open day.
+    pace = np.busday_count(days[0].date(), days[-1].date(), open_days.tolist()) / max(len(days) - 1, 1)
+    if pace > _SPARSE:
+        ahead = np.round(ahead * pace).astype(int)
     return pd.DatetimeIndex(np.busday_offset(days[-1].date(), ahead, "backward", open_days.tolist()))
 
 
@@ -31,15 +41,15 @@ def _next_bars(index: pd.DatetimeIndex, horizon: int) -> pd.DatetimeIndex | None
     return _open_days(days, ahead) + clock[bar]
 
 
-def future_index(index: pd.Index, horizon: int) -> pd.Index:
+def future_index(labels: pd.Index, horizon: int) -> pd.Index:
     """Likely labels for the next periods. Holidays are not known, so none is skipped."""
-    if not isinstance(index, pd.DatetimeIndex):
-        last = int(index[-1]) if pd.api.types.is_integer_dtype(index) else len(index) - 1
+    if (index := dates_of(labels)) is None:
+        last = int(labels[-1]) if pd.api.types.is_integer_dtype(labels) else len(labels) - 1
         return pd.RangeIndex(last + 1, last + 1 + horizon)
     recent = index[-250:]
     days = (recent[1:] - recent[:-1]).median() / pd.Timedelta(days=1)
     step: Any = pd.Timedelta(days=days or 1).round("ms")
-    if 0.9 < days < 1.6:
+    if 0.9 < days < 6.5:
         return _open_days(recent, np.arange(1, horizon + 1))
     if 0 < days <= 0.9 and (bars := _next_bars(index[-20_000:].tz_localize(None), horizon)) is not None:
         return bars

@@ -1,21 +1,37 @@
 """The columns that a mean equation regresses on."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from volcore.dates import dates_of, on_dates
 from volcore.errors import InputError
-from volcore.inputs import WEEKDAYS, Array, place
+from volcore.inputs import WEEKDAYS, Array, as_numbers, place
 from volcore.models.spec import Spec
 
 
-def as_table(regressors: pd.DataFrame | pd.Series | None) -> pd.DataFrame | None:
-    if regressors is None:
+def as_table(given: Any, index: pd.Index, what: str = "regressors") -> pd.DataFrame | None:
+    """Columns to go beside returns on `index`. Values with no labels of their own are matched by position."""
+    if given is None:
         return None
-    if not isinstance(regressors, pd.DataFrame | pd.Series):
-        raise InputError("regressors must be a DataFrame or Series, indexed like the returns.")
-    return pd.DataFrame(regressors).rename(columns=str)
+    try:
+        if isinstance(given, pd.DataFrame | pd.Series | Mapping):
+            table = pd.DataFrame(given).rename(columns=str)
+            if not isinstance(given, Mapping) or any(isinstance(x, pd.Series) for x in given.values()):
+                return table
+        else:
+            values = as_numbers(given)
+            table = pd.DataFrame(values if len(values) == len(index) or values.ndim == 1 else values.T)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{what} must be a DataFrame or Series indexed like the returns, or an array of numbers."
+        ) from error
+    if len(table) != len(index):
+        raise InputError(f"{what} has no labels, so it needs one row for each of the {len(index):,} returns.")
+    return table.set_axis(index).rename(columns=str)
 
 
 def with_regressors(specs: list[Spec], table: pd.DataFrame | None) -> list[Spec]:
@@ -34,14 +50,14 @@ def design(names: tuple[str, ...], index: pd.Index, table: pd.DataFrame | None) 
     rows = np.empty((len(names), len(index)))
     for row, name in zip(rows, names, strict=True):
         if is_weekday(name, table):
-            if not isinstance(index, pd.DatetimeIndex):
+            if (dates := dates_of(index)) is None:
                 raise InputError(f"A {name} dummy needs dated returns.")
-            row[:] = index.day_of_week == WEEKDAYS.index(name)
+            row[:] = dates.day_of_week == WEEKDAYS.index(name)
             continue
         if table is None or name not in table:
             raise InputError(f"The regressor {name!r} is neither a column of this data nor a weekday.")
         try:
-            row[:] = (table[name] if table.index.equals(index) else table[name].reindex(index)).astype(float)
+            row[:] = on_dates(table, index)[name].astype(float)
         except (TypeError, ValueError) as error:
             raise InputError(f"The regressor {name!r} must hold one number for each date.") from error
         if (missing := ~np.isfinite(row)).any():

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from volcore.cautions import Caution
-from volcore.inputs import THIN_ZEROS, Array
+from volcore.inputs import Array
+from volcore.stale import THIN_ZEROS
 from volcore.stats import advice, serial
 from volcore.stats.asymmetry import sign_bias
 from volcore.stats.hypothesis import LEVEL, TestResult, table

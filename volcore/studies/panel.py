@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volcore.dates import dates_of
 from volcore.errors import InputError
 from volcore.inputs import MIN_OBSERVATIONS, as_returns, listed, place
 
@@ -67,9 +68,14 @@ def aligned(stock_returns: Any, index_returns: Any) -> tuple[pd.DataFrame, pd.Se
     if not (stocks.index.is_unique and market.index.is_unique):
         raise InputError("A date appears twice. Keep one row for each.")
     market = market.rename(columns={0: "the index"})
+    dates = [dates_of(part.index) for part in (stocks, market)]
+    if stocks.index.dtype != market.index.dtype and dates[0] is not None and dates[1] is not None:
+        stocks, market = stocks.set_axis(dates[0]), market.set_axis(dates[1])
     if len({getattr(part.index, "tz", "undated") for part in (stocks, market)}) > 1:
         raise InputError("The stocks and the index must have the same kind of dates, in one time zone.")
-    table = pd.concat([stocks, market], axis=1, sort=isinstance(stocks.index, pd.DatetimeIndex))
+    table = pd.concat([stocks, market], axis=1, sort=False)
+    if (joint := dates_of(table.index)) is not None:
+        table = table.iloc[joint.argsort()]
     shared = table.loc[shared_dates(table)]
     for name, series in shared.items():
         try:

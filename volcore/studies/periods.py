@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from volcore.dates import dates_of
 from volcore.errors import InputError
 from volcore.reading.frequency import infer, week_of
 
@@ -15,11 +16,11 @@ def _gap(index: pd.DatetimeIndex) -> pd.Timedelta:
     return pd.Series(index[1:] - index[:-1]).quantile(0.5, interpolation="lower")
 
 
-def periods_of(index: pd.Index, period: str) -> pd.PeriodIndex:
+def periods_of(labels: pd.Index, period: str) -> pd.PeriodIndex:
     """The period of each date, or an error that says why these dates cannot be grouped so."""
     if not isinstance(period, str) or period not in PERIODS:
         raise InputError(f"Unknown period {period!r}. Choose from: {', '.join(PERIODS)}.", "period")
-    if not isinstance(index, pd.DatetimeIndex):
+    if (index := dates_of(labels)) is None:
         raise InputError(
             f"Realised volatility groups daily returns by calendar {period}, and these data have no dates. "
             "Use data with a date column."

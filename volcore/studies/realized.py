@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volcore.dates import dates_of
 from volcore.errors import InputError
 from volcore.inputs import as_returns
 from volcore.studies.periods import cut_short, last_days, periods_of
@@ -30,7 +31,7 @@ def realized_table(returns: Any, period: str = "month") -> pd.DataFrame:
     groups = series.groupby(periods)
     days = groups.count()
     table = pd.DataFrame({"volatility": np.sqrt(days * groups.var()), "days": days})
-    table["partial"] = table.index.isin(cut_short(series.index, periods))
+    table["partial"] = table.index.isin(cut_short(dates_of(series.index), periods))
     if days.max() < 2:
         raise InputError(f"No {period} has two returns, which a variance needs. Use a longer sample.")
     return table.set_axis(last_days(table.index)).query("days > 1")

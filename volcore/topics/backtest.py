@@ -138,7 +138,7 @@ def doubts(results: Results, run: Backtest) -> Warnings:
     ]
     why = "a fit failed with no earlier one to fall back on, or its forecasts overflowed"
     found += [Caution(f"{label} is not scored: {why}.", "unscored") for label in run.unscored]
-    return Warnings([*found, *run.cautions, *sample_warnings(results.selection.returns.to_numpy())])
+    return Warnings([*found, *run.cautions, *sample_warnings(results.selection.returns)])
 
 
 def accuracy(results: Results, run: Backtest) -> Blocks:
