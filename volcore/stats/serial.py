@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, gammaincc
+from scipy.special import chdtrc, fdtrc, gammaincc
 
 from volcore.inputs import Array, whole_number
 from volcore.stats.hypothesis import TestResult
+from volcore.stats.lag_regression import LONG, triangle
 
 CORRELATION = ("No autocorrelation", "autocorrelated")
 CLUSTERING = ("No volatility clustering", "volatility clusters")
@@ -90,13 +91,24 @@ def arch_lm(residuals: Array, lags: int) -> tuple[TestResult, TestResult]:
     from statsmodels.stats.diagnostic import het_arch
 
     found = [np.nan] * 4
-    if _varies(residuals[lags:] ** 2):
+    if len(residuals) > LONG:
+        found = _long_arch_lm((residuals / residuals.std()) ** 2, lags)
+    elif _varies(residuals[lags:] ** 2):
         with warnings.catch_warnings(action="ignore"):  # stale prices can make the lags collinear
             found = [float(x) for x in het_arch(residuals / residuals.std(), lags, result_object=False)]
     return (
         TestResult(f"ARCH-LM (TR²), lag {lags}", *CLUSTERING, found[0], found[1]),
         TestResult(f"ARCH-LM (F), lag {lags}", *CLUSTERING, found[2], found[3]),
     )
+
+
+def _long_arch_lm(squares: Array, lags: int) -> list[float]:
+    n = len(squares) - lags
+    if not _varies(squares) or (upper := triangle(squares - squares.mean(), lags, [np.ones(n)])) is None:
+        return [np.nan] * 4
+    explained, left = float(np.sum(upper[1:-1, -1] ** 2)), float(upper[-1, -1] ** 2)
+    lm, f = n * explained / (explained + left), explained / lags / (left / (n - lags - 1))
+    return [lm, float(chdtrc(lags, lm)), f, float(fdtrc(lags, n - lags - 1, f))]
 
 
 def arma_residuals(values: Array, ar: int, ma: int) -> Array:

@@ -1,12 +1,14 @@
 """Stationarity tests, from `arch`."""
 
 from collections.abc import Callable
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from volcore.inputs import Array
 from volcore.stats.hypothesis import TestResult
+from volcore.stats.lag_regression import LONG, triangle
 from volcore.stats.serial import usable_lags
 
 TRENDS: dict[str, Any] = {"none": "n", "constant": "c", "trend": "ct"}
@@ -35,7 +37,33 @@ def adf(values: Array, of: str, trend: str, lags: int | None) -> TestResult:
     most = min(int(np.ceil(12 * (n / 100) ** 0.25)), 40, n // 10)
     options: Any = {"max_lags": most} if lags is None else {"lags": min(lags, usable_lags(lags, n))}
     words = ("Has a unit root (not stationary)", "no unit root")
-    return _run(f"ADF on {of}", words, lambda: ADF(values / values.std(), trend=TRENDS[trend], **options))
+    test: Any = _long_adf if n > LONG else ADF
+    return _run(f"ADF on {of}", words, lambda: test(values / values.std(), trend=TRENDS[trend], **options))
+
+
+def _long_adf(values: Array, trend: Any, max_lags: int = 0, lags: int | None = None) -> SimpleNamespace:
+    """What `arch`'s ADF gives, without its table of every lag of every row."""
+    from arch.unitroot.unitroot import mackinnoncrit, mackinnonp
+
+    levels, changes = values - values.mean() * (trend != "n"), np.diff(values)
+
+    def regression(lags: int) -> Array:
+        """The level is its first column."""
+        n = len(changes) - lags
+        terms = {"n": [], "c": [np.ones(n)], "ct": [np.ones(n), np.linspace(-1, 1, n)]}[trend]
+        if (upper := triangle(changes, lags, [levels[lags:-1], *terms])) is None:
+            raise ValueError("The regression is singular.")
+        return upper
+
+    if lags is None:
+        left = np.cumsum(regression(max_lags)[::-1, -1] ** 2)[max_lags::-1]  # with 0, 1, ... lags
+        lags = int(np.argmin((len(changes) - max_lags) * np.log(left) + 2 * np.arange(max_lags + 1)))
+    upper, n = regression(lags), len(changes) - lags
+    weights = np.linalg.inv(upper[:-1, :-1])[0]
+    error = upper[-1, -1] / np.sqrt(n - len(weights)) * np.linalg.norm(weights)
+    stat = float(weights @ upper[:-1, -1] / error)
+    critical = dict(zip(("1%", "5%", "10%"), mackinnoncrit(1, trend, n), strict=True))
+    return SimpleNamespace(stat=stat, pvalue=mackinnonp(stat, trend), critical_values=critical, lags=lags)
 
 
 def kpss(values: Array, of: str, trend: str) -> TestResult:
