@@ -17,7 +17,8 @@ def standard_analysis(file: Path, keywords: dict[str, Any], series: str | None) 
     selection = Selection(Source(vc.read(file, **keywords), files={file.name: keywords}), series)
     suggestion = vc.pretests(selection.returns).suggestion
     analysis = Analysis(selection, suggestion)
-    for model in (suggestion["model"], "garch", "egarch"):
+    analysis = analysis.keeping(analysis.model)
+    for model in ("garch", "egarch"):
         analysis = analysis.keeping(vc.Spec(model, dist=suggestion["dist"]))
     runs = {compare.ONE_SERIES.kind: {"specs": [spec.choices() for spec in vc.grid(*compare.POPULAR)]}}
     request = backtest.request(analysis, analysis.shelf)

@@ -6,12 +6,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volcore.cautions import Caution
 from volcore.errors import InputError
-from volcore.inputs import MIN_OBSERVATIONS, Array, as_returns, whole_number
+from volcore.inputs import (
+    MIN_OBSERVATIONS,
+    Array,
+    as_returns,
+    as_series,
+    check_dates,
+    sample_warnings,
+    whole_number,
+)
 from volcore.stats import serial
 from volcore.stats.asymmetry import leverage
 from volcore.stats.hypothesis import TestResult, table
 from volcore.stats.shape import jarque_bera, shapiro_wilk, skewness_and_kurtosis
+from volcore.stats.suggestion import suggest
 from volcore.stats.unit_root import TRENDS, adf, kpss
 
 
@@ -34,7 +44,8 @@ class Pretests:
         acf, pacf: By lag, of "returns", "absolute" and "squared". White noise is within ±`band` at 95% of
             lags.
         facts: Stationarity, fat tails, clustering and asymmetry, each with whether it was `found`.
-        suggestion, reason: Keywords for `Spec`, and why.
+        suggestion, reason: Keywords for `Spec`, and why. It is one that these returns can support.
+        warnings: Reasons to distrust any model of them, such as thin trading.
     """
 
     summary: pd.Series
@@ -45,6 +56,7 @@ class Pretests:
     facts: tuple[Fact, ...]
     suggestion: dict[str, Any]
     reason: str
+    warnings: tuple[Caution, ...] = ()
 
     @property
     def tests(self) -> pd.DataFrame:
@@ -55,7 +67,9 @@ class Pretests:
         tests = self.tests[["Test", "Statistic", "p-value", "Verdict"]]
         number = "{:,.4f}".format
         summary = self.summary.to_string(float_format=lambda x: number(x).removesuffix(".0000"))
-        return "\n\n".join([facts, self.reason, summary, tests.to_string(index=False, float_format=number)])
+        return "\n\n".join(
+            [facts, self.reason, *self.warnings, summary, tests.to_string(index=False, float_format=number)]
+        )
 
 
 def pretests(
@@ -85,7 +99,8 @@ def pretests(
         >>> vc.pretests(vc.example("sp500").returns()).suggestion
         {'model': 'gjr', 'dist': 't'}
     """
-    r = as_returns(returns).to_numpy()
+    given = as_returns(returns)
+    r = given.to_numpy()
     n = len(r)
     if not isinstance(trend, str) or trend not in TRENDS:
         raise InputError(f"trend must be one of {', '.join(TRENDS)}, not {trend!r}.")
@@ -116,17 +131,15 @@ def pretests(
     grams = {name: serial.correlogram(values) for name, values in series.items()}
     acf, pacf = (pd.DataFrame({name: gram[kind] for name, gram in grams.items()}) for kind in ("acf", "pacf"))
     facts = _facts(r, results, results[f"ljung_box_absolute_{lags[0]}"])
-    return Pretests(_summary(r), results, acf, pacf, 1.96 / n**0.5, facts, *_suggest(*facts))
+    suggestion, reason = suggest(r, *(fact.found for fact in facts))
+    warnings = tuple(sample_warnings(given))
+    return Pretests(_summary(r), results, acf, pacf, 1.96 / n**0.5, facts, suggestion, reason, warnings)
 
 
 def _log_prices(prices: Any) -> Array:
-    try:
-        values = np.squeeze(np.asarray(prices, dtype=float))
-    except (TypeError, ValueError) as error:
-        raise InputError(f"Prices must be one series of numbers ({error}).") from error
-    if values.ndim != 1:
-        raise InputError("Prices must be one series of numbers.")
-    values = values[~np.isnan(values)]
+    series = as_series(prices, "prices").dropna()
+    check_dates(series, "prices")
+    values = series.to_numpy()
     if len(values) < MIN_OBSERVATIONS or not np.all((values > 0) & np.isfinite(values)):
         raise InputError(f"Prices must be at least {MIN_OBSERVATIONS} positive, finite numbers.")
     return np.log(values)
@@ -168,20 +181,3 @@ def _facts(r: Array, results: dict[str, TestResult], absolute: TestResult) -> tu
         Fact("Volatility clustering", clusters, f"{arch.evidence} {absolute.evidence}"),
         Fact("Asymmetry", asymmetry.rejected, asymmetry.evidence + direction),
     )
-
-
-def _suggest(stationary: Fact, tails: Fact, clustering: Fact, asymmetry: Fact) -> tuple[dict[str, Any], str]:
-    model = "gjr" if clustering.found and asymmetry.found else "garch"
-    if not clustering.found:
-        reason = (
-            "No volatility clustering was found, so a constant variance may do as well as any GARCH model: "
-            "fit GARCH(1,1) only as a check"
-        )
-    elif asymmetry.found:
-        reason = "Volatility clusters and responds differently to falls and rises, which suggests GJR(1,1)"
-    else:
-        reason = "Volatility clusters with no clear asymmetry, which suggests GARCH(1,1)"
-    reason += ", with t errors for the fat tails." if tails.found else ", with normal errors."
-    if not stationary.found:
-        reason += " A unit root is not ruled out: check that these are returns, not prices."
-    return {"model": model, "dist": "t" if tails.found else "normal"}, reason
