@@ -11,6 +11,8 @@ import streamlit as st
 from pages.common import controls, dialogs, show, state
 from volcore.charts.drawing import PALETTE
 from volcore.errors import InputError
+from volcore.inputs import listed
+from volcore.stale import is_thin
 
 
 def _change(field: str, value: Any) -> None:
@@ -36,6 +38,17 @@ def _dates() -> None:
             row = int(min(max(edge if value is None else value, first), last))
             limits = {"min_value": int(first), "max_value": int(last)}
             controls.bound(st.number_input, f"{label} row", f"{field} row", row, store, **limits)
+
+
+def _rows_left_out() -> None:
+    """What a remedy did to the data can be undone here."""
+    chosen = state.selection()
+    if chosen.traded or is_thin(chosen.returns.to_numpy()):
+        label, hint = f"Traded {chosen.units.period}s only", "Leaves out every return of exactly zero."
+        controls.bound(st.toggle, label, "traded", chosen.traded, partial(_change, "traded"), help=hint)
+    if chosen.omit:
+        show.caption(f"Left out: {listed([f'{first} to {last}' for first, last in chosen.omit], 2)}.")
+        st.button("Put those rows back", on_click=state.attempt, args=(_change, "omit", ()), width="stretch")
 
 
 def _remove(slot: int) -> None:
@@ -69,6 +82,7 @@ def render() -> None:
     _dates()
     frequencies = {name: name.capitalize() for name in whole.frequencies}
     controls.pick("Frequency", "frequency", frequencies, chosen.data.frequency, partial(_change, "frequency"))
+    _rows_left_out()
     show.caption(
         f"{len(chosen.returns):,} log returns in percent; {chosen.units.span(chosen.units.per_year)} a year."
     )

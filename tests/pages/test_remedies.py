@@ -20,10 +20,10 @@ def analysis(app):
     return app.session_state["analysis"]
 
 
-def stale(key):
+def stale(key, rows=700):
     data = vc.example(key)
-    prices = data.table.iloc[:700]
-    return replace(data, table=prices.iloc[np.arange(700) // 2 * 2].set_axis(prices.index), ohlc={})
+    prices = data.table.iloc[:rows]
+    return replace(data, table=prices.iloc[np.arange(rows) // 2 * 2].set_axis(prices.index), ohlc={})
 
 
 @pytest.mark.parametrize("page", ["data", "pretests", "fit", "news_impact", "forecast"])
@@ -37,9 +37,11 @@ def test_a_remedy_that_changes_nothing_or_cannot_apply_is_hidden():
     app = visit("data", vc.example("sp500").select(end="1999-06-01"))
     assert "only" in app.warning[0].value
     assert WHOLE_SAMPLE.label not in labels(app)
+    app = visit("data", stale("us_stocks_monthly", 300))
+    assert WEEKLY.label not in labels(app)
     app = visit("data", stale("european_indices"))
     assert "exactly zero" in app.warning[0].value
-    assert WEEKLY.label not in labels(app)
+    assert len(analysis(press(app, WEEKLY.label)).selection.returns) == 139
     assert analysis(press(visit("data", stale("nasdaq")), WEEKLY.label)).selection.frequency == "weekly"
 
 

@@ -69,7 +69,7 @@ class Analysis:
         """After a remedy for `spec`, or for the current model. None if it cannot apply or is no change."""
         try:
             changed = self._respecified(spec or self.model, remedy.spec) if remedy.spec else self
-            chosen = replace(self.selection, **remedy.data) if remedy.data else self.selection
+            chosen = self.selection.changed(**remedy.data) if remedy.data else self.selection
             if chosen.key != self.selection.key:
                 as_returns(chosen.returns)
                 return replace(changed, selection=chosen)

@@ -1,11 +1,12 @@
 """An analysis of example data as the parameters of a page address. Their names and values never change."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import volcore as vc
 from volcore.analysis.choices import DEFAULT_MODEL, Analysis, Choices
-from volcore.analysis.selection import SELECTION_PARTS, Selection, Source
+from volcore.analysis.selection import LATER_PARTS, SELECTION_PARTS, Selection, Source
 from volcore.cautions import Caution
 from volcore.errors import InputError
 from volcore.inputs import WEEKDAYS, as_text
@@ -17,6 +18,10 @@ def to_link(analysis: Analysis) -> dict[str, str]:
     if selection.source.example is None or selection.source.removed:
         return {}
     chosen = {name: value for name in SELECTION_PARTS if (value := getattr(selection, name)) is not None}
+    if selection.traded:
+        chosen["traded"] = True
+    if selection.omit:
+        chosen["omit"] = [f"{first}/{last}" for first, last in selection.omit]
     # Columns left over from a user's own file must not reach the address bar.
     public = [*selection.data.table, *WEEKDAYS]
     shareable = all(name in public for name in analysis.model_choices.get("regressors", ()))
@@ -37,17 +42,30 @@ def from_link(link: Mapping[str, str], example: Callable[[str], Source]) -> tupl
         values: dict[str, Any] = {name: link[name] for name in SELECTION_PARTS if name in link}
         if not selection.data.dated:
             values |= {name: _parsed(name, int, link) for name in ("start", "end") if name in link}
+        if "traded" in link:
+            values["traded"] = _parsed("traded", {"true": True, "false": False}.__getitem__, link)
+        if "omit" in link:
+            values["omit"] = _parsed("omit", partial(_stretches, str if selection.data.dated else int), link)
         asked = Selection(selection.source, **values)
         selection = asked if len(asked.returns) else selection
     except InputError as error:
         problems.append(f"The link's series and dates were ignored. {error}")
     try:
         choices = _model(
-            {name: text for name, text in link.items() if name not in ("data", *SELECTION_PARTS)}
+            {
+                name: text
+                for name, text in link.items()
+                if name not in ("data", *SELECTION_PARTS, *LATER_PARTS)
+            }
         )
     except InputError as error:
         problems.append(f"The link's model was ignored. {error}")
     return Analysis(selection, choices), [Caution(text, "link_ignored") for text in problems]
+
+
+def _stretches(label: Callable[[str], Any], text: str) -> tuple[tuple[Any, Any], ...]:
+    pairs = (stretch.split("/") for stretch in text.split(","))
+    return tuple((label(first), label(last)) for first, last in pairs)
 
 
 def _model(link: Mapping[str, str]) -> Choices:

@@ -9,7 +9,7 @@ from typing import Any
 
 import volcore as vc
 from volcore.analysis.choices import SHELF_SIZE, Analysis, Choices
-from volcore.analysis.selection import SELECTION_PARTS, Selection, Source
+from volcore.analysis.selection import LATER_PARTS, SELECTION_PARTS, Selection, Source
 from volcore.analysis.settings import Run, Setting
 from volcore.errors import InputError
 from volcore.reading import EXAMPLES, Dataset
@@ -40,7 +40,8 @@ def save(analysis: Analysis) -> bytes:
         "version": VERSION,
         "written_by": f"volcore {vc.__version__}",
         "source": {"example": source.example, "files": source.files, "removed": source.removed},
-        "selection": {name: getattr(selection, name) for name in SELECTION_PARTS},
+        "selection": {name: getattr(selection, name) for name in SELECTION_PARTS}
+        | {name: value for name in LATER_PARTS if (value := getattr(selection, name))},
         "model": _in_full(analysis.model_choices),
         "shelf": [{"colour": slot, "spec": _in_full(spec)} for slot, spec in analysis.shelf_choices.items()],
         "settings": analysis.settings,
@@ -116,7 +117,10 @@ def _version_1(document: dict[str, Any]) -> Analysis:
     removed = tuple((series, label) for series, label in origin["removed"])
     _expect(origin["example"] in (None, *EXAMPLES), "example")
     source = Source(data, origin["example"], files, removed)
-    selection = Selection(source, *(document["selection"][name] for name in SELECTION_PARTS))
+    parts = document["selection"]
+    traded, omit = parts.get("traded", False), tuple((first, last) for first, last in parts.get("omit", ()))
+    _expect(isinstance(traded, bool), "selection")
+    selection = Selection(source, **{name: parts[name] for name in SELECTION_PARTS}, traded=traded, omit=omit)
     _expect(selection.returns is not None, "selection")
     shelf = {item["colour"]: _choices(item["spec"]) for item in document["shelf"]}
     _expect(all(type(slot) is int and 0 <= slot <= SHELF_SIZE for slot in shelf), "shelf")

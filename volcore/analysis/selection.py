@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from volcore.models import Spec
 
 SELECTION_PARTS = ("series", "start", "end", "frequency")
+LATER_PARTS = ("traded", "omit")  # Files and links hold these only where they are used.
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,12 +49,29 @@ class Selection:
     start: str | int | None = None
     end: str | int | None = None
     frequency: str | None = None
+    traded: bool = False  # only the periods in which the series moved
+    omit: tuple[tuple[Any, Any], ...] = ()  # the first and last of each stretch that is left out
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """Of `Dataset.select`."""
+        keywords: dict[str, Any] = {"start": self.start, "end": self.end, "frequency": self.frequency}
+        if self.traded:
+            keywords["traded"] = self.name
+        if self.omit:
+            keywords["omit"] = list(self.omit)
+        return keywords
+
+    def changed(self, **changes: Any) -> "Selection":
+        """With a remedy's changes. Stretches to leave out join those already left out."""
+        omit = tuple(dict.fromkeys([*self.omit, *changes.get("omit", ())]))
+        return replace(self, **changes | {"omit": omit})
 
     @cached_property
     def data(self) -> Dataset:
-        if self.start is self.end is self.frequency is None:
+        if all(value is None for value in self.keywords.values()):
             return self.source.data
-        return self.source.data.select(self.start, self.end, self.frequency)
+        return self.source.data.select(**self.keywords)
 
     @property
     def name(self) -> str:
@@ -67,9 +85,9 @@ class Selection:
     def prices(self) -> pd.Series | None:
         return self.data.prices(self.name)
 
-    @property
+    @cached_property
     def units(self) -> Units:
-        return Units(self.data.period, self.data.periods_per_year)
+        return Units(self.data.period, self.data.periods_of(self.name))
 
     @property
     def key(self) -> tuple[str, str]:
@@ -85,7 +103,7 @@ class Selection:
                 text = f"The price dropped from {series} does not match this reading. Check the data again."
                 lost.append(Caution(text, "choice_reset"))
         chosen = Selection(source)
-        for part in SELECTION_PARTS:
+        for part in SELECTION_PARTS + LATER_PARTS:
             try:
                 tried = replace(chosen, **{part: getattr(self, part)})
                 if not len(tried.returns):

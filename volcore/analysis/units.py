@@ -19,15 +19,15 @@ class Units:
 
     @property
     def next(self) -> str:
-        return "tomorrow" if self.period == "day" else f"next {self.period}"
+        return "tomorrow" if self.period == "day" and self.per_year > 200 else f"next {self.period}"
 
     @property
     def milestones(self) -> dict[str, int]:
         """Three natural horizons, by name."""
-        if self.period == "day":
-            week, month = (7, 30) if self.per_year > 330 else (5, 21)
+        if self.period == "day" and self.per_year >= 80:
+            week, month = round(self.per_year / 52), round(self.per_year / 12)
             return {"Next day": 1, "Next week": week, "Next month": month}
-        if self.period == "week":
+        if self.period == "week" and self.per_year > 45:
             return {"Next week": 1, "Next month": 4, "Next quarter": 13}
         if self.period == "month":
             return {"Next month": 1, "Next quarter": 3, "Next year": 12}

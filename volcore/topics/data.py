@@ -7,6 +7,7 @@ from volcore import reading
 from volcore.analysis import Analysis, Results
 from volcore.charts.history import history_chart
 from volcore.inputs import place, sample_warnings
+from volcore.reading.frequency import infer
 from volcore.topics.common import code
 from volcore.topics.common.blocks import Blocks, Chart, Sections
 from volcore.topics.common.tables import Table, series_table
@@ -29,13 +30,13 @@ def finding(results: Results) -> Finding:
 def doubts(results: Results) -> Warnings:
     """Reasons to distrust any model of these returns."""
     returns = results.selection.returns
-    return Warnings(sample_warnings(returns.to_numpy()) if len(returns) > 2 else [])
+    return Warnings(sample_warnings(returns) if len(returns) > 2 else [])
 
 
 def health(results: Results) -> list[reading.Finding]:
     # Faults are looked for at the data's own frequency: thinning would hide a bad tick, not remove it.
     chosen = results.selection
-    finest = replace(chosen, frequency=None) if chosen.frequency else chosen
+    finest = replace(chosen, frequency=None, traded=False) if chosen.frequency or chosen.traded else chosen
     return results.remember("health", lambda: reading.health(finest.data, finest.name), of=finest)
 
 
@@ -82,7 +83,16 @@ def sections(results: Results) -> Sections:
 
 def script(analysis: Analysis) -> Iterator[str]:
     chosen, source = analysis.selection, analysis.selection.source
-    reads = [code.call("vc.read", repr(name), **keywords) for name, keywords in source.files.items()]
+    # A saved analysis may hold a figure that a new reading would not give.
+    periods = source.data.periods_per_year
+    held = (
+        {"periods_per_year": periods}
+        if infer(source.data.table.iloc[:, 0].dropna().index)[1] != periods
+        else {}
+    )
+    reads = [
+        code.call("vc.read", repr(name), **{**held, **keywords}) for name, keywords in source.files.items()
+    ]
     if source.example:
         yield f"data = vc.example({source.example!r})"
     else:
@@ -91,5 +101,5 @@ def script(analysis: Analysis) -> Iterator[str]:
         yield from [f"data = {reads[0]}"] if len(reads) == 1 else several
     yield from (f"data = data.without({series!r}, {label!r})" for series, label in source.removed)
     if chosen.data is not source.data:
-        yield code.call("data = data.select", start=chosen.start, end=chosen.end, frequency=chosen.frequency)
+        yield code.call("data = data.select", **chosen.keywords)
     yield f"returns = data.returns({chosen.name!r})  # log returns, in percent"
