@@ -9,8 +9,7 @@ from volcore.analysis import Results, Selection
 from volcore.analysis.selection import example
 from volcore.evaluation.comparison import Comparison
 from volcore.topics import compare as topic
-from volcore.topics.common.text import Finding, Heading
-from volcore.topics.data import doubts
+from volcore.topics.common.text import Finding, Heading, Warnings
 from volcore.topics.fit import LIKE_R
 
 HELP = """
@@ -25,6 +24,7 @@ need not forecast best: the Backtest page tests that.
 
 def _one_series(results: Results, comparison: Comparison) -> None:
     league = topic.league_table(comparison, results.analysis.setting(LIKE_R))
+    show.blocks(Warnings(comparison.cautions))
     show.blocks(topic.distance_map(comparison))
     key = f"league {hash(tuple(league.frame['Model']))}"
     ticked = show.table(league, key=key, on_select="rerun").selection.rows
@@ -74,7 +74,6 @@ def render() -> None:
             Finding(describe(found) if found else "Which model fits best? Choose a grid, and run it.")
         )
     if found:
-        show.blocks(doubts(results))
         if one_series:
             _one_series(results, found)
         else:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volcore.cautions import Caution
 from volcore.dates import dates_of, on_dates
 from volcore.errors import InputError
 from volcore.estimation.estimator import check_size
@@ -15,7 +16,7 @@ from volcore.evaluation.grid import as_specs
 from volcore.evaluation.rolling import RollingForecaster, Window
 from volcore.evaluation.scorecard import Backtest, level_suffix
 from volcore.forecasting.fans import check_level
-from volcore.inputs import MIN_OBSERVATIONS, Array, as_list, as_returns, place, whole_number
+from volcore.inputs import MIN_OBSERVATIONS, Array, as_list, as_returns, place, sample_warnings, whole_number
 from volcore.models import Equations, Spec
 from volcore.models.regressors import as_table, check_independent, design, with_regressors
 from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work
@@ -92,6 +93,14 @@ def _proxy(returns: pd.Series, first: Window, high_low: pd.DataFrame | None) -> 
         # A range misses the overnight move, so it is scaled to the level of the returns.
         squares = ranges * squares.where(ranges.notna()).iloc[training].sum() / ranges.iloc[training].sum()
     return squares.iloc[first.targets.start :].rename("proxy")
+
+
+def _doubts(returns: pd.Series, training: slice) -> list[Caution]:
+    """What a fit to the whole sample would say of it, and anything more about the first window."""
+    found = {each.code: each for each in sample_warnings(returns)}
+    for each in sample_warnings(returns.iloc[training]):
+        found.setdefault(each.code, Caution(f"In the first estimation window: {each}", each.code))
+    return list(found.values())
 
 
 def _pieces(window: Window, horizon: int) -> list[Window]:
@@ -201,6 +210,5 @@ def backtest(
         for label, block in blocks.items()
     }
     baselines = {"ewma": RISKMETRICS.label, "rolling": rolling}
-    return Backtest(
-        tuple(chosen), proxy, horizon, levels, seed, baselines, frames, refits, baselines | aliases
-    )
+    doubts, aliases = _doubts(series, training), baselines | aliases
+    return Backtest(tuple(chosen), proxy, horizon, levels, seed, baselines, frames, refits, aliases, doubts)

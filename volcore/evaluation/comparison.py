@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volcore.cautions import Caution
 from volcore.distributions import FAMILIES
 from volcore.errors import InputError
 from volcore.estimation import Estimator, Fit
 from volcore.estimation.inference import information_criteria
 from volcore.evaluation.grid import as_specs
 from volcore.evaluation.nesting import likelihood_ratios
+from volcore.inputs import sample_warnings
 from volcore.models import MODELS, Spec
 from volcore.models.regressors import with_regressors
 from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work
@@ -35,12 +37,14 @@ class Comparison:
     """`specs` ranked by `criterion`, whose values are totals: lower is better.
 
     `fits` holds the usable fits by spec, and `best` the first in rank. A failed one is only a row of `table`.
+    `cautions` are the reasons to distrust any model of these returns.
     """
 
     specs: tuple[Spec, ...]
     fits: dict[Spec, Fit]
     criterion: str
     _rows: pd.DataFrame
+    cautions: list[Caution]
 
     def by(self, criterion: str) -> "Comparison":
         """The same fits, ranked by another criterion."""
@@ -66,7 +70,8 @@ class Comparison:
 
     def __repr__(self) -> str:
         shown = ["status", "loglik", self.criterion, "distance", "persistence", "diagnostics_pass"]
-        return self.table.sort_values("rank")[shown].to_string(float_format="{:.3f}".format, na_rep="")
+        table = self.table.sort_values("rank")[shown].to_string(float_format="{:.3f}".format, na_rep="")
+        return "\n".join([table, *self.cautions])
 
 
 def _describe(fit: Fit) -> dict[str, Any]:
@@ -151,4 +156,4 @@ def compare(
     labels = pd.Index([spec.label for spec in chosen], name="spec")
     rows = pd.DataFrame([outcomes[spec][1] for spec in chosen], index=labels, columns=_COLUMNS)
     fits = {spec: fit for spec in chosen if (fit := outcomes[spec][0])}
-    return Comparison(tuple(chosen), fits, criterion, rows)
+    return Comparison(tuple(chosen), fits, criterion, rows, sample_warnings(estimator.returns))

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from volcore.cautions import Caution
 from volcore.errors import InputError
 from volcore.evaluation.comparison import check_criterion, compare
+from volcore.evaluation.doubts import warnings_by_series
 from volcore.evaluation.grid import as_specs
 from volcore.inputs import as_series
 from volcore.models import Spec
@@ -24,6 +26,7 @@ class PanelComparison:
     tables: dict[str, pd.DataFrame]  # each series' league table
     skipped: dict[str, str]  # series with no usable fit, and why
     criterion: str
+    cautions: list[Caution]  # reasons to distrust any model of a series, each opening with its name
 
     def by(self, criterion: str) -> "PanelComparison":
         """The same fits, ranked by another criterion."""
@@ -51,9 +54,9 @@ class PanelComparison:
         return wins.sort_values(ascending=False, kind="stable").rename("wins")
 
     def __repr__(self) -> str:
-        return self.winners[["spec", self.criterion, "lead", "failed"]].to_string(
-            float_format="{:.2f}".format
-        )
+        table = self.winners[["spec", self.criterion, "lead", "failed"]]
+        skipped = [f"{name} was left out. {why}" for name, why in self.skipped.items()]
+        return "\n".join([table.to_string(float_format="{:.2f}".format), *skipped, *self.cautions])
 
 
 def _present(values: Any) -> pd.Series:
@@ -123,4 +126,5 @@ def compare_panel(
         raise InputError(f"No series could be fitted. {next(iter(skipped.values()), 'None was given.')}")
     tests = pd.DataFrame.from_dict({name: row for name, (row, _) in usable.items()}, orient="index")
     tables = {name: table for name, (_, table) in usable.items()}
-    return PanelComparison(tests.rename_axis("series"), tables, skipped, criterion)
+    cautions = warnings_by_series((name, series[name]) for name in usable)
+    return PanelComparison(tests.rename_axis("series"), tables, skipped, criterion, cautions)

@@ -43,6 +43,7 @@ class Backtest:
     _forecasts: dict[str, pd.DataFrame]
     _refits: dict[str, pd.DataFrame]
     _aliases: dict[str, str]
+    _doubts: list[Caution]
 
     def _find(self, frames: dict[str, pd.DataFrame], spec: Spec | str) -> pd.DataFrame:
         for label in (str(spec), self._aliases.get(str(spec))):
@@ -76,8 +77,8 @@ class Backtest:
 
     @property
     def cautions(self) -> list[Caution]:
-        """Why some models' scores do not compare fairly with the rest."""
-        found = []
+        """Reasons to distrust the sample, and why some models' scores do not compare fairly with the rest."""
+        found = list(self._doubts)
         for spec in (spec for spec in self.specs if spec.label in self.variances):
             if set(spec.regressors) - set(WEEKDAYS):
                 text = (

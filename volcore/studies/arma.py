@@ -13,7 +13,8 @@ from scipy.special import ndtr, ndtri
 from volcore.cautions import Caution
 from volcore.errors import InputError
 from volcore.forecasting.fans import QUANTILES
-from volcore.inputs import MIN_OBSERVATIONS, Array, as_returns, place, whole_number
+from volcore.inputs import MIN_OBSERVATIONS, Array, as_returns, place, sample_warnings, whole_number
+from volcore.models.mean import close_roots
 from volcore.studies.periods import last_days, periods_of
 from volcore.studies.realized import realized_table
 from volcore.work import Progress
@@ -35,7 +36,7 @@ class ArmaStudy:
     converged: pd.DataFrame
     order: tuple[int, int]
     coefficients: pd.DataFrame  # estimate, std_error, t and p of mu, ar[i], ma[j] and sigma2
-    notes: tuple[Caution, ...]  # periods and orders that were left out
+    notes: tuple[Caution, ...]  # doubts, and the periods and orders that were left out
     _filtered: Any  # statsmodels' results
     _last: pd.Period
 
@@ -139,6 +140,12 @@ def _filter(logs: Array, best: _Optimum) -> tuple[Any, pd.DataFrame]:
     return filtered, pd.DataFrame(columns, index=names)
 
 
+def _roots_cancel(found: _Optima, p: int, q: int, n: int) -> bool:
+    best = found[p, q]
+    pairs = range(1, close_roots(np.r_[1, -best.ar], np.r_[1, best.ma]) + 1)
+    return any(best.loglik - found[p - k, q - k].loglik < k * np.log(n) for k in pairs)
+
+
 def arma_study(returns: Any, period: str = "month", *, progress: Progress | None = None) -> ArmaStudy:
     """Fit ARMA(p, q), p, q ≤ 3, to the logarithm of realised volatility, and choose by AIC.
 
@@ -177,7 +184,15 @@ def arma_study(returns: Any, period: str = "month", *, progress: Progress | None
 
     used = volatility.index.to_period(periods_of(series.index, period).freq)
     filtered, coefficients = _filter(logs, found[p, q])
-    notes, converged = tuple(_notes(table, used, found, period)), cells["converged"].unstack()
+    notes = (*sample_warnings(series), *_notes(table, used, found, period))
+    if _roots_cancel(found, p, q, len(logs)):
+        coefficients.loc[coefficients.index[1:-1], ["t", "p"]] = np.nan
+        text = (
+            "AR and MA roots nearly cancel, and BIC prefers the model without them, so those terms get no "
+            "p-value. The forecast is still usable."
+        )
+        notes += (Caution(text, "cancelling_roots"),)
+    converged = cells["converged"].unstack()
     return ArmaStudy(
         period, volatility, aic.unstack(), converged, (p, q), coefficients, notes, filtered, used[-1]
     )

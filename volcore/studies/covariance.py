@@ -10,6 +10,7 @@ import pandas as pd
 from volcore.cautions import Caution
 from volcore.errors import InputError
 from volcore.estimation.estimator import Estimator, fit
+from volcore.evaluation.doubts import warnings_by_series
 from volcore.inputs import place, whole_number
 from volcore.models.spec import MAX_ARMA
 from volcore.studies.frontier import POINTS, Frontier, frontier
@@ -51,7 +52,7 @@ class PortfolioStudy:
     regressions: Mapping[str, Regressions]  # by model
     next_index_volatility: float | None  # None without a GARCH model, or where the index's fit failed
     notes: tuple[str, ...]  # the shared dates, and what limits them
-    warnings: tuple[Caution, ...]  # GARCH fits that failed, and what stands in for them
+    warnings: tuple[Caution, ...]  # doubts about each sample, and GARCH fits that failed
 
     @property
     def dates(self) -> pd.Index:
@@ -195,7 +196,7 @@ def portfolio_study(
     collected = {key: Regressions.collect([stock[key] for stock in fits], stocks) for key in distinct}
     regressions = {model: collected[key] for model, key in errors.items()}
 
-    warnings = []
+    warnings = warnings_by_series([*stocks.items(), (market.name, market)])
     for model, fitted in regressions.items():
         if (failed := fitted.parameters["status"] == "failed").any():
             text = (

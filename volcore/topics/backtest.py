@@ -17,7 +17,7 @@ from volcore.errors import InputError
 from volcore.evaluation.backtesting import MAX_STEPS_AHEAD, plan
 from volcore.evaluation.losses import FEWEST_FOR_TESTS, LOSSES
 from volcore.evaluation.scorecard import Backtest, level_suffix
-from volcore.inputs import listed, place, sample_warnings
+from volcore.inputs import listed, place
 from volcore.models import MODELS, Equations, Spec
 from volcore.topics.common import code
 from volcore.topics.common.blocks import Blocks, Chart, Columns, Sections
@@ -138,7 +138,7 @@ def doubts(results: Results, run: Backtest) -> Warnings:
     ]
     why = "a fit failed with no earlier one to fall back on, or its forecasts overflowed"
     found += [Caution(f"{label} is not scored: {why}.", "unscored") for label in run.unscored]
-    return Warnings([*found, *run.cautions, *sample_warnings(results.selection.returns)])
+    return Warnings([*found, *run.cautions])
 
 
 def accuracy(results: Results, run: Backtest) -> Blocks:

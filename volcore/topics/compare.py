@@ -148,6 +148,7 @@ def panel_results(panel: PanelComparison) -> Blocks:
     yield Columns(wins)
     skipped = panel.skipped.items()
     yield Warnings([Caution(f"{name} was left out. {why}", "series_left_out") for name, why in skipped])
+    yield Warnings(panel.cautions)
     name = CRITERIA[panel.criterion]
     headings = {"spec": "Best model", panel.criterion: name, "lead": "Lead over the next"}
     headings |= {"persistence": "Persistence", "diagnostics_pass": "Diagnostics pass"}
@@ -163,7 +164,7 @@ def panel_results(panel: PanelComparison) -> Blocks:
 
 def _one_series(results: Results) -> Blocks:
     comparison = results.run(ONE_SERIES).by(results.analysis.setting(CRITERION))
-    yield Finding(comparison_finding(comparison))
+    yield from (Finding(comparison_finding(comparison)), Warnings(comparison.cautions))
     yield from (league_table(comparison, results.analysis.setting(LIKE_R)), distance_map(comparison))
     yield from nested_pairs(comparison)
 
