@@ -39,3 +39,9 @@ def test_a_doubt_about_the_sample_is_held_and_printed(study, code):
 def test_a_short_first_window_is_doubted_and_a_sound_sample_is_not():
     assert [each.code for each in vc.backtest(RETURNS, ["garch"], 900, None).cautions] == ["short_sample"]
     assert vc.compare(RETURNS, ["garch"]).cautions == vc.backtest(RETURNS, ["garch"], 20, None).cautions == []
+
+
+def test_a_users_column_named_monday_is_not_the_calendar():
+    spec, column = vc.Spec(regressors=["Monday"]), vc.example("nasdaq").returns().rename("Monday")
+    assert vc.backtest(RETURNS, [spec], 20, None).cautions == []
+    assert vc.backtest(RETURNS, [spec], 20, None, regressors=column).cautions[0].code == "omitted_risk"

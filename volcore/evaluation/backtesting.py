@@ -16,9 +16,18 @@ from volcore.evaluation.grid import as_specs
 from volcore.evaluation.rolling import RollingForecaster, Window
 from volcore.evaluation.scorecard import Backtest, level_suffix
 from volcore.forecasting.fans import check_level
-from volcore.inputs import MIN_OBSERVATIONS, Array, as_list, as_returns, place, sample_warnings, whole_number
+from volcore.inputs import (
+    MIN_OBSERVATIONS,
+    WEEKDAYS,
+    Array,
+    as_list,
+    as_returns,
+    place,
+    sample_warnings,
+    whole_number,
+)
 from volcore.models import Equations, Spec
-from volcore.models.regressors import as_table, check_independent, design, with_regressors
+from volcore.models.regressors import as_table, check_independent, design, is_weekday, with_regressors
 from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work
 
 RISKMETRICS = Spec("ewma", mean="zero")
@@ -211,4 +220,7 @@ def backtest(
     }
     baselines = {"ewma": RISKMETRICS.label, "rolling": rolling}
     doubts, aliases = _doubts(series, training), baselines | aliases
-    return Backtest(tuple(chosen), proxy, horizon, levels, seed, baselines, frames, refits, aliases, doubts)
+    calendar = frozenset(name for name in WEEKDAYS if is_weekday(name, table))
+    return Backtest(
+        tuple(chosen), proxy, horizon, levels, seed, baselines, frames, refits, aliases, doubts, calendar
+    )

@@ -10,7 +10,6 @@ from volcore.errors import InputError
 from volcore.evaluation.coverage import coverage
 from volcore.evaluation.losses import CONFIDENCE, confidence_set, diebold_mariano, mean_losses, period_losses
 from volcore.forecasting.fans import check_level
-from volcore.inputs import WEEKDAYS
 from volcore.models import Equations, Process, Spec
 
 # The recursions stop at 1e±200. A variance near there is an overflow, and its losses would be another.
@@ -44,6 +43,7 @@ class Backtest:
     _refits: dict[str, pd.DataFrame]
     _aliases: dict[str, str]
     _doubts: list[Caution]
+    _calendar: frozenset[str]  # regressors that are weekday dummies, and not the user's columns
 
     def _find(self, frames: dict[str, pd.DataFrame], spec: Spec | str) -> pd.DataFrame:
         for label in (str(spec), self._aliases.get(str(spec))):
@@ -80,7 +80,7 @@ class Backtest:
         """Reasons to distrust the sample, and why some models' scores do not compare fairly with the rest."""
         found = list(self._doubts)
         for spec in (spec for spec in self.specs if spec.label in self.variances):
-            if set(spec.regressors) - set(WEEKDAYS):
+            if set(spec.regressors) - self._calendar:
                 text = (
                     f"{spec} forecasts each regressor by its past mean and leaves out its risk, so its "
                     "variance, VaR and ES are too small, by as much as the regressors explain."
