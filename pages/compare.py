@@ -17,8 +17,9 @@ An information criterion is minus twice the log-likelihood, plus a penalty for e
 better.** A gap under 2 is a tie, and one over 10 is decisive. BIC penalises most, so it prefers simple
 models.
 
-**Diagnostics** pass only if all five checks of the Fit page's report card do. The best fit in sample
-need not forecast best: the Backtest page tests that.
+**Clustering left** says whether a model has missed some of the pattern in volatility, which is its main job.
+The other checks are those of the Fit page's report card. The best fit in sample need not forecast best: the
+Backtest page tests that.
 """
 
 

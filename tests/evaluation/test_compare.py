@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 import statsmodels.api as sm
 from scipy import stats
@@ -5,6 +6,7 @@ from scipy import stats
 import volcore as vc
 from tests.references import R, returns
 from volcore.evaluation.nesting import null_on_boundary
+from volcore.topics.compare import league_table
 
 S = vc.Spec
 
@@ -91,3 +93,23 @@ def test_a_panel_has_a_winner_for_each_usable_series():
 def test_too_many_fits_are_refused_with_their_number():
     with pytest.raises(vc.InputError, match="6,000 fits, and the limit is 5,000"):
         vc.compare_panel(dict.fromkeys(map(str, range(3000)), returns("dax")[:50]), ["garch", "gjr"])
+
+
+def test_the_league_table_shows_the_checks_that_tell_models_apart():
+    comparison = vc.compare(vc.example("sp500").returns(), ["arch", vc.Spec("gjr", dist="t")])
+    league = league_table(comparison, False)
+    assert comparison.table.diagnostics_pass.tolist() == [False, False]
+    assert league.text()["Clustering left"].tolist() == ["No", "Yes"]
+    assert (
+        league.frame["Clustering p"][0]
+        == comparison.best.diagnostics.results["weighted_ljung_box_squared_9"].p_value
+    )
+    assert "distribution" in league.note
+    assert "distribution" not in " ".join(league.frame["Other checks failed"]).lower()
+
+
+def test_the_league_table_gives_no_persistence_for_white_noise():
+    comparison = vc.compare(np.random.default_rng(1).standard_normal(1000), ["garch"])
+    row = league_table(comparison, False).frame.iloc[0]
+    assert np.isnan(row["Persistence"])
+    assert row["Note"] == "No clear clustering"

@@ -23,7 +23,7 @@ from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work
 CRITERIA = {"aic": "AIC", "bic": "BIC", "shibata": "Shibata", "hannan_quinn": "Hannan–Quinn"}
 _COLUMNS = [
     *("model", "order", "dist", "mean", "status", "k", "loglik", *CRITERIA),
-    *("adj_r2", "persistence", "diagnostics_pass", "note"),
+    *("adj_r2", "persistence", "diagnostics_pass", "note", "clustering_p", "failed_checks"),
 ]
 
 
@@ -53,7 +53,11 @@ class Comparison:
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row a spec, in the order given. `distance` is from the best value of the criterion."""
+        """A row a spec, in the order given. `distance` is from the best value of the criterion.
+
+        `failed_checks` names the lines of the report card that failed, and `clustering_p` is small where
+        clustering is left in the residuals. `persistence` is NaN where it is not identified.
+        """
         score = self._rows[self.criterion]
         return self._rows.assign(distance=score - score.min(), rank=score.rank(method="first"))
 
@@ -69,7 +73,15 @@ class Comparison:
         return likelihood_ratios(self.fits.values())
 
     def __repr__(self) -> str:
-        shown = ["status", "loglik", self.criterion, "distance", "persistence", "diagnostics_pass"]
+        shown = [
+            "status",
+            "loglik",
+            self.criterion,
+            "distance",
+            "persistence",
+            "clustering_p",
+            "failed_checks",
+        ]
         table = self.table.sort_values("rank")[shown].to_string(float_format="{:.3f}".format, na_rep="")
         return "\n".join([table, *self.cautions])
 
@@ -79,15 +91,20 @@ def _describe(fit: Fit) -> dict[str, Any]:
     returns, equations = fit.returns.to_numpy(), fit.process.equations
     terms = sum(name not in equations.fixed for name in equations.mean.names)
     unexplained = np.sum(fit.residuals.to_numpy() ** 2) / (fit.nobs - terms)
-    failed_checks = [check.name for check in fit.diagnostics.card if not check.passed]
+    card = {check.name.lower(): check for check in fit.diagnostics.card}
+    failed_checks = ", ".join(name for name, check in card.items() if not check.passed)
+    notes = ["No clear clustering"] * (not fit.persistence_identified)
+    notes += [f"Fails: {failed_checks}"] * bool(failed_checks)
     return {key: totals[name] for key, name in CRITERIA.items()} | {
         "status": fit.status,
         "k": fit.num_params,
         "loglik": fit.loglik,
         "adj_r2": 1 - unexplained / returns.var(ddof=1),
-        "persistence": fit.persistence,
+        "persistence": fit.persistence if fit.persistence_identified else np.nan,
         "diagnostics_pass": not failed_checks,
-        "note": "Fails: " + ", ".join(failed_checks).lower() if failed_checks else "",
+        "note": ". ".join(notes),
+        "clustering_p": card["clustering"].p_value,
+        "failed_checks": failed_checks,
     }
 
 

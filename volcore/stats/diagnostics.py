@@ -26,14 +26,14 @@ class Check:
     passed: bool
     evidence: str
     advice: Caution
+    p_value: float = np.nan  # the least of its tests'
 
 
 def _check(name: str, tests: list[TestResult], if_rejected: Caution) -> Check:
     passed = all(test.p_value >= LEVEL for test in tests)
     if_failed = if_rejected if any(test.rejected for test in tests) else advice.UNTESTED
-    return Check(
-        name, passed, " ".join(test.evidence for test in tests), Caution("") if passed else if_failed
-    )
+    evidence, least = " ".join(test.evidence for test in tests), min(test.p_value for test in tests)
+    return Check(name, passed, evidence, Caution("") if passed else if_failed, least)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

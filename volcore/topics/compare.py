@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+import pandas as pd
+
 import volcore as vc
 from volcore.analysis import Analysis, Results, Run, Selection, Setting
 from volcore.cautions import Caution
@@ -11,7 +13,9 @@ from volcore.charts.history import overlay_chart
 from volcore.estimation import Fit
 from volcore.evaluation.comparison import CRITERIA, Comparison
 from volcore.evaluation.panel import PanelComparison
+from volcore.inputs import listed
 from volcore.models import Spec
+from volcore.stats.hypothesis import LEVEL
 from volcore.topics.common import code
 from volcore.topics.common.blocks import Blocks, Chart, Columns, Sections
 from volcore.topics.common.parameters import DIST_LABELS, MODEL_LABELS
@@ -23,6 +27,7 @@ SCOPE = Setting("compare.scope", "Compare on", "compare", {"compare": "This seri
 CRITERION = Setting("compare.criterion", "Rank by", "bic", CRITERIA)
 POPULAR = (["garch", "gjr", "tgarch", "egarch", "aparch"], ["normal", "t", "ged", "skewt"])
 SHELF = "The shelf"
+_CHECKS = {"clustering": "Clustering left", "clustering_p": "Clustering p", "others": "Other checks failed"}
 _ORDERS = {f"({p},{q})": (p, q) for p in (1, 2, 3) for q in (1, 2, 3)} | {"(5,0)": (5, 0), "(10,0)": (10, 0)}
 _MEANS: dict[str, dict[str, Any]] = {
     "Constant": {},
@@ -85,23 +90,37 @@ def comparison_finding(comparison: Comparison) -> str:
     return f"{ranked.index[0]} is the best of {len(ranked)} models by {name}, {margin} {ranked.index[1]}."
 
 
+def _with_checks(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """Adds the columns of `_CHECKS`. A check that every row fails tells none apart, so a note has it."""
+    usable = table["failed_checks"].dropna()
+    failed = [[name for name in names.split(", ") if name not in ("", "clustering")] for names in usable]
+    shared = [name for name in failed[0] if all(name in each for each in failed)] if len(failed) > 1 else []
+    others = [
+        ", ".join(name for name in each if name not in shared).capitalize() or "None" for each in failed
+    ]
+    left = table["clustering_p"].dropna() < LEVEL
+    note = "Clustering is left where a test of the squared standardised residuals has p under 0.05."
+    note += f" Not listed, because every row fails: {listed(shared)}." if shared else ""
+    return table.assign(clustering=left, others=pd.Series(others, usable.index, object)), note
+
+
 def league_table(comparison: Comparison, per_observation: bool) -> Table:
     table = comparison.table.sort_values("rank")
     totals = [*CRITERIA, "distance"]
     if per_observation and comparison.fits:
         table[totals] /= comparison.best.nobs
-    table["diagnostics_pass"] = (
-        table["diagnostics_pass"].map({True: "Pass", False: "Fail"}).where(table["rank"] > 0)
-    )
+    table, checks_note = _with_checks(table)
+    remarks = table["persistence"].isna().map({True: "No clear clustering", False: ""})
+    table["note"] = table["note"].where(table["status"] == "failed", remarks)
     chosen = {comparison.criterion: CRITERIA[comparison.criterion]}
-    headings = chosen | {"distance": "From best", "loglik": "Log-likelihood"} | CRITERIA
-    headings |= {"adj_r2": "Adjusted R²", "persistence": "Persistence", "diagnostics_pass": "Diagnostics"}
+    headings = chosen | {"distance": "From best"} | _CHECKS | {"loglik": "Log-likelihood"} | CRITERIA
+    headings |= {"adj_r2": "Adjusted R²", "persistence": "Persistence"}
     headings |= {"k": "Parameters", "status": "Status", "note": "Note"}
     styles = {headings[key]: ".5f" if per_observation else ",.1f" for key in totals}
     styles |= {"Log-likelihood": ",.1f", "Adjusted R²": ".4f", "Persistence": ".4f"}
     note = (
         "Every row uses the same observations. Criteria are "
-        f"{'per observation' if per_observation else 'totals'}. The last column names any checks that failed."
+        f"{'per observation' if per_observation else 'totals'}. {checks_note}"
     )
     frame = headed(table, "Model", headings)
     return Table("League table", frame, styles, note, latex=True, sortable=True, height=318)
@@ -151,10 +170,13 @@ def panel_results(panel: PanelComparison) -> Blocks:
     yield Warnings(panel.cautions)
     name = CRITERIA[panel.criterion]
     headings = {"spec": "Best model", panel.criterion: name, "lead": "Lead over the next"}
-    headings |= {"persistence": "Persistence", "diagnostics_pass": "Diagnostics pass"}
-    winners = headed(panel.winners, "Series", headings | {"failed": "Failed fits"})
+    headings |= _CHECKS | {"persistence": "Persistence", "failed": "Failed fits"}
+    winners, note = _with_checks(panel.winners)
+    note += " Persistence is blank without clear clustering." * bool(winners["persistence"].isna().any())
     styles = {name: ",.1f", "Lead over the next": ",.1f", "Persistence": ".4f"}
-    yield Table("Winner by series", winners, styles, latex=True, sortable=True)
+    yield Table(
+        "Winner by series", headed(winners, "Series", headings), styles, note, latex=True, sortable=True
+    )
     headings = {"n": "Returns", "sd": "Sd (%)", "skewness": "Skewness", "excess_kurtosis": "Excess kurtosis"}
     headings |= {"adf_returns_p": "ADF p", "jarque_bera_p": "Jarque–Bera p", "arch_lm_p": "ARCH-LM p"}
     tests = headed(panel.pretests, "Series", {column: column for column in panel.pretests} | headings)
