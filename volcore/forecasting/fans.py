@@ -7,13 +7,15 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from volcore.cautions import Caution
+from volcore.cautions import GJR, Caution
 from volcore.distributions import ErrorDistribution, Family
 from volcore.errors import InputError
+from volcore.forecasting.expectation import RUNAWAY
 from volcore.forecasting.paths import MAX_PATH_STEPS, Origin, tail_risk
 from volcore.inputs import Array, positive_number, whole_number
 
 DEFAULT_PATHS = 10_000
+UNSTABLE = 0.05  # a simulated variance's standard error, as a share of it
 DRAWS = ("distribution", "residuals")
 # The median, and the edges of the 50%, 80% and 95% bands.
 QUANTILES = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
@@ -32,7 +34,7 @@ class Forecast:
     Attributes:
         volatility: The root of each step's expected variance.
         mean: Each step's expected return.
-        method: "exact", "simulated", or "median" where the expected variance is infinite.
+        method: "exact", "simulated", or "median" where the expected variance is infinite or runs away.
         notes: What was assumed, and any reason for doubt.
     """
 
@@ -130,17 +132,24 @@ def forecast(
             first_shock = float(next_return - expected[0, 0])
             z[:, 0] = first_shock / np.sqrt(first[0, 0])
         variances, returns = origin.paths(z, future)
-        variance, mean, method = origin.centre(variances, future, left_share, first_shock)
+        variance, method, error = found = origin.centre(variances, z, left_share, first_shock)
+        mean = origin.mean_returns(found, variances, future, first_shock or 0.0)
         totals = np.cumsum(returns, axis=1)
     if not np.isfinite(variance).all():
         raise InputError("This model's variance overflows within the horizon. Choose a shorter one.")
     if method == "median" and horizon > 1:
         text = (
-            "With this model and tails this heavy, expected variance is infinite beyond one step, so the "
-            "forecast is the median of the simulated paths."
+            "With this model and tails this heavy, rare paths make expected variance infinite, or drive it "
+            "up without limit, so the forecast is the median of the simulated paths."
         )
         notes.append(Caution(text, "median_forecast"))
-    if variance.max() > 100 * np.mean(origin.history.resids**2):
+    if not np.max(error) < UNSTABLE:
+        text = (
+            "A few extreme paths rule the expected variance, so the forecast would change with the seed. "
+            "Rely on the fan and its median, or use more paths or GJR, whose forecast is exact."
+        )
+        notes.append(Caution(text, "unstable_forecast", GJR))
+    if variance.max() > RUNAWAY * np.mean(origin.history.resids**2):
         text = "The forecast passes ten times the sample's volatility: treat it with great caution."
         notes.append(Caution(text, "extreme_forecast"))
     steps = pd.RangeIndex(1, horizon + 1, name="step")

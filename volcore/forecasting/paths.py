@@ -1,10 +1,10 @@
 """Simulated futures of a process, and their centre."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from volcore.forecasting.expectation import Centre, centre
 from volcore.inputs import Array
 from volcore.models import Process
 from volcore.models.mean import Sample
@@ -37,35 +37,22 @@ class Origin:
         variance = process.model.paths(process.par, self.history, z)
         return variance, self.returns(np.sqrt(variance) * z, process.risk(variance), future)
 
-    def centre(
-        self, variance: Array, future: Array, left_share: float, first_shock: float | None = None
-    ) -> tuple[Array, Array, str]:
-        """The variance and the return to expect at each step, and how the variance was found.
+    def centre(self, variance: Array, z: Array, left_share: float, first_shock: float | None) -> Centre:
+        """The variance to expect at each step of these paths. All start with any `first_shock`."""
+        process, history, first = self.process, self.history, variance[0, 0]
+        if first_shock is None or variance.shape[1] == 1:
+            return centre(process, history, variance, z, left_share)
+        resids, variances = np.append(history.resids, first_shock), np.append(history.variance, first)
+        after = History(resids, variances, history.backcast)
+        later = centre(process, after, variance[:, 1:], z[:, 1:], left_share)
+        return later._replace(variance=np.append(first, later.variance))
 
-        `variance` holds simulated paths. `first_shock` is a residual that all of them start with.
-        """
-        process, history, horizon = self.process, self.history, variance.shape[1]
-        average: Callable[..., Array]
-        if process.model.has_expected_variance(process.dist):
-            average, method = np.mean, "simulated"
-        else:
-            average, method = np.median, "median"
-        if first_shock is not None:
-            resids, variances = (
-                np.append(history.resids, first_shock),
-                np.append(history.variance, variance[0, 0]),
-            )
-            history = History(resids, variances, history.backcast)
-        if not process.model.quadratic:
-            expected = average(variance, axis=0)
-        else:
-            expected, method = process.model.expected(process.par, history, horizon, left_share), "exact"
-            expected = expected if first_shock is None else np.append(variance[0, 0], expected[:-1])
-        risk = process.risk(expected[None])
-        if process.mean.premium_power == 0.5:  # The mean of σ is not the root of the mean of σ².
-            risk = average(np.sqrt(variance), axis=0)[None]
-        shocks = np.eye(1, horizon) * (first_shock or 0.0)
-        return expected, self.returns(shocks, risk, future)[0], method
+    def mean_returns(self, found: Centre, variance: Array, future: Array, first_shock: float = 0.0) -> Array:
+        """The return to expect at each step, from the paths of `variance` and their centre."""
+        risk = self.process.risk(found.variance[None])
+        if self.process.mean.premium_power == 0.5 and found.method != "median":
+            risk = np.sqrt(variance).mean(axis=0)[None]  # The mean of σ is not the root of the mean of σ².
+        return self.returns(np.eye(1, variance.shape[1]) * first_shock, risk, future)[0]
 
 
 def tail_risk(outcomes: Array, level: float) -> tuple[float, float]:

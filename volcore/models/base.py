@@ -159,7 +159,7 @@ class VarianceModel(ABC):
         at_rest = [recursion.to_state(self, par, np.float64(0))] * self.lags
         return float(np.ravel(self.step(par, np.zeros(self.lags).tolist(), at_rest))[0])
 
-    def has_expected_variance(self, dist: ErrorDistribution) -> bool:
+    def has_expected_variance(self, par: Params) -> bool:
         return True
 
     def defect(self, par: Params, history: History) -> Caution | None:

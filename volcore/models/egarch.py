@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from arch.univariate import EGARCH, recursions
 
-from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models import notation
 from volcore.models.base import Lagged, Parameter, Params, dot, numbered
@@ -70,8 +69,11 @@ class Egarch(LogarithmicModel):
         # Unlike β, the news coefficients may be negative.
         return [Restriction(found.changes, "q" in found.changes) for found in super().restrictions()]
 
-    def has_expected_variance(self, dist: ErrorDistribution) -> bool:
-        return not dist.family.power_tails
+    def has_expected_variance(self, par: Params) -> bool:
+        """Only if the density falls faster than a shock's effect grows, unlike a GED of shape under 1."""
+        family, far = par.dist.family, np.array([-1e60, 1e60])
+        effects = np.outer(par.alpha, np.abs(far)) + np.outer(par.gamma, far)
+        return not family.power_tails and bool(np.all(effects + family.log_density(far, par.dist.shape) < 0))
 
     def autoregression(self, par: Params) -> tuple[float, Array, Array]:
         alpha, gamma, size = par.alpha, par.gamma, sum(par.dist.half_moments(1))

@@ -35,7 +35,7 @@ LEVELS = (0.01, 0.05)
 FANS = {"volatility": "Volatility (% a year)", "return": "Cumulative log return (%)", "price": "Price"}
 _METHODS = {
     "exact": "the root of expected variance, by formula",
-    "simulated": "the root of the paths' mean variance",
+    "simulated": "the root of expected variance, by simulation",
 }
 
 
@@ -176,7 +176,7 @@ def all_models(results: Results, current: Fit) -> Blocks:
     yield Chart("forecasts", overlay_chart(lines, results.analysis.colours(), FANS["volatility"], height=380))
     yield from left_out(problems)
     if medians := [label for label, each in found.items() if each.method == "median"]:
-        yield f"Medians, because expected variance is infinite: {'; '.join(medians)}."
+        yield f"Medians, because expected variance is infinite or runs away: {'; '.join(medians)}."
     if len(lines) == 1:
         yield "Keep other models to see their forecasts here."
 
