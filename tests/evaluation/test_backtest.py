@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import volcore as vc
 from tests.references import R, returns, table, usable_spec
@@ -190,9 +191,23 @@ def test_unfair_scores_are_flagged():
     def cautions(spec, **options):
         return " ".join(vc.backtest(NASDAQ, [spec], 3, None, **options).cautions)
 
-    assert "scored on its median" in cautions(vc.Spec("egarch", dist="t"), horizon=2)
+    assert "beyond the cap" in cautions(vc.Spec("tgarch", dist="t", fixed={"nu": 2.4}), horizon=2)
+    assert cautions(vc.Spec("egarch", dist="t"), horizon=2) == ""
     assert cautions(vc.Spec("egarch", dist="t")) == cautions(vc.Spec("egarch", dist="ged"), horizon=2) == ""
     assert "VaR and ES are too small" in cautions("garch", regressors=returns("sp500").rename("market"))
+
+
+def test_egarch_t_is_scored_on_its_expected_variance_under_capped_shocks():
+    spec, sample = vc.Spec("egarch", dist="t"), returns("sp500")
+    run, fit = vc.backtest(sample, [spec], 2, None, horizon=20), vc.fit(sample.iloc[:-21], spec)
+    (_, omega, alpha, gamma, beta, nu), forecast = fit.params, fit.forecast(20)
+    z = stats.t.ppf(np.arange(0.5, 5000) / 5000, nu)
+    news = omega + (alpha * np.abs(z) + gamma * z) / z.std() - alpha * np.sqrt(2 / np.pi)
+    expected = forecast.volatility[1] ** (2 * beta**19)
+    expected *= np.prod([np.exp(beta**lag * news).mean() for lag in range(19)])
+    assert run.variances[spec.label].iloc[0] == pytest.approx(expected, rel=0.015)
+    assert forecast.volatility[20] ** 2 < 0.9 * expected  # the median
+    assert "capped" in repr(run)
 
 
 def test_results_are_found_by_what_was_given():

@@ -9,6 +9,7 @@ from volcore.distributions import FAMILIES, ErrorDistribution
 from volcore.estimation import Estimator
 from volcore.estimation.likelihood import fixed_backcast
 from volcore.forecasting import Origin
+from volcore.forecasting.expectation import Centre
 from volcore.forecasting.paths import tail_risk
 from volcore.inputs import Array
 from volcore.models import Equations, Process, Spec
@@ -18,7 +19,13 @@ from volcore.models.regressors import design, is_weekday
 from volcore.models.startup import sample_backcast
 
 PATHS = 10_000
+CAPPED_SHOCKS = 5_000  # evenly spaced quantiles, so the furthest is 1 in 10,000 on each side
 ROLLING_PERIODS = 60
+
+
+def capped_shocks(dist: ErrorDistribution) -> Array:
+    """The distribution without its furthest tails, under which every model has an expected variance."""
+    return dist.quantile(np.arange(0.5, CAPPED_SHOCKS) / CAPPED_SHOCKS)
 
 
 @dataclass(frozen=True)
@@ -96,8 +103,13 @@ class RollingForecaster:
 
     def _far_ahead(self, full: Origin, foreseen: Array, targets: Array) -> Array:
         process, history = full.process, full.history
-        z = process.dist.draw(np.random.default_rng(self.seed), (self.horizon, PATHS)).T
-        left_share, rows = process.dist.half_moments(2)[0], []
+        model, rng, rows = process.model, np.random.default_rng(self.seed), []
+        z, shocks = process.dist.draw(rng, (self.horizon, PATHS)).T, capped_shocks(process.dist)
+        shocks = (shocks - shocks.mean()) / shocks.std()
+        capped, left_share = (
+            rng.permuted(np.tile(shocks, (self.horizon, 1)), axis=1).T,
+            np.mean(np.minimum(shocks, 0) ** 2),
+        )
         for target in targets:
             observed = int(target) - self.horizon + 1
             past = History(history.resids[:observed], history.variance[:observed], history.backcast)
@@ -106,10 +118,15 @@ class RollingForecaster:
                 foreseen[:, observed : target + 1],
             )
             variances, returns = origin.paths(z, future)
-            variance, mean, _ = origin.centre(variances, future, left_share)
+            if model.quadratic:  # The same expectation, by formula.
+                found = Centre(model.expected(process.par, past, self.horizon, left_share), "exact")
+            else:
+                variances = model.paths(process.par, past, capped)
+                found = Centre(variances.mean(axis=0), "simulated")
+            mean = origin.mean_returns(found, variances, future)
             outcomes = returns[:, -1]
             tails = [tail_risk(outcomes, level) for level in self.levels]
-            rows.append(np.r_[mean[-1], np.sqrt(variance[-1]), np.transpose(tails).ravel()])
+            rows.append(np.r_[mean[-1], np.sqrt(found.variance[-1]), np.transpose(tails).ravel()])
         return np.array(rows)
 
     def rolling_baseline(self, first: int) -> tuple[str, Array]:

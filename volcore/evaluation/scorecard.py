@@ -9,11 +9,17 @@ from volcore.cautions import Caution
 from volcore.errors import InputError
 from volcore.evaluation.coverage import coverage
 from volcore.evaluation.losses import CONFIDENCE, confidence_set, diebold_mariano, mean_losses, period_losses
+from volcore.evaluation.rolling import capped_shocks
 from volcore.forecasting.fans import check_level
 from volcore.models import Equations, Process, Spec
 
 # The recursions stop at 1e±200. A variance near there is an overflow, and its losses would be another.
 OVERFLOW = 1e70
+HEAVY_TAILS = 0.15  # of the errors' variance; a t loses this much to the cap at about 2.7 degrees of freedom
+BEYOND_ONE_STEP = (
+    "Every model is scored on its expected variance, with future shocks capped at 1 in 10,000 on each side "
+    "and rescaled to unit variance, which keeps it finite for all."
+)
 
 
 def level_suffix(level: float) -> str:
@@ -87,13 +93,13 @@ class Backtest:
                 )
                 found.append(Caution(text, "omitted_risk"))
             latest = Process(Equations(spec), self._refits[spec.label].iloc[-1, :-1].to_numpy(float))
-            if self.horizon > 1 and not latest.model.has_expected_variance(latest.dist):
+            simulated = self.horizon > 1 and not latest.model.quadratic
+            if simulated and (lost := 1 - capped_shocks(latest.dist).var()) > HEAVY_TAILS:
                 text = (
-                    f"{spec} has no expected variance beyond one step, so it is scored on its median, which "
-                    "runs low and counts against it. Its VaR and ES are sound. With GED errors it "
-                    "compares fairly."
+                    f"{spec} has tails so heavy that {lost:.0%} of its errors' variance lies beyond the cap "
+                    "on future shocks, so its variance forecasts beyond one step are rough."
                 )
-                found.append(Caution(text, "median_forecast"))
+                found.append(Caution(text, "capped_shocks"))
         return found
 
     @property
@@ -138,6 +144,8 @@ class Backtest:
     def __repr__(self) -> str:
         table = self.losses.sort_values("QLIKE").to_string(float_format="{:.4g}".format)
         unscored = [f"{label} is not scored." for label in self.unscored]
-        return "\n".join(
-            [f"{len(self.proxy)} forecasts, {self.horizon} ahead", table, *unscored, *self.cautions]
-        )
+        heading = [
+            f"{len(self.proxy)} forecasts, {self.horizon} ahead",
+            *[BEYOND_ONE_STEP] * (self.horizon > 1),
+        ]
+        return "\n".join([*heading, table, *unscored, *self.cautions])

@@ -16,7 +16,7 @@ from volcore.charts.history import breach_chart, history_chart, overlay_chart
 from volcore.errors import InputError
 from volcore.evaluation.backtesting import MAX_STEPS_AHEAD, plan
 from volcore.evaluation.losses import FEWEST_FOR_TESTS, LOSSES
-from volcore.evaluation.scorecard import Backtest, level_suffix
+from volcore.evaluation.scorecard import BEYOND_ONE_STEP, Backtest, level_suffix
 from volcore.inputs import listed, place
 from volcore.models import MODELS, Equations, Spec
 from volcore.topics.common import code
@@ -126,6 +126,8 @@ def headline(results: Results, run: Backtest) -> Blocks:
         f"{len(run.proxy):,} forecasts from {first} to {last}, {units.span(run.horizon)} ahead, {refits}, "
         f"scored against {'the high–low range' if asked['range'] else 'squared residuals'}."
     )
+    if run.horizon > 1:
+        yield BEYOND_ONE_STEP
 
 
 def doubts(results: Results, run: Backtest) -> Warnings:
