@@ -67,6 +67,17 @@ def test_regressors_that_differ_on_one_day_rest_on_that_day():
     assert second.coefficients().p["x[b]"] == pytest.approx(first.coefficients().p["x[b]"], abs=0.01)
 
 
+@pytest.mark.parametrize("spec", [vc.Spec(), vc.Spec("egarch", dist="t", ar=1)], ids=str)
+def test_months_and_weekdays_fit_together_and_nest_the_model_without_them(spec):
+    months = pd.get_dummies(RECENT.index.month_name(), drop_first=True).set_axis(RECENT.index)
+    larger = spec.changed(regressors=[*months, "Monday", "Tuesday", "Thursday", "Friday"])
+    comparison = vc.compare(RECENT, [spec, larger], regressors=months)
+    plain, fit = comparison.fits.values()
+    assert fit.loglik > plain.loglik
+    assert comparison.likelihood_ratios.df.tolist() == [15]
+    assert fit.coefficients().t.filter(like="x[").notna().sum() == 15
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("days", [1, 2, 3, 5])
 @pytest.mark.parametrize(("spec", "nu"), [(vc.Spec(), None), (vc.Spec("tgarch", dist="t"), 5)], ids=str)

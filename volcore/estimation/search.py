@@ -110,6 +110,8 @@ class Search:
         if lags + bool(spec.in_mean) + len(spec.regressors) > FULL_NESTING:
             cases = [case for case in cases if case.dist == spec.dist and case.model == spec.model]
             cases = sorted(cases, key=lambda case: case.ma)[:1]
+            if spec.regressors:  # Dropping many one by one would cost a fit each.
+                cases = [*cases * (len(spec.regressors) <= FULL_NESTING), spec.changed(regressors=())]
         for case, optimum in [(each, optimum) for each in cases for optimum in self._nested_optima(each)]:
             nested = Process(Equations(case), optimum.params)
             by_name = dict(zip(nested.mean.names, nested.mean_params, strict=True))

@@ -12,9 +12,10 @@ from volcore.models import Equations, Spec
 from volcore.models.fixed import carried_fixed
 from volcore.models.spec import OPTIONS
 
-# Nesting is decided part by part, since the combinations of all three are too many to list.
+# Nesting is decided part by part, since the combinations of all three are too many to list. So are the
+# subsets of the regressors.
 _PARTS = [
-    tuple(name for name, option in OPTIONS.items() if option.part == part)
+    tuple(name for name, option in OPTIONS.items() if option.part == part and name != "regressors")
     for part in ("variance", "distribution", "mean")
 ]
 _SETTINGS = [name for name, option in OPTIONS.items() if option.part == "estimation"]
@@ -39,6 +40,8 @@ def _special_cases(spec: Spec, part: tuple[str, ...]) -> dict[Spec, bool]:
 def null_on_boundary(larger: Spec, smaller: Spec) -> bool | None:
     """None if `larger` does not nest `smaller`."""
     if any(getattr(larger, name) != getattr(smaller, name) for name in _SETTINGS):
+        return None
+    if not set(smaller.regressors) <= set(larger.regressors):
         return None
     if not larger.fixed.items() <= carried_fixed(smaller, larger).items():
         return None

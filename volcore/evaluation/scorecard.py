@@ -15,7 +15,7 @@ from volcore.models import Equations, Process, Spec
 
 # The recursions stop at 1e±200. A variance near there is an overflow, and its losses would be another.
 OVERFLOW = 1e70
-HEAVY_TAILS = 0.15  # of the errors' variance; a t loses this much to the cap at about 2.7 degrees of freedom
+HEAVY_TAILS = 0.15  # of the errors' variance; a t loses this much to the cap at about 2.6 degrees of freedom
 BEYOND_ONE_STEP = (
     "Every model is scored on its expected variance, with future shocks capped at 1 in 10,000 on each side "
     "and rescaled to unit variance, which keeps it finite for all."

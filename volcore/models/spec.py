@@ -13,7 +13,7 @@ from volcore.models.options import PARTS, SWITCH, Option, Restriction
 from volcore.models.table import MODELS
 
 MAX_ARMA = 5
-MAX_REGRESSORS = 10
+MAX_REGRESSORS = 50
 
 
 def _checked_dist(spec: "Spec") -> str:
