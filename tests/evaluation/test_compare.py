@@ -105,7 +105,8 @@ def test_the_league_table_shows_the_checks_that_tell_models_apart():
         == comparison.best.diagnostics.results["weighted_ljung_box_squared_9"].p_value
     )
     assert "distribution" in league.note
-    assert "distribution" not in " ".join(league.frame["Other checks failed"]).lower()
+    assert "distribution" not in " ".join(league.frame.get("Other checks failed", [])).lower()
+    assert league.frame["Distribution p"].is_monotonic_decreasing
 
 
 def test_the_league_table_gives_no_persistence_for_white_noise():

@@ -21,9 +21,11 @@ from volcore.models.regressors import with_regressors
 from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work
 
 CRITERIA = {"aic": "AIC", "bic": "BIC", "shibata": "Shibata", "hannan_quinn": "Hannan–Quinn"}
+_TESTED = ("clustering", "asymmetry", "distribution")  # the checks that the choice of model and errors moves
 _COLUMNS = [
     *("model", "order", "dist", "mean", "status", "k", "loglik", *CRITERIA),
-    *("adj_r2", "persistence", "diagnostics_pass", "note", "clustering_p", "failed_checks"),
+    *("adj_r2", "persistence", "diagnostics_pass", "note", "failed_checks"),
+    *(f"{name}_p" for name in _TESTED),
 ]
 
 
@@ -56,7 +58,8 @@ class Comparison:
         """A row a spec, in the order given. `distance` is from the best value of the criterion.
 
         `failed_checks` names the lines of the report card that failed, and `clustering_p` is small where
-        clustering is left in the residuals. `persistence` is NaN where it is not identified.
+        clustering is left in the residuals. `asymmetry_p` and `distribution_p` are the like.
+        `persistence` is NaN where it is not identified.
         """
         score = self._rows[self.criterion]
         return self._rows.assign(distance=score - score.min(), rank=score.rank(method="first"))
@@ -103,7 +106,7 @@ def _describe(fit: Fit) -> dict[str, Any]:
         "persistence": fit.persistence if fit.persistence_identified else np.nan,
         "diagnostics_pass": not failed_checks,
         "note": ". ".join(notes),
-        "clustering_p": card["clustering"].p_value,
+        **{f"{name}_p": card[name].p_value for name in _TESTED},
         "failed_checks": failed_checks,
     }
 

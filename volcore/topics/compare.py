@@ -28,6 +28,7 @@ CRITERION = Setting("compare.criterion", "Rank by", "bic", CRITERIA)
 POPULAR = (["garch", "gjr", "tgarch", "egarch", "aparch"], ["normal", "t", "ged", "skewt"])
 SHELF = "The shelf"
 _CHECKS = {"clustering": "Clustering left", "clustering_p": "Clustering p", "others": "Other checks failed"}
+_CHECKS |= {"asymmetry_p": "Asymmetry p", "distribution_p": "Distribution p"}
 _ORDERS = {f"({p},{q})": (p, q) for p in (1, 2, 3) for q in (1, 2, 3)} | {"(5,0)": (5, 0), "(10,0)": (10, 0)}
 _MEANS: dict[str, dict[str, Any]] = {
     "Constant": {},
@@ -95,13 +96,12 @@ def _with_checks(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     usable = table["failed_checks"].dropna()
     failed = [[name for name in names.split(", ") if name not in ("", "clustering")] for names in usable]
     shared = [name for name in failed[0] if all(name in each for each in failed)] if len(failed) > 1 else []
-    others = [
-        ", ".join(name for name in each if name not in shared).capitalize() or "None" for each in failed
-    ]
+    others = [", ".join(name for name in each if name not in shared).capitalize() for each in failed]
     left = table["clustering_p"].dropna() < LEVEL
-    note = "Clustering is left where a test of the squared standardised residuals has p under 0.05."
-    note += f" Not listed, because every row fails: {listed(shared)}." if shared else ""
-    return table.assign(clustering=left, others=pd.Series(others, usable.index, object)), note
+    note = "A p under 0.05 means that the residuals still show what the model should have captured."
+    note += f" Every row fails the check{'s' * (len(shared) > 1)} on {listed(shared)}." if shared else ""
+    differing = {"others": pd.Series(others, usable.index)} if any(others) else {}
+    return table.assign(clustering=left, **differing), note
 
 
 def league_table(comparison: Comparison, per_observation: bool) -> Table:
