@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.analysis import Analysis, Results, Selection, Setting, Units, frozen
+from volcore.cautions import Caution
 from volcore.charts.history import overlay_chart
 from volcore.charts.responses import fan_chart
 from volcore.estimation import Fit
@@ -95,10 +96,16 @@ def _what_if(results: Results, fit: Fit) -> ForecastSummary | None:
     return _baseline(results, fit, next_return=shock) if shock else None
 
 
-def _averages(fit: Fit, units: Units, options: Mapping[str, Any]) -> dict[str, float]:
-    """Annualised volatility over each of three natural horizons."""
-    variance = fit.forecast(max(units.milestones.values()), **options).volatility.to_numpy() ** 2
-    return {name: units.annual(variance[:steps].mean() ** 0.5) for name, steps in units.milestones.items()}
+def _averages(
+    fit: Fit, units: Units, options: Mapping[str, Any]
+) -> tuple[dict[str, float], tuple[Caution, ...]]:
+    """Annualised volatility over each of three natural horizons, and the notes on the longest."""
+    forecast = fit.forecast(max(units.milestones.values()), **options)
+    variance = forecast.volatility.to_numpy() ** 2
+    averages = {
+        name: units.annual(variance[:steps].mean() ** 0.5) for name, steps in units.milestones.items()
+    }
+    return averages, forecast.notes
 
 
 def headline(results: Results, fit: Fit) -> Blocks:
@@ -110,13 +117,17 @@ def headline(results: Results, fit: Fit) -> Blocks:
         move = f"{'fall' if path.iloc[-1] < path.iloc[0] else 'rise'} from {first}% a year {units.next}"
         yield Finding(f"{fit.spec} expects volatility to {move} to {last}% in {span}.")
     asked = _options(results.analysis, fit.spec)
-    averages = results.remember(("averages", fit.spec, frozen(asked)), lambda: _averages(fit, units, asked))
+    averages, notes = results.remember(
+        ("averages", fit.spec, frozen(asked)), lambda: _averages(fit, units, asked)
+    )
     figures = averages | {"Long run": fit.long_run_volatility and units.annual(fit.long_run_volatility)}
     yield Metrics(
         {name: f"{formatted(x, ',.1f')}% a year" if x else "None" for name, x in figures.items()},
         dict.fromkeys(averages, f"Average volatility over that period from {fit.spec}, with no what-if."),
         Table("Average volatility (% a year)", pd.DataFrame([averages]), dict.fromkeys(averages, ",.1f")),
     )
+    said = {note.code for note in _baseline(results, fit).notes}
+    yield sentences(*(f"For these averages: {note}" for note in notes if note.code not in said))
 
 
 def what_if_finding(results: Results, fit: Fit) -> Finding:
