@@ -1,5 +1,6 @@
 """An analysis as one JSON file. Every version that was ever written must keep opening."""
 
+import base64
 import gzip
 import io
 import json
@@ -32,10 +33,9 @@ def _in_full(choices: Choices) -> dict[str, Any]:
     return dict([*vars(spec).items()][:FIRST_OPTIONS]) | spec.choices()
 
 
-def save(analysis: Analysis) -> bytes:
-    """JSON, gzipped only if it would otherwise be too large to upload again."""
+def _all_but_data(analysis: Analysis) -> dict[str, Any]:
     selection, source = analysis.selection, analysis.selection.source
-    document = {
+    return {
         "format": FORMAT,
         "version": VERSION,
         "written_by": f"volcore {vc.__version__}",
@@ -48,10 +48,28 @@ def save(analysis: Analysis) -> bytes:
         "runs": {
             kind: {**run, "specs": [*map(_in_full, run["specs"])]} for kind, run in analysis.runs.items()
         },
-        "data": source.data.to_dict(),
     }
-    content = json.dumps(document, allow_nan=False, separators=(",", ":")).encode()
+
+
+def _json(document: Mapping[str, Any]) -> bytes:
+    return json.dumps(document, allow_nan=False, separators=(",", ":")).encode()
+
+
+def save(analysis: Analysis) -> bytes:
+    """JSON, gzipped only if it would otherwise be too large to upload again."""
+    content = _json(_all_but_data(analysis) | {"data": analysis.selection.source.data.to_dict()})
     return content if len(content) < 0.9 * MAX_BYTES else gzip.compress(content, mtime=0)
+
+
+def head(analysis: Analysis) -> bytes:
+    """The small part, which changes often. `head + tail` is a saved analysis, as two gzip members."""
+    return gzip.compress(_json(_all_but_data(analysis))[:-1] + b",", mtime=0)
+
+
+def tail(source: Source) -> bytes:
+    """The large part: the data, and the files that they were read from."""
+    uploads = {name: base64.b64encode(content).decode() for name, content in source.uploads.items()}
+    return gzip.compress(_json({"data": source.data.to_dict(), "uploads": uploads})[1:], 1, mtime=0)
 
 
 def load(content: bytes, settings: Sequence[Setting], runs: Sequence[Run]) -> Analysis:
@@ -116,7 +134,9 @@ def _version_1(document: dict[str, Any]) -> Analysis:
         checked(keywords)
     removed = tuple((series, label) for series, label in origin["removed"])
     _expect(origin["example"] in (None, *EXAMPLES), "example")
-    source = Source(data, origin["example"], files, removed)
+    uploads = {name: base64.b64decode(text) for name, text in document.get("uploads", {}).items()}
+    _expect(not uploads or set(uploads) == set(files), "list of uploads")
+    source = Source(data, origin["example"], files, removed, uploads)
     parts = document["selection"]
     traded, omit = parts.get("traded", False), tuple((first, last) for first, last in parts.get("omit", ()))
     _expect(isinstance(traded, bool), "selection")

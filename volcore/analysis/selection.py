@@ -29,6 +29,7 @@ class Source:
     example: str | None = None
     files: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # name -> keywords of `read`
     removed: tuple[tuple[str, Any], ...] = ()  # (series, date or row) dropped on request
+    uploads: Mapping[str, bytes] = field(default_factory=dict, repr=False)  # those files, if they are at hand
 
     def without(self, series: str, label: Any) -> "Source":
         plain = label.isoformat() if isinstance(label, pd.Timestamp) else int(label)
