@@ -81,3 +81,15 @@ def test_a_column_beside_returns_leaves_them_alone(other, scale):
         np.testing.assert_allclose(data.returns("Returns"), 100 * np.log1p(RETURNS / 100))
         if other != "level":
             assert data.aligned_returns()["Other"].tolist() == OTHERS[other].tolist()
+
+
+def test_a_risk_free_rate_in_the_first_column_is_not_the_main_series():
+    table = pd.DataFrame({"RF": np.linspace(0.01, 0.02, 300), "Mkt": RETURNS, "SMB": -RETURNS})
+    assert list(vc.read(table.to_csv().encode()).table) == ["Mkt", "RF", "SMB"]
+
+
+def test_a_blank_in_one_series_of_several_is_reported():
+    table = pd.DataFrame({"A": RETURNS.drop(RETURNS.index[5]), "B": RETURNS.iloc[3:]})
+    assert (
+        "Values are missing on rows that other series have: A (1)." in vc.read(table.to_csv().encode()).notes
+    )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -57,6 +58,8 @@ def assemble(grid: Grid, table: Table, name: str, file: str, options: Options, l
     _describe(found, candidates, ids, kind, log)
 
     frame = joined({series.name: pd.Series(series.values, series.index()) for series in found})
+    if len(found) > 1:
+        _report_blanks(frame, log)
     frequency, periods = infer(found[0].index())
     periods = log.guesses["periods_per_year"] = _plain(options.periods_per_year or periods)
     log.notes.append(f"The data are {frequency}, with {periods:,} periods a year.")
@@ -204,12 +207,12 @@ def _of_one_kind(
     # A flag or a count that is chosen beside returns says nothing of their kind.
     if "returns" in kinds and meaning.is_indicator(found[main].values) and found[main].values.min() <= 0:
         main = next((i for i, s in enumerate(found) if not meaning.is_indicator(s.values)), main)
-        found.insert(0, found.pop(main))
-        kinds.insert(0, kinds.pop(main))
-        main = 0
+        found, kinds, main = _in_front(found, main), _in_front(kinds, main), 0
     # A risk-free rate may come first, and one series of a long table may be short.
     if kinds.count("returns") > len(kinds) / 2 and (alike or np.median(found[main].values) < 0.5):
         main = kinds.index("returns")
+        if not alike:
+            found, kinds, main = _in_front(found, main), _in_front(kinds, main), 0
     kind = options.kind or kinds[main]
     if kind is None:
         raise InputError(
@@ -222,6 +225,18 @@ def _of_one_kind(
     like = found[main if kinds[main] == kind else kinds.index(kind)].values
     pairs = zip(found, kinds, strict=True)
     return kind, [s for s, own in pairs if s.values is like or meaning.belongs(s.values, own, kind, like)]
+
+
+def _in_front(items: list[Any], at: int) -> list[Any]:
+    return [items[at], *items[:at], *items[at + 1 :]]
+
+
+def _report_blanks(frame: pd.DataFrame, log: Log) -> None:
+    """A row that another series fills is not dropped, so its blank would otherwise pass unsaid."""
+    present = frame.notna()
+    blanks = (~present & present.cummax() & present[::-1].cummax()[::-1]).sum()
+    if named := [f"{name} ({number:,})" for name, number in blanks.items() if number]:
+        log.notes.append(f"Values are missing on rows that other series have: {listed(named)}.")
 
 
 def _report_unused(found: list[Series], table: Table, labels: np.ndarray, log: Log) -> None:
