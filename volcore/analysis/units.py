@@ -19,7 +19,9 @@ class Units:
 
     @property
     def next(self) -> str:
-        return "tomorrow" if self.period == "day" and self.per_year > 200 else f"next {self.period}"
+        if self.period == "day":
+            return "tomorrow" if self.per_year > 200 else "next trading day"
+        return f"next {self.period}"
 
     @property
     def milestones(self) -> dict[str, int]:

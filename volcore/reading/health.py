@@ -8,6 +8,7 @@ import pandas as pd
 
 from volcore.inputs import place
 from volcore.reading.dataset import Dataset
+from volcore.stale import is_thin
 
 _SPLITS = (1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000)
 _STALE, _STALE_BARS = 4, 30  # unchanged periods in a row, and the same within a day
@@ -94,6 +95,8 @@ def _stale(returns: pd.Series, dataset: Dataset) -> list[Finding]:
     name, index = str(returns.name), returns.index
     edges = np.flatnonzero(np.diff(np.r_[False, returns.to_numpy() == 0, False]))
     shortest = _STALE_BARS if dataset.frequency == "intraday" else _STALE
+    if is_thin(returns.to_numpy()):  # Its own warning speaks for all but the longest stretch.
+        shortest = max(shortest, np.diff(edges)[::2].max())
     return [
         Finding(
             "stale",
