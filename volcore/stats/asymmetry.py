@@ -11,6 +11,12 @@ _DAYS_AHEAD = 5
 _FEWEST_MOVES = 25
 
 
+def _ranks(values: pd.Series) -> Array:
+    """As shares of the sample, with ties averaged. pandas' own ranking is far slower on a long series."""
+    _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return (counts.cumsum() - (counts - 1) / 2)[places] / len(values)
+
+
 def leverage(returns: Array) -> TestResult:
     """A test that needs no fitted model. The statistic is negative when falls raise volatility more.
 
@@ -26,7 +32,7 @@ def leverage(returns: Array) -> TestResult:
         recent = sizes.ewm(alpha=0.06).mean().shift(1)
         ahead = sizes.rolling(_DAYS_AHEAD).mean().shift(-_DAYS_AHEAD)
         measures = pd.DataFrame({"y": ahead / recent, "size": sizes / recent, "level": recent})
-        ranks = measures.dropna().rank(pct=True)
+        ranks = measures.dropna().apply(_ranks)
         outcome, size, level = ranks.to_numpy().T
         controls = np.column_stack([np.vander(size, 5), level])
         pair = np.column_stack([outcome, np.sign(shocks.to_numpy()[ranks.index]) * size])
