@@ -108,6 +108,16 @@ def test_a_true_arma_keeps_its_p_values(ar, ma):
     assert fit.coefficients().p[["ar[1]", "ma[1]"]].max() < 1e-6
 
 
+def test_an_arma_study_of_constant_volatility_doubts_the_roots_that_aic_chose():
+    days = pd.bdate_range("2000", periods=2500)
+    studies = [vc.arma_study(pd.Series(np.random.default_rng(i).normal(size=2500), days)) for i in range(4)]
+    mixed = [study for study in studies if min(study.order)]
+    assert mixed
+    for study in mixed:
+        assert "cancelling_roots" in [note.code for note in study.notes]
+        assert study.coefficients.p.iloc[1:-1].isna().all()
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_white_noise_has_no_half_life_and_an_index_has_one(model):
     spec = usable_spec(model, **{"decay": None} if model == "ewma" else {})

@@ -73,7 +73,7 @@ def no_clustering(process: Process, history: History) -> Unidentified | None:
     names += ["mu", "risk_premium"] * bool(equations.spec.in_mean)
     text = (
         f"{equations.spec} finds no clear volatility clustering: a constant variance fits about as well. So "
-        "its persistence and half-life are not identified"
+        "its persistence, half-life and long-run level are not identified"
         f"{', and its variance terms get no p-value' if names else ''}. Try a longer period or a higher "
         "frequency, and check the data for bad prices."
     )

@@ -65,13 +65,13 @@ def overview(results: Results, fit: Fit) -> Blocks:
         "Long-run volatility": f"{formatted(level, ',.1f')}% a year" if settles else "None",
         "Log-likelihood": formatted(fit.loglik, ",.2f"),
     }
-    memory = fit.persistence, fit.half_life
+    memory = fit.persistence, fit.half_life, level
     if not fit.persistence_identified:
-        values |= dict.fromkeys(["Persistence", "Half-life"], "Unclear")
-        memory = np.nan, np.nan
+        values |= dict.fromkeys(["Persistence", "Half-life", "Long-run volatility"], "Unclear")
+        memory = np.nan, np.nan, np.nan
     styles = {"Log-likelihood": ",.2f", "Persistence": ".4f"}
     styles |= {f"Half-life ({units.period}s)": ",.1f", "Long-run volatility (% a year)": ",.1f"}
-    row = (fit.spec.label, fit.status, fit.loglik, *memory, level)
+    row = (fit.spec.label, fit.status, fit.loglik, *memory)
     table = Table("Models", pd.DataFrame([row], columns=["Model", "Status", *styles]), styles)
     yield Metrics(values, _HINTS, table)
     colour = results.analysis.models[fit.spec]

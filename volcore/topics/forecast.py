@@ -121,8 +121,9 @@ def headline(results: Results, fit: Fit) -> Blocks:
         ("averages", fit.spec, frozen(asked)), lambda: _averages(fit, units, asked)
     )
     figures = averages | {"Long run": fit.long_run_volatility and units.annual(fit.long_run_volatility)}
+    shown = {name: f"{formatted(x, ',.1f')}% a year" if x else "None" for name, x in figures.items()}
     yield Metrics(
-        {name: f"{formatted(x, ',.1f')}% a year" if x else "None" for name, x in figures.items()},
+        shown if fit.persistence_identified else shown | {"Long run": "Unclear"},
         dict.fromkeys(averages, f"Average volatility over that period from {fit.spec}, with no what-if."),
         Table("Average volatility (% a year)", pd.DataFrame([averages]), dict.fromkeys(averages, ",.1f")),
     )
@@ -169,7 +170,7 @@ def fan(kind: str, results: Results, fit: Fit) -> Blocks:
         FANS[kind],
         results.analysis.models[fit.spec],
         baseline.volatility if is_volatility else None,
-        long_run=long_run if is_volatility else None,
+        long_run=long_run if is_volatility and fit.persistence_identified else None,
         what_if=(what_if.fans[kind], what_if.volatility if is_volatility else None) if what_if else None,
     )
     yield Chart(f"{kind} fan", figure)
