@@ -52,8 +52,12 @@ class Setting:
         if not self.allows(value):
             return self.default
         if isinstance(self.default, list):
-            return [each for each in value if each in list(self.choices or ())]
-        return value
+            return list(dict.fromkeys(self._own(each) for each in value if each in list(self.choices or ())))
+        return value if self.choices is None else self._own(value)
+
+    def _own(self, value: Any) -> Any:
+        """The choice itself: JSON's 1.0 and true both equal 1, but are no order or size."""
+        return next(choice for choice in self.choices or () if choice == value)
 
 
 @dataclass(frozen=True)
@@ -63,7 +67,7 @@ class Run:
     Attributes:
         kind: Its name in saved files.
         function: Takes the selection, the specs, and the request's other parts as keywords.
-        parts: The type of each part of a request, besides "specs". Values are checked when it runs.
+        parts: The type of each part of a request, besides "specs", to which a saved file is held.
     """
 
     kind: str

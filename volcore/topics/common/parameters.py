@@ -21,7 +21,7 @@ def errors_for(setting: Setting, model: str) -> Setting:
 def _slider(analysis: Analysis, key: str, label: str, limits: tuple[float, float], default: float) -> Setting:
     # A fitted value may lie outside the range worth exploring.
     stored = [analysis.settings.get(each, default) for each in (key, f"{key}.fitted")]
-    reached = [*limits, default, *(value for value in stored if type(value) in (int, float))]
+    reached = [*limits, default, *(x for x in stored if type(x) in (int, float) and abs(x) < 1e15)]
     step = 0.1 if limits[1] - limits[0] > 10 else 0.01 if limits[1] - limits[0] > 1.5 else 0.001
     return Setting(key, label, float(default), limits=(float(min(reached)), float(max(reached))), step=step)
 
