@@ -1,23 +1,28 @@
 """An analysis as one JSON file. Every version that was ever written must keep opening."""
 
 import base64
+import codecs
 import gzip
-import io
 import json
-import zlib
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Annotated, Any, Literal
+
+import msgspec
+from msgspec import Meta, Raw, Struct
 
 import volcore as vc
 from volcore.analysis.choices import SHELF_SIZE, Analysis, Choices
 from volcore.analysis.selection import LATER_PARTS, SELECTION_PARTS, Selection, Source
 from volcore.analysis.settings import Run, Setting
 from volcore.errors import InputError
-from volcore.reading import EXAMPLES, Dataset
+from volcore.reading import EXAMPLES, Dataset, bounded, storage
 from volcore.reading.options import MAX_BYTES, MAX_UNPACKED_BYTES, checked
+from volcore.reading.storage import Keyword, RowNumber
 
 FORMAT, VERSION = "volcore-analysis", 1
 FIRST_OPTIONS = 13
+# Digits pack to under half their length, so no file that `save` writes is larger.
+MAX_SAVED_BYTES = MAX_UNPACKED_BYTES // 2
 # A file with an impossible value for one of these is refused. No key may join them, or files that once opened
 # would not: any other setting is brought within its limits, or falls back to its default, when it is read.
 _CHECKED_SETTINGS = {
@@ -25,6 +30,51 @@ _CHECKED_SETTINGS = {
     *("forecast.horizon", "forecast.paths", "forecast.draws", "forecast.seed", "forecast.what_if"),
     *("fit.std_errors", "impact.deviations", "compare.criterion", "backtest.loss"),
 }
+
+_Label = str | RowNumber  # an ISO date, or a row
+_Spec = dict[str, Keyword | dict[str, float]]  # `Spec` declares and checks its own options.
+_Specs = Annotated[list[_Spec], Meta(max_length=20_000)]  # twice the largest grid on offer
+
+
+class _Header(Struct):
+    """What every version has."""
+
+    format: str = ""
+    version: int = 0
+
+
+class _Source(Struct):
+    example: str | None
+    files: dict[str, dict[str, Keyword]]
+    removed: tuple[tuple[str, _Label], ...]
+
+
+class _Selection(Struct):
+    series: str | None
+    start: _Label | None
+    end: _Label | None
+    frequency: str | None
+    traded: bool = False
+    omit: Annotated[tuple[tuple[_Label, _Label], ...], Meta(max_length=1_000)] = ()
+
+
+class _Kept(Struct):
+    colour: Annotated[int, Meta(ge=0, le=SHELF_SIZE)]
+    spec: _Spec
+
+
+class _Version1(Struct):
+    """Declare anything that can be large as `Raw`, and decode it with `bounded`. Other keys are skipped."""
+
+    version: Literal[1]
+    source: _Source
+    selection: _Selection
+    model: _Spec
+    shelf: Annotated[list[_Kept], Meta(max_length=SHELF_SIZE)]
+    settings: dict[str, Any]  # Unknown keys are kept. A `Setting` checks its value when it is read.
+    runs: dict[str, dict[str, Any]]  # Each `Run` declares its parts.
+    data: Raw  # `storage` declares it.
+    uploads: Raw = Raw(b"{}")  # each file that was read, in base 64
 
 
 def _in_full(choices: Choices) -> dict[str, Any]:
@@ -55,10 +105,12 @@ def _json(document: Mapping[str, Any]) -> bytes:
     return json.dumps(document, allow_nan=False, separators=(",", ":")).encode()
 
 
-def save(analysis: Analysis) -> bytes:
-    """JSON, gzipped only if it would otherwise be too large to upload again."""
+def save(analysis: Analysis, limit: int | None = None) -> bytes:
+    """JSON, gzipped if it comes near `limit` bytes, which is by default the limit on a file of prices."""
     content = _json(_all_but_data(analysis) | {"data": analysis.selection.source.data.to_dict()})
-    return content if len(content) < 0.9 * MAX_BYTES else gzip.compress(content, mtime=0)
+    if len(content) > MAX_UNPACKED_BYTES:
+        raise InputError("This analysis is too large to open again. Read fewer series or rows.")
+    return content if len(content) < 0.9 * (limit or MAX_BYTES) else gzip.compress(content, 6, mtime=0)
 
 
 def head(analysis: Analysis) -> bytes:
@@ -74,35 +126,45 @@ def tail(source: Source) -> bytes:
 
 def load(content: bytes, settings: Sequence[Setting], runs: Sequence[Run]) -> Analysis:
     """`settings` and `runs` are those that the topics declare. The file is checked against them."""
-
-    def refuse(constant: str) -> None:
-        raise ValueError(constant)
-
     try:
-        if content[:2] == b"\x1f\x8b":
-            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_UNPACKED_BYTES)
-        document = json.loads(content, parse_constant=refuse)
-    except (ValueError, OSError, EOFError, RecursionError, zlib.error) as error:
+        text = bounded.unpacked(content).removeprefix(codecs.BOM_UTF8)
+    except InputError as error:
+        raise InputError(f"This is not a saved analysis, or it is damaged. {error}") from error
+    _check_header(text)
+    try:
+        document = bounded.decode(text, _Version1, "choices")
+        source = _source(document, len(content))
+        selection = Selection(source, **msgspec.structs.asdict(document.selection))
+        _expect(selection.returns is not None, "selection")
+        shelf = {kept.colour: _choices(kept.spec) for kept in document.shelf}
+        _expect(len(shelf) == len(document.shelf), "shelf")
+        _check_settings(document.settings, settings)
+        requests = {kind: _request(kind, request, runs) for kind, request in document.runs.items()}
+        return Analysis(selection, _choices(document.model), shelf, document.settings, requests)
+    except InputError as error:
+        raise InputError(f"The saved analysis is damaged. {error}") from error
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError("The saved analysis is damaged: a part of it has the wrong form.") from error
+
+
+def _check_header(text: bytes) -> None:
+    try:
+        header = msgspec.json.decode(text, type=_Header)
+    except msgspec.ValidationError:
+        header = _Header()
+    except (ValueError, RecursionError) as error:
         raise InputError(
             "This is not a saved analysis, or it is damaged: it is not complete JSON."
         ) from error
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise InputError("This is not a saved Volcore analysis. Price files go on the Data page.")
-    version = document.get("version")
-    if type(version) is int and version > VERSION:
+    if header.format != FORMAT:
         raise InputError(
-            f"This analysis was saved by a newer Volcore (format {version}; this one reads up to {VERSION}). "
-            "Upgrade to open it."
+            "This is not a saved Volcore analysis, or it is damaged. Prices go on the Data page."
         )
-    try:
-        _expect(version == 1, "version")
-        return _checked(_version_1(document), settings, runs)
-    except InputError as error:
-        raise InputError(f"The saved analysis is damaged. {error}") from error
-    except KeyError as error:
-        raise InputError(f"The saved analysis is damaged: its {error} is missing.") from error
-    except (TypeError, ValueError, AttributeError, OverflowError) as error:
-        raise InputError("The saved analysis is damaged: a part of it has the wrong form.") from error
+    if header.version > VERSION:
+        raise InputError(
+            f"This analysis was saved by a newer Volcore (format {header.version}; this one reads up to "
+            f"{VERSION}). Upgrade to open it."
+        )
 
 
 def _expect(condition: bool, part: str) -> None:
@@ -114,36 +176,37 @@ def _choices(saved: Mapping[str, Any]) -> Choices:
     return vc.Spec(**saved).choices()
 
 
-def _checked(analysis: Analysis, settings: Sequence[Setting], runs: Sequence[Run]) -> Analysis:
-    json.dumps(analysis.settings, allow_nan=False)  # 1e999 parses as infinity.
-    declared = {each.key: each for each in settings}
-    for key, value in analysis.settings.items():
-        _expect(key not in _CHECKED_SETTINGS or declared[key].allows(value), f"setting {key}")
-    parts = {run.kind: run.parts for run in runs}
-    for kind, request in analysis.runs.items():
-        _expect(kind in parts and set(request) == {"specs", *parts[kind]}, f"{kind} run")
-        _expect(all(isinstance(request[part], form) for part, form in parts[kind].items()), f"{kind} run")
-        _expect(all(isinstance(name, str) for name in request.get("series", ())), f"{kind} run")
-    return analysis
-
-
-def _version_1(document: dict[str, Any]) -> Analysis:
-    data, origin = Dataset.from_dict(document["data"]), document["source"]
-    files = {name: dict(keywords) for name, keywords in origin["files"].items()}
-    for keywords in files.values():
+def _source(document: _Version1, packed: int) -> Source:
+    saved = document.source
+    _expect(saved.example in (None, *EXAMPLES), "example")
+    for keywords in saved.files.values():
         checked(keywords)
-    removed = tuple((series, label) for series, label in origin["removed"])
-    _expect(origin["example"] in (None, *EXAMPLES), "example")
-    uploads = {name: base64.b64decode(text) for name, text in document.get("uploads", {}).items()}
-    _expect(not uploads or set(uploads) == set(files), "list of uploads")
-    source = Source(data, origin["example"], files, removed, uploads)
-    parts = document["selection"]
-    traded, omit = parts.get("traded", False), tuple((first, last) for first, last in parts.get("omit", ()))
-    _expect(isinstance(traded, bool), "selection")
-    selection = Selection(source, **{name: parts[name] for name in SELECTION_PARTS}, traded=traded, omit=omit)
-    _expect(selection.returns is not None, "selection")
-    shelf = {item["colour"]: _choices(item["spec"]) for item in document["shelf"]}
-    _expect(all(type(slot) is int and 0 <= slot <= SHELF_SIZE for slot in shelf), "shelf")
-    _expect(len(shelf) == len(document["shelf"]) <= SHELF_SIZE, "shelf")
-    runs = {kind: {**run, "specs": [*map(_choices, run["specs"])]} for kind, run in document["runs"].items()}
-    return Analysis(selection, _choices(document["model"]), shelf, document["settings"], runs)
+    data = Dataset(**storage.from_json(document.data, packed))
+    uploads = bounded.decode(document.uploads, dict[str, bytes], "uploads", size=bounded.TEXT_BYTES)
+    _expect(not uploads or set(uploads) == set(saved.files), "list of uploads")
+    return Source(data, saved.example, saved.files, saved.removed, uploads)
+
+
+def _is_shallow(value: Any, depth: int = 20) -> bool:
+    """Whatever is nested hundreds deep could not be saved again, or sent to another process."""
+    if not isinstance(value, dict | list):
+        return True
+    items = value.values() if isinstance(value, dict) else value
+    return depth > 0 and all(_is_shallow(item, depth - 1) for item in items)
+
+
+def _check_settings(stored: Mapping[str, Any], settings: Sequence[Setting]) -> None:
+    declared = {each.key: each for each in settings}
+    for key, value in stored.items():
+        allowed = key not in _CHECKED_SETTINGS or declared[key].allows(value)
+        _expect(allowed and _is_shallow(value), f"setting {key[:100]}")
+
+
+def _request(kind: str, saved: Mapping[str, Any], runs: Sequence[Run]) -> dict[str, Any]:
+    parts = {run.kind: run.parts for run in runs}
+    _expect(kind in parts, f"{kind[:100]} run")
+    schema = msgspec.defstruct(
+        "Request", [("specs", _Specs), *parts[kind].items()], forbid_unknown_fields=True
+    )
+    request = msgspec.structs.asdict(bounded.typed(msgspec.json.encode(saved), schema, f"{kind} run"))
+    return request | {"specs": [*map(_choices, request["specs"])]}

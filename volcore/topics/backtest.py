@@ -55,7 +55,7 @@ def _backtest(chosen: Selection, specs: list[Spec], **options: Any) -> Backtest:
 
 
 _PLAN = {"test": int | str, "refit": int | None, "window": int | str, "horizon": int}
-RUN = Run("backtest", _backtest, _PLAN | {"levels": list, "range": bool, "seed": int})
+RUN = Run("backtest", _backtest, _PLAN | {"levels": list[float], "range": bool, "seed": int})
 
 
 def holdout(analysis: Analysis) -> Setting:

@@ -60,7 +60,7 @@ def _compare_panel(chosen: Selection, specs: list[Spec], series: list[str], **ho
 
 
 ONE_SERIES = Run("compare", _compare, {})
-MANY_SERIES = Run("panel", _compare_panel, {"series": list})
+MANY_SERIES = Run("panel", _compare_panel, {"series": list[str]})
 
 
 def preset(scope: str) -> Setting:
