@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from pages.common import controls, shell, show, state, uploads
+from pages.common import controls, limits, shell, show, state, uploads
 from volcore.analysis import Results, Selection
 from volcore.analysis.selection import example
 from volcore.reading import EXAMPLES, Finding
@@ -41,10 +41,14 @@ def _sources() -> None:
     def receive() -> None:
         # A new key empties the widget, so that the next upload replaces this one and does not join it.
         st.session_state["uploader"] = st.session_state.get("uploader", 0) + 1
-        state.attempt(uploads.receive, [(file.name, file.getvalue()) for file in st.session_state[key]])
+        state.attempt(
+            uploads.receive, [(uploads.name_of(file), file.getvalue()) for file in st.session_state[key]]
+        )
 
     label = "Or your own prices or returns: CSV, text, Excel or ODS. Several at once make a panel."
-    files.file_uploader(label, accept_multiple_files=True, key=key, on_change=receive)
+    files.file_uploader(
+        label, accept_multiple_files=True, key=key, on_change=receive, max_upload_size=limits.data_megabytes()
+    )
 
 
 def _drop(finding: Finding) -> None:

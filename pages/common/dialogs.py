@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from pages.common import show, state
+from pages.common import limits, show, state
 from volcore import topics
 from volcore.analysis import saved
 from volcore.analysis.links import to_link
@@ -30,7 +30,12 @@ def share() -> None:
             download("Report (HTML)", "html", "text/html", lambda: report.report(name, sections()))
             excel = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
             download("Workbook (Excel)", "xlsx", excel, lambda: workbook.workbook(sections()))
-            download("Save the analysis", "json", "application/json", lambda: saved.save(analysis))
+            download(
+                "Save the analysis",
+                "json",
+                "application/json",
+                partial(saved.save, analysis, limits.data_megabytes() << 20),
+            )
         if link := to_link(analysis):
             st.subheader("Link to this series and model", anchor=False)
             st.code(f"{st.context.url or ''}?{urlencode(link)}", language=None, wrap_lines=True)
@@ -43,7 +48,9 @@ def share() -> None:
 @st.dialog("Open a saved analysis")
 def open_saved() -> None:
     upload = st.file_uploader(
-        "A file from “Save the analysis”. It replaces the current one.", key="saved file"
+        "A file from “Save the analysis”. It replaces the current one.",
+        key="saved file",
+        max_upload_size=limits.allow_saved(),
     )
     if upload:
         with show.guard():

@@ -8,11 +8,10 @@ from typing import Any
 import streamlit as st
 
 import volcore as vc
-from pages.common import controls, show, state
+from pages.common import controls, limits, show, state
 from volcore.analysis import Selection, Source, frozen
 from volcore.errors import InputError
 from volcore.reading import CHOICES, KEYWORDS, Dataset, Inspection, inspect
-from volcore.reading.options import MAX_BYTES
 
 PASTED = "pasted.txt"
 LABELS = {
@@ -57,6 +56,11 @@ class Upload:
         return state.private_cache().get(key, lambda: inspect(self.content, **self.keywords), 5_000)
 
 
+def name_of(file: Any) -> str:
+    """The name on the visitor's disk. A browser encodes these three characters, and no others."""
+    return file.name.replace("%22", '"').replace("%0A", "\n").replace("%0D", "\r")
+
+
 def current() -> list[Upload]:
     return st.session_state.get("uploads", [])
 
@@ -91,8 +95,8 @@ def _discard() -> None:
 
 
 def receive(files: list[tuple[str, bytes]]) -> None:
-    if sum(len(content) for _, content in files) > MAX_BYTES:
-        raise InputError(f"Together the files are over {MAX_BYTES >> 20} MB, which is the limit.")
+    if sum(len(content) for _, content in files) > limits.data_megabytes() << 20:
+        raise InputError(f"Together the files are over {limits.data_megabytes()} MB, which is the limit.")
     if len({name for name, _ in files}) < len(files):
         raise InputError("Two of the files have the same name. Rename one.")
     if files:
