@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from volcore.printing import printable
+
 
 @dataclass(frozen=True)
 class Remedy:
@@ -47,6 +49,8 @@ class Caution(str):
         caution = super().__new__(cls, text)
         caution.code, caution.remedies = code, remedies
         return caution
+
+    __str__, __repr__ = printable(str.__str__), printable(str.__repr__)
 
 
 WEEKLY = Remedy("Use weekly returns", data={"frequency": "weekly"})

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from volcore.cautions import Caution
+from volcore.printing import printable
 
 
 class InputError(ValueError):
@@ -25,3 +26,5 @@ class InputError(ValueError):
     def __init__(self, message: str, option: str | None = None, cautions: Iterable[Caution] = ()) -> None:
         super().__init__(message)
         self.option, self.cautions = option, tuple(cautions)
+
+    __str__ = printable(ValueError.__str__)

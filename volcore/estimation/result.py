@@ -23,6 +23,7 @@ from volcore.models import Equations, Process, Spec
 from volcore.models.mean import Sample
 from volcore.models.recursion import History
 from volcore.models.regressors import as_table, design
+from volcore.printing import printable
 
 if TYPE_CHECKING:
     from volcore.stats.diagnostics import Diagnostics
@@ -348,6 +349,7 @@ class Fit:
             raise InputError(f"A failed fit cannot be given to arch. {self._failure}")
         return to_arch(self._origin, self.returns)
 
+    @printable
     def __repr__(self) -> str:
         heading = f"{self.spec}: {self.status}, log-likelihood {self.loglik:.3f}, {self.nobs} observations"
         table = (

@@ -18,6 +18,7 @@ from volcore.evaluation.nesting import likelihood_ratios
 from volcore.inputs import sample_warnings
 from volcore.models import MODELS, Spec
 from volcore.models.regressors import with_regressors
+from volcore.printing import printable
 from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work
 
 CRITERIA = {"aic": "AIC", "bic": "BIC", "shibata": "Shibata", "hannan_quinn": "Hannan–Quinn"}
@@ -75,6 +76,7 @@ class Comparison:
         """A row for each nested pair. Where `on_boundary`, the χ² p-value is only a guide."""
         return likelihood_ratios(self.fits.values())
 
+    @printable
     def __repr__(self) -> str:
         shown = [
             "status",

@@ -15,6 +15,7 @@ from volcore.evaluation.doubts import warnings_by_series
 from volcore.evaluation.grid import as_specs
 from volcore.inputs import as_series
 from volcore.models import Spec
+from volcore.printing import printable
 from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work
 
 
@@ -53,6 +54,7 @@ class PanelComparison:
         wins = self.winners[by].value_counts().reindex(entrants, fill_value=0)
         return wins.sort_values(ascending=False, kind="stable").rename("wins")
 
+    @printable
     def __repr__(self) -> str:
         table = self.winners[["spec", self.criterion, "lead", "failed"]]
         skipped = [f"{name} was left out. {why}" for name, why in self.skipped.items()]

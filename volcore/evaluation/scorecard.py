@@ -12,6 +12,7 @@ from volcore.evaluation.losses import CONFIDENCE, confidence_set, diebold_marian
 from volcore.evaluation.rolling import capped_shocks
 from volcore.forecasting.fans import check_level
 from volcore.models import Equations, Process, Spec
+from volcore.printing import printable
 
 # The recursions stop at 1e±200. A variance near there is an overflow, and its losses would be another.
 OVERFLOW = 1e70
@@ -141,6 +142,7 @@ class Backtest:
             rows[label] = coverage(realized, var, es, level)
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("spec")
 
+    @printable
     def __repr__(self) -> str:
         table = self.losses.sort_values("QLIKE").to_string(float_format="{:.4g}".format)
         unscored = [f"{label} is not scored." for label in self.unscored]

@@ -13,6 +13,7 @@ from volcore.errors import InputError
 from volcore.forecasting.expectation import RUNAWAY
 from volcore.forecasting.paths import MAX_PATH_STEPS, Origin, tail_risk
 from volcore.inputs import Array, positive_number, whole_number
+from volcore.printing import printable
 
 DEFAULT_PATHS = 10_000
 UNSTABLE = 0.05  # a simulated variance's standard error, as a share of it
@@ -83,6 +84,7 @@ class Forecast:
             values = np.array(tail_risk(self._totals[:, step - 1], level))
         return pd.Series(values, index=["var", "es"])
 
+    @printable
     def __repr__(self) -> str:
         return "\n".join([str(pd.concat([self.mean, self.volatility], axis=1)), *self.notes])
 

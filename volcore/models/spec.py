@@ -11,6 +11,7 @@ from volcore.inputs import whole_number
 from volcore.models.fixed import Fixed, carried_fixed, checked_fixed, parse_fixed
 from volcore.models.options import PARTS, SWITCH, Option, Restriction
 from volcore.models.table import MODELS
+from volcore.printing import printable
 
 MAX_ARMA = 5
 MAX_REGRESSORS = 50
@@ -220,6 +221,7 @@ class Spec:
         extras = self._tags(*PARTS)
         return f"{title} ({extras})" if extras else title
 
+    @printable
     def __str__(self) -> str:
         return self.label
 

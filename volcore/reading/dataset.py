@@ -13,6 +13,7 @@ import pandas as pd
 
 from volcore.errors import InputError
 from volcore.inputs import listed, place
+from volcore.printing import printable
 from volcore.reading import merging, storage
 from volcore.reading.frequency import PERIODS, RESAMPLED, buckets, followed, infer, rounded
 from volcore.reading.meaning import indicators
@@ -208,6 +209,7 @@ class Dataset:
         """The dataset that `to_dict` saved. Damaged data raise an `InputError`."""
         return cls(**storage.load(saved))
 
+    @printable
     def __repr__(self) -> str:
         what = self.kind if self.kind == "prices" else f"{self.unit} {self.compounding} returns"
         head = f"{self.name}: {len(self.table):,} rows of {self.frequency} {what}, {self._span()}"

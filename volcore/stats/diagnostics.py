@@ -9,6 +9,7 @@ import pandas as pd
 
 from volcore.cautions import Caution
 from volcore.inputs import Array
+from volcore.printing import printable
 from volcore.stale import THIN_ZEROS
 from volcore.stats import advice, serial
 from volcore.stats.asymmetry import sign_bias
@@ -151,6 +152,7 @@ class Diagnostics:
     def passed(self) -> bool:
         return all(check.passed for check in self.card)
 
+    @printable
     def __repr__(self) -> str:
         lines = (
             f"{c.name}: {'passed' if c.passed else 'FAILED'}. {c.evidence} {c.advice}" for c in self.card

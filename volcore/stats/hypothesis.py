@@ -6,6 +6,8 @@ from math import isnan
 
 import pandas as pd
 
+from volcore.printing import printable
+
 LEVEL = 0.05
 
 
@@ -46,6 +48,7 @@ class TestResult:
             return f"{self.name} cannot be computed on this sample."
         return f"{self.name} gives {self.statistic:,.2f} ({self.p_text})."
 
+    @printable
     def __str__(self) -> str:
         return f"{self.evidence} Null: {self.null}. {self.verdict}."
 

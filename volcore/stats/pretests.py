@@ -17,6 +17,7 @@ from volcore.inputs import (
     sample_warnings,
     whole_number,
 )
+from volcore.printing import printable
 from volcore.stats import serial
 from volcore.stats.asymmetry import leverage
 from volcore.stats.hypothesis import TestResult, table
@@ -62,6 +63,7 @@ class Pretests:
     def tests(self) -> pd.DataFrame:
         return table(self.results.values())
 
+    @printable
     def __repr__(self) -> str:
         facts = "\n".join(f"{f.name}: {'yes' if f.found else 'no'}. {f.evidence}" for f in self.facts)
         tests = self.tests[["Test", "Statistic", "p-value", "Verdict"]]

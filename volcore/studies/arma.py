@@ -15,6 +15,7 @@ from volcore.errors import InputError
 from volcore.forecasting.fans import QUANTILES
 from volcore.inputs import MIN_OBSERVATIONS, Array, as_returns, place, sample_warnings, whole_number
 from volcore.models.mean import close_roots
+from volcore.printing import printable
 from volcore.studies.periods import last_days, periods_of
 from volcore.studies.realized import realized_table
 from volcore.work import Progress
@@ -48,6 +49,7 @@ class ArmaStudy:
         dates = last_days(pd.period_range(self._last + 1, periods=horizon))
         return pd.DataFrame(np.exp(logs), index=dates, columns=QUANTILES)
 
+    @printable
     def __repr__(self) -> str:
         p, q = self.order
         heading = f"ARMA({p},{q}) for log realised volatility, {len(self.volatility)} {self.period}s"

@@ -13,6 +13,7 @@ from volcore.estimation.estimator import Estimator, fit
 from volcore.evaluation.doubts import warnings_by_series
 from volcore.inputs import place, whole_number
 from volcore.models.spec import MAX_ARMA
+from volcore.printing import printable
 from volcore.studies.frontier import POINTS, Frontier, frontier
 from volcore.studies.panel import aligned, check_invertible, named
 from volcore.studies.regressions import Regressions, StockFit, constant_variance, garch
@@ -117,6 +118,7 @@ class PortfolioStudy:
             for model, matrix in self.covariances(next_period=next_period).items()
         }
 
+    @printable
     def __repr__(self) -> str:
         model = list(self.regressions)[-1]
         heading = f"{self.returns.shape[1]} stocks on {self.index_returns.name}: {MODELS[model].label}"

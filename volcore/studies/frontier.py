@@ -10,6 +10,7 @@ from scipy.optimize import nnls
 
 from volcore.errors import InputError
 from volcore.inputs import Array, whole_number
+from volcore.printing import printable
 from volcore.studies.panel import check_invertible
 
 POINTS = 50
@@ -25,6 +26,7 @@ class Portfolio:
     volatility: float
     sharpe: float
 
+    @printable
     def __repr__(self) -> str:
         heading = f"Mean {self.mean:.4g}, volatility {self.volatility:.4g}, Sharpe ratio {self.sharpe:.3g}"
         return f"{heading}\n{self.weights[self.weights != 0].to_string(float_format='{:.1%}'.format)}"
@@ -46,6 +48,7 @@ class Frontier:
             raise InputError(self._max_sharpe, "risk_free")
         return self._max_sharpe
 
+    @printable
     def __repr__(self) -> str:
         return self.points.to_string(float_format="{:.4g}".format, max_rows=10)
 

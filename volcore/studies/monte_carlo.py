@@ -15,6 +15,7 @@ from volcore.inputs import MIN_OBSERVATIONS, Array, as_list, whole_number
 from volcore.models import Equations, Process, Spec
 from volcore.models.process import BURN_IN
 from volcore.models.spec import as_spec
+from volcore.printing import printable
 from volcore.work import Progress, Workers, check_count, map_work
 
 MAX_REPLICATED_FITS = 20_000
@@ -46,6 +47,7 @@ class MonteCarlo:
         table.insert(0, "true", self.truth[table.index.get_level_values(0)].to_numpy())
         return table.rename_axis(["parameter", "n"])
 
+    @printable
     def __repr__(self) -> str:
         return f"{self.summary.to_string(float_format='{:.4f}'.format, na_rep='')}\n{self.counts}"
 

@@ -8,6 +8,7 @@ import pandas as pd
 from volcore.cautions import Caution, Remedy
 from volcore.errors import InputError
 from volcore.inputs import place
+from volcore.printing import printable
 from volcore.studies.periods import last_days, periods_of
 
 ESTIMATORS = {
@@ -29,6 +30,7 @@ class RangeVolatility:
     bad_bars: pd.Series  # the fault, by date
     warnings: tuple[Caution, ...]  # stale opens, faulty bars and flat ones
 
+    @printable
     def __repr__(self) -> str:
         return "\n".join([str(self.table.round(3)), *self.warnings])
 

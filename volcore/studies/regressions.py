@@ -11,6 +11,7 @@ from scipy.signal import lfilter
 from volcore.estimation import Estimator
 from volcore.inputs import Array
 from volcore.models import Spec
+from volcore.printing import printable
 
 # The fit's names -> names that do not clash with the regression's α and β
 GARCH_NAMES = {"omega": "garch_omega", "alpha[1]": "garch_alpha", "beta[1]": "garch_beta"}
@@ -46,6 +47,7 @@ class Regressions:
             pd.DataFrame(np.corrcoef(standardised) * np.outer(volatility, volatility), names, names),
         )
 
+    @printable
     def __repr__(self) -> str:
         return self.parameters.drop(columns="note").to_string(float_format="{:.4g}".format, na_rep="")
 
