@@ -1,17 +1,60 @@
 """The `volcore` command: start the dashboard, or write a report with no browser."""
 
 import argparse
-import json
 import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import volcore as vc
 from volcore.errors import InputError
 from volcore.home import HOME
+from volcore.printing import allow_symbols
+
+# Any other suffix, such as that of "report.v2", is only part of a name, and gets HTML.
+_OTHER_FORMATS = {
+    *(
+        ".pdf",
+        ".ps",
+        ".eps",
+        ".xps",
+        ".epub",
+        ".doc",
+        ".docx",
+        ".odt",
+        ".rtf",
+        ".pages",
+        ".ppt",
+        ".pptx",
+        ".odp",
+    ),
+    *(
+        ".txt",
+        ".md",
+        ".rmd",
+        ".qmd",
+        ".rst",
+        ".tex",
+        ".xml",
+        ".xhtml",
+        ".mht",
+        ".mhtml",
+        ".py",
+        ".r",
+        ".ipynb",
+    ),
+    *(".xls", ".xlsb", ".xlsm", ".ods", ".numbers", ".csv", ".tsv", ".json", ".yaml", ".yml", ".toml"),
+    *(".parquet", ".feather", ".pkl", ".h5", ".dta", ".sav", ".mat", ".rds", ".rdata", ".db", ".sqlite"),
+    *(".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp", ".bmp", ".tif", ".tiff"),
+    *(".zip", ".gz", ".tgz", ".bz2", ".xz", ".tar", ".7z"),
+}
+
+
+def _path(text: str) -> Path:
+    if "\0" in text:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a file's name")
+    return Path(text)
 
 
 def _port(text: str) -> int:
@@ -20,12 +63,10 @@ def _port(text: str) -> int:
     return int(text)
 
 
-def _keyword(text: str) -> tuple[str, Any]:
+def _keyword(text: str) -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not equals:
         raise argparse.ArgumentTypeError(f"{text!r} is not of the form KEYWORD=VALUE")
-    with suppress(ValueError):
-        return name, json.loads(value.lower() if value in ("True", "False") else value)
     return name, value
 
 
@@ -37,8 +78,8 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run large jobs on this Dask scheduler")
     report = parser.add_subparsers(dest="command").add_parser("report", help="write a report with no browser")
-    report.add_argument("file", type=Path, help="prices or returns, or a saved analysis (.json)")
-    report.add_argument("-o", "--output", type=Path, default=Path("report.html"), help=".html or .xlsx")
+    report.add_argument("file", type=_path, help="prices or returns, or a saved analysis (.json)")
+    report.add_argument("-o", "--output", type=_path, default=Path("report.html"), help=".html or .xlsx")
     report.add_argument("--series", help="the series to analyse (default: the main one)")
     report.add_argument(
         "--read", type=_keyword, action="append", default=[], metavar="KEYWORD=VALUE",
@@ -64,23 +105,45 @@ def _serve(arguments: argparse.Namespace) -> None:
     cli.main(["run", str(HOME / "app.py"), *flags], prog_name="volcore")
 
 
+def _check_output(output: Path, file: Path) -> None:
+    """Before any work is done."""
+    suffix = output.suffix.lower()
+    if os.path.exists(output) and os.path.exists(file) and output.samefile(file):
+        raise InputError("The report would overwrite its own data. Choose another name with -o.")
+    if output.is_dir():
+        raise InputError(f"{output} is a folder. Name a file, such as {output / 'report.html'}.")
+    if suffix in _OTHER_FORMATS:
+        raise InputError(
+            f"A report is written as .html or .xlsx, not as {suffix}. For a PDF, write the .html, open it in "
+            "a browser, and print it with 'Save as PDF'."
+        )
+    folder = Path(os.path.realpath(output)).parent
+    if not folder.is_dir():
+        raise InputError(f"There is no folder {output.parent} to write the report in.")
+    with suppress(FileNotFoundError):
+        output.stat()  # Any other error, such as a loop of links, would stop the writing too.
+    if not os.access(output if output.exists() else folder, os.W_OK):
+        raise InputError(f"{output} cannot be written. Choose another name with -o.")
+
+
 def _report(arguments: argparse.Namespace) -> None:
-    from volcore import standard, topics
+    from volcore.reading.reader import located
+
+    file, output = located(arguments.file), located(arguments.output)
+    _check_output(output, file)
+
+    from volcore import standard
     from volcore.export import contents, report, workbook
 
-    file, output = arguments.file, arguments.output
-    if output.resolve() == file.resolve():
-        raise InputError("The report would overwrite its own data. Choose another name with -o.")
-    if not output.resolve().parent.is_dir():
-        raise InputError(f"There is no folder {output.parent} to write the report in.")
     if file.name.lower().endswith((".json", ".json.gz")):
         if arguments.series or arguments.read:
             raise InputError(
                 "A saved analysis already holds its series, so --series and --read do not apply."
             )
-        analysis = topics.load(file.read_bytes())
+        analysis = standard.saved_analysis(file)
     else:
-        analysis = standard.standard_analysis(file, dict(arguments.read), arguments.series)
+        keywords = standard.typed_keywords(file, dict(arguments.read))
+        analysis = standard.standard_analysis(file, keywords, arguments.series)
     sections = contents.sections(
         analysis, {}, lambda title: print(f"{title} ...", file=sys.stderr, flush=True)
     )
@@ -92,6 +155,7 @@ def _report(arguments: argparse.Namespace) -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    allow_symbols()
     arguments = _parser().parse_args(argv)
     try:
         (_report if arguments.command else _serve)(arguments)

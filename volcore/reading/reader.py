@@ -108,17 +108,25 @@ def _cells(data: bytes, options: Options, log: Log, sheets: list[str]) -> Grid:
     return grid
 
 
+def located(path: str | os.PathLike[str]) -> Path:
+    """With `~` as the home folder, unless it only starts the name of a file, as in "~prices.csv"."""
+    return Path(path if os.path.isfile(path) else os.path.expanduser(path))
+
+
 def _file_name(source: Any) -> str:
     name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", "")
-    return PurePath(name).name if isinstance(name, str | os.PathLike) else ""
+    # A name that is not valid in the system's encoding holds surrogates, which no table can.
+    return (
+        PurePath(name).name.encode(errors="replace").decode() if isinstance(name, str | os.PathLike) else ""
+    )
 
 
 def _content(source: Any) -> bytes:
-    if isinstance(source, str) and "\n" in source:
+    if isinstance(source, str) and "\n" in source and not os.path.exists(source):
         raise InputError("A string is taken as a path. To read the text itself, pass text.encode().")
     try:
         if isinstance(source, str | os.PathLike):
-            with Path(source).expanduser().open("rb") as file:
+            with located(source).open("rb") as file:
                 data = file.read(MAX_BYTES + 1)
         elif hasattr(source, "read"):
             if getattr(source, "seekable", bool)():  # an upload is read again on every change of option
