@@ -41,7 +41,7 @@ class Estimator:
             rows = design(spec.regressors, self.returns.index, self.table)
             check_independent(spec, rows, search.returns)
             search.regressors.update(zip(spec.regressors, rows, strict=True))
-        optimum = search.refit(previous.process, previous._optimum.steps) if previous else search.best(spec)
+        optimum = search.refit(previous.process, previous._optimum.basis) if previous else search.best(spec)
         loglik = optimum.loglik - len(self.returns) * np.log(search.scale)
         return Fit(spec, float(loglik), self.returns, self.table, optimum, search.likelihood(spec))
 

@@ -65,7 +65,7 @@ class Curvature:
         directions = np.hstack([axes[:, ~tied], np.where(np.abs(joint) < 1e-10, 0, joint)])
         self.set_apart = sparse.covariance() * apart
         directions = sparse.apart(directions) if apart else directions
-        scores = directions.T @ region.in_search(point.scores, self.x)
+        scores = directions.T @ region.jacobian(self.x) @ point.scores
         sizes = np.sqrt((scores**2).sum(axis=1))
         if not apart:  # A sparse coefficient's scores are about zero, whatever its standard error.
             sizes = np.maximum(
@@ -82,7 +82,7 @@ class Curvature:
         region, equations = self.region, self.region.equations
 
         def slope(x: Array) -> Array:
-            return region.in_search(self.likelihood.at(region.to_params(x)).gradient, x) @ self.directions
+            return (region.jacobian(x) @ self.likelihood.at(region.to_params(x)).gradient) @ self.directions
 
         rows = []
         for direction in self.directions.T:
@@ -110,7 +110,7 @@ class Curvature:
         inner = np.linalg.inv(information)
         if kind == "robust":
             inner = inner @ self.outer @ inner
-        moves = self.directions.T @ self.region.in_search(np.eye(len(self.x)), self.x)
+        moves = self.directions.T @ self.region.jacobian(self.x)
         return moves.T @ inner @ moves + self.set_apart
 
 

@@ -17,6 +17,7 @@ from volcore.models.startup import arch_backcast, backcast_derivatives
 
 # A filter must forget its start. At a rate of exactly zero the likelihood is still too chaotic to climb.
 SLOWEST_FORGETTING = 0.002
+PASSES_AN_EVALUATION = 8  # a risk premium takes many passes of the filter; this many cost as much as one step
 
 
 class Likelihood:
@@ -25,9 +26,12 @@ class Likelihood:
     def __init__(self, equations: Equations, sample: Sample, scale: float = 1.0) -> None:
         self.equations, self.sample, self.scale = equations, sample, scale
         self.backcast = fixed_backcast(equations, sample)
+        self.evaluations = 0.0
 
     def at(self, params: Array) -> "Point":
-        return Point(self, params)
+        point = Point(self, params)
+        self.evaluations += 1 + (point.history.passes - 1) / PASSES_AN_EVALUATION
+        return point
 
     def in_unit(self, params: Array) -> Process:
         return Process(self.equations, params).rescaled(self.scale)
@@ -47,7 +51,7 @@ class Likelihood:
 
 def fixed_backcast(equations: Equations, sample: Sample) -> float | None:
     """`arch`'s start-up, which it sets once from least-squares residuals. None for the sample's own."""
-    if equations.spec.startup == "sample":
+    if equations.spec.startup != "arch":
         return None
     mean = equations.mean
     return arch_backcast(equations.model, mean.residuals(mean.split(mean.starts(sample)[0]), sample))
@@ -83,6 +87,10 @@ class Point:
         """How far inside each curved limit this point is."""
         return margins(self.process, lambda: self.derivatives)
 
+    @property
+    def least_margin(self) -> float:
+        return min(self.margins.values(), default=np.inf)
+
     @cached_property
     def _density_derivatives(self) -> tuple[Array, Array, Array]:
         """Each observation's log-likelihood differentiated by ε, by ln σ², and by the shape."""
@@ -102,7 +110,9 @@ class Point:
         resids = mean.residuals(process.coefs, sample) if mean.premium_power else self.history.resids
         by_mean = mean.residual_derivatives(process.coefs, sample, resids, None)
         backcast = np.zeros(len(self.params))
-        if self.likelihood.backcast is None:
+        if equations.spec.startup == "laurent" and self.likelihood.backcast is None:
+            backcast = differences(lambda params: Process(equations, params).backcast(sample), self.params)
+        elif self.likelihood.backcast is None:
             by_resids, by_params = backcast_derivatives(
                 process.model, process.par, resids, self.history.backcast
             )
@@ -154,13 +164,16 @@ class Point:
         mean, coefs, held = process.mean, process.coefs, np.zeros_like(direct)
         held[:model_at] = mean.residual_derivatives(coefs, self.likelihood.sample, self.history.resids, risk)
         backcast_moves = np.append(backcast_moves[:model_at], np.zeros(len(direct) - model_at))
-        resid_moves, premium_slope = held, coefs.premium * mean.premium_power * risk
-        for _ in range(MAX_PASSES):
-            variance_moves = direct + derivatives.through_shocks(resid_moves, backcast_moves)
-            previous, resid_moves = resid_moves, held - mean.through_ma(coefs, premium_slope * variance_moves)
-            if not np.abs(resid_moves - previous).max() > 1e-9:
+        by_log_variance = coefs.premium * mean.premium_power * risk
+        closed, lagged = derivatives.with_feedback(-by_log_variance), np.zeros_like(direct)
+        for _ in range(MAX_PASSES):  # One pass is exact, unless MA terms carry the premium on.
+            outside = held - by_log_variance * direct - lagged
+            variance_moves = direct + closed.through_shocks(outside, backcast_moves)
+            premium = by_log_variance * variance_moves
+            previous, lagged = lagged, mean.through_ma(coefs, premium) - premium
+            if not np.abs(lagged - previous).max() > 1e-9:
                 break
-        return resid_moves, variance_moves
+        return held - premium - lagged, variance_moves
 
     def _shape_moves_variance(self) -> bool:
         equations, start = self.process.equations, self.likelihood.sample.window(0, 5)

@@ -1,6 +1,7 @@
 """Where the optimiser may go, in the coordinates that it searches."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import null_space
@@ -38,9 +39,11 @@ class Region:
         finite = np.isfinite(floors)
         self.rows, self.floors = rows[finite], floors[finite]
         self.kinds = np.repeat(["lower", "upper", "joint"], [count, count, len(joint)])[finite]
+        self._identity = np.eye(count)
         self.held = equations.held
         self.free = null_space(self.held) if len(self.held) else np.eye(count)
 
+    @cached_property
     def free_but_for_mean(self) -> Array:
         return null_space(np.vstack([self.held, np.eye(self.equations.model_at, len(self.lower))]))
 
@@ -56,16 +59,14 @@ class Region:
             params[at:] = self.equations.family.from_search(params[at:])
         return self.likelihood.with_fixed(params)
 
-    def in_search(self, derivatives: Array, x: Array) -> Array:
-        """Derivatives by parameter (a row each) as derivatives by search coordinate."""
-        at = self.equations.shape_at
+    def jacobian(self, x: Array) -> Array:
+        """[i, j]: the derivative of parameter j in search coordinate i."""
+        at, found = self.equations.shape_at, self._identity.copy()
+        if at < len(x):
+            found[at:, at:] = self.equations.family.search_jacobian(x[at:])
         if self.equations.fixed:  # Scaled, a fixed ω moves with δ, or with EGARCH's β.
-            derivatives = differences(self.likelihood.with_fixed, self.to_params(x)) @ derivatives
-        if at == len(x):
-            return derivatives
-        return np.concatenate(
-            [derivatives[:at], self.equations.family.search_jacobian(x[at:]) @ derivatives[at:]]
-        )
+            return found @ differences(self.likelihood.with_fixed, self.to_params(x))
+        return found
 
     def margins_at(self, x: Array) -> Array:
         params = self.to_params(x)
@@ -77,13 +78,19 @@ class Region:
             ]
         )
 
-    def margin_derivatives(self, x: Array) -> Array:
-        """A row for each margin. Taken just inside the box, where both sides of a difference exist."""
-        inside = np.clip(x, self.lower + 2e-7, self.upper - 2e-7)
-        return differences(lambda moved: self.margins_at(moved), inside, step=1e-7).T
+    def margin_derivatives(self, point: Point) -> Array:
+        """A row for each margin, by differences that step away from the upper bounds."""
+        x, here = self.to_search(point.params), np.array(list(point.margins.values()))
+        found = np.zeros((len(here), len(x)))
+        only_persistence = list(point.margins) == ["stationarity"]
+        for i in range(self.equations.model_at if only_persistence else 0, len(x)):
+            if not (only_persistence and self.equations.names[i] == "omega"):
+                step = 1e-8 if x[i] + 1e-8 < self.upper[i] else -1e-8
+                found[:, i] = (self.margins_at(x + step * self._identity[i]) - here) / step
+        return np.where(np.abs(found) > 1e-6, found, 0)
 
     def allows(self, point: Point) -> bool:
-        return point.loglik > -np.inf and min(point.margins.values(), default=0) > -1e-8
+        return point.loglik > -np.inf and point.least_margin > -1e-8
 
     def start_at(self, params: Array) -> Point | None:
         """With any fixed values put in, and the rest moved as little as need be. None if not allowed."""
@@ -109,8 +116,8 @@ class Region:
         x = self.to_search(point.params)
         touching = np.flatnonzero(self.rows @ x - self.floors < TOUCHING)
         limits = [Limit(str(self.kinds[i]), self.rows[i]) for i in touching]
-        if min(point.margins.values(), default=1) < 10 * TOUCHING:
-            derivatives = self.margin_derivatives(x)
+        if point.least_margin < 10 * TOUCHING:
+            derivatives = self.margin_derivatives(point)
             for (name, margin), slope in zip(point.margins.items(), derivatives, strict=True):
                 if margin < 10 * TOUCHING:
                     limits.append(Limit(name.split()[0], slope))

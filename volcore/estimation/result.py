@@ -61,14 +61,14 @@ class Fit:
     @cached_property
     def process(self) -> Process:
         """The fitted equations, for the rest of the library. Not part of the public API."""
-        equations = self._likelihood.equations
-        process = self._likelihood.in_unit(self._optimum.params)
-        # Scaling there and back would leave a fixed value a rounding error off.
-        return (
-            Process(equations, equations.with_values(process.params, equations.fixed))
-            if equations.fixed
-            else process
-        )
+        equations, scaled = self._likelihood.equations, self._optimum.params
+        process = self._likelihood.in_unit(scaled)
+        # Scaling there and back leaves a rounding error, in a fixed value or in a μ that must equal a return.
+        exact = dict(equations.fixed)
+        if process.has_cusps and "mu" in equations.names:
+            on_cusp = self.returns[self._likelihood.sample.returns == scaled[0]]
+            exact = dict(zip(["mu"], on_cusp, strict=False)) | exact
+        return Process(equations, equations.with_values(process.params, exact)) if exact else process
 
     @cached_property
     def _origin(self) -> Origin:

@@ -2,20 +2,24 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from heapq import nlargest
+from itertools import chain, islice
 
 import numpy as np
 
 from volcore.errors import InputError
 from volcore.estimation.likelihood import Likelihood
 from volcore.estimation.optimiser import Optimiser, Optimum
+from volcore.estimation.starts import across_zero, embedded, on_cusps, sharpened, with_dynamics
 from volcore.inputs import Array
 from volcore.models import Equations, Process, Spec
 from volcore.models.mean import Sample
 
 SHORT_SAMPLE = 500
 # An outlier is a return with this share of the sum of squares that surprised the model, or any that
-# surprised it greatly. Surprises are standardised residuals.
-OUTLIER_SHARE, SURPRISE, GREAT_SURPRISE = 0.04, 5, 12
+# surprised it greatly. Surprises are standardised residuals. In a long sample even a great one cannot move
+# the fit, unless its square is OUTLIER_WEIGHT of the evidence for clustering.
+OUTLIER_SHARE, SURPRISE, GREAT_SURPRISE, OUTLIER_WEIGHT = 0.04, 5, 12, 0.1
 # Log-likelihood points gained over a constant variance. Under the first the surface is flat; over the
 # second even an optimum on a bound (α = 0 in GJR, for most indices) has no rival.
 WEAK_CLUSTERING, STRONG_CLUSTERING = 15, 200
@@ -23,6 +27,11 @@ WEAK_CLUSTERING, STRONG_CLUSTERING = 15, 200
 FULL_NESTING = 2
 # Lower optima within this many points of the best are kept, to start richer models from.
 RIVAL, MOST_RIVALS = 10, 3
+# Where clustering is not weak, the search ends after this many starts in a row have found nothing new.
+PATIENCE = 5
+SHORT_MEMORY, LONG_MEMORY = 0.9, 0.98  # persistence
+# Cusps are scanned from each optimum within CUSP_GAIN of the best, unless one within SCANNED of it has been.
+CUSP_GAIN, SCANNED, MOST_SCANS, BEST_CUSPS = 2, 0.2, 3, 3
 TIED, NEARLY_TIED, DISTINCT = 1e-6, 1e-3, 0.01  # gaps in log-likelihood between two optima
 
 
@@ -59,7 +68,7 @@ class Search:
         except InputError:  # The fixed values can be impossible in a special case alone.
             return []
 
-    def refit(self, previous: Process, steps: Array | None) -> Optimum:
+    def refit(self, previous: Process, basis: Array | None) -> Optimum:
         """Start from the estimates on a neighbouring sample, and search afresh only if in doubt."""
         spec = previous.equations.spec
         optimiser = Optimiser(self.likelihood(spec))
@@ -67,7 +76,7 @@ class Search:
             params = previous.rescaled(1 / self.scale).params
             start = optimiser.likelihood.at(optimiser.region.to_params(optimiser.region.to_search(params)))
             if optimiser.region.allows(start):
-                optimiser.maximise(start, optimiser.newton_steps(start) if steps is None else steps)
+                optimiser.maximise(start, optimiser.newton_basis(start) if basis is None else basis)
         if optimiser.optima and not previous.equations.profiled and not self._in_doubt(optimiser.optima[0]):
             return optimiser.optima[0]
         return _highest([self.best(spec), *optimiser.optima])
@@ -90,16 +99,41 @@ class Search:
             _maximise_from(optimiser, spread)
         if not optimiser.optima:
             return [_without_a_start(likelihood, usual)]
-        first = optimiser.optima[0]
-        _maximise_from(optimiser, (np.append(mean, first.params[len(mean) :]) for mean in means[1:]))
-        reshaped = [np.append(first.params[: equations.shape_at], shape) for shape in shapes[1:]]
-        if equations.family.multimodal:
-            _maximise_from(optimiser, [reshaped.pop(0)])
-        if self._in_doubt(first) or equations.model.multimodal or equations.fixed:
-            near_enough = first.converged and _is_refinement(equations)
-            _maximise_from(optimiser, untried + reshaped + ([] if near_enough else spread))
-        _maximise_over_grids(optimiser)
+        if not optimiser.optima[0].collapsed:
+            self._look_further(optimiser, untried, spread)
+            _maximise_over_cusps(optimiser)
+            _maximise_over_grids(optimiser)
         return _highest_and_rivals(optimiser.optima)
+
+    def _look_further(self, optimiser: Optimiser, untried: list[Array], spread: list[Array]) -> None:
+        """Tries more starts, the more the first optimum is in doubt."""
+        likelihood, equations, first = (
+            optimiser.likelihood,
+            optimiser.likelihood.equations,
+            optimiser.optima[0],
+        )
+        means = equations.mean.starts(likelihood.sample)[1:]
+        always = [
+            *(np.append(mean, first.params[len(mean) :]) for mean in means),
+            *across_zero(likelihood, first),
+        ]
+        reshaped = [
+            np.append(first.params[: equations.shape_at], shape) for shape in equations.family.starts[1:]
+        ]
+        _maximise_from(optimiser, always + ([reshaped.pop(0)] if equations.family.multimodal else []))
+        dynamics = (with_dynamics(equations, first, start) for start in spread)
+        if self._in_doubt(first) or equations.model.multimodal or equations.fixed:
+            # Thin tails let one outlier pull the fit into any corner.
+            pulled = self._has_surprise(first) and not equations.family.power_tails
+            patience = np.inf if pulled or first.clustering < WEAK_CLUSTERING else PATIENCE
+            near_enough = first.converged and _is_refinement(equations)
+            _maximise_from(optimiser, chain(untried, [] if near_enough else dynamics, reshaped), patience)
+        elif Process(equations, first.params).persistence < SHORT_MEMORY:
+            # Short bursts can hide a slow drift. If so, a start with a long memory scores nearly as well.
+            slow = (start for start in dynamics if Process(equations, start).persistence > LONG_MEMORY)
+            for point in filter(None, map(optimiser.region.start_at, islice(slow, 1))):
+                if point.loglik > first.loglik - first.clustering / 2:
+                    optimiser.maximise(point)
 
     def _special_cases(self, equations: Equations) -> Iterable[Array]:
         spec = equations.spec
@@ -113,27 +147,50 @@ class Search:
             if spec.regressors:  # Dropping many one by one would cost a fit each.
                 cases = [*cases * (len(spec.regressors) <= FULL_NESTING), spec.changed(regressors=())]
         for case, optimum in [(each, optimum) for each in cases for optimum in self._nested_optima(each)]:
-            nested = Process(Equations(case), optimum.params)
-            by_name = dict(zip(nested.mean.names, nested.mean_params, strict=True))
-            shape = nested.dist.shape
-            yield np.concatenate(
-                [
-                    [by_name.get(name, 0.0) for name in equations.mean.names],
-                    equations.model.embed(nested.model, nested.par),
-                    shape if case.dist == spec.dist else equations.family.embed(shape),
-                ]
-            )
+            yield embedded(equations, Process(Equations(case), optimum.params))
+
+    def _has_surprise(self, optimum: Optimum) -> bool:
+        if self._has_outlier:
+            return optimum.largest_shock > SURPRISE
+        return optimum.largest_shock > max(GREAT_SURPRISE, np.sqrt(OUTLIER_WEIGHT * optimum.clustering))
 
     def _in_doubt(self, optimum: Optimum) -> bool:
-        outlier = optimum.largest_shock > (SURPRISE if self._has_outlier else GREAT_SURPRISE)
-        if outlier or len(self.returns) < SHORT_SAMPLE or not optimum.converged:
+        if self._has_surprise(optimum) or len(self.returns) < SHORT_SAMPLE or not optimum.converged:
             return True
         return optimum.clustering < (STRONG_CLUSTERING if optimum.limits else WEAK_CLUSTERING)
 
 
-def _maximise_from(optimiser: Optimiser, starts: Iterable[Array]) -> None:
-    for point in filter(None, map(optimiser.region.start_at, starts)):
-        optimiser.maximise(point)
+def _maximise_from(optimiser: Optimiser, starts: Iterable[Array], patience: float = np.inf) -> None:
+    """Stops after `patience` starts in a row that find no new optimum."""
+    fruitless = 0
+    for start in starts:
+        if optimiser.spent or fruitless >= patience:
+            break
+        if point := optimiser.region.start_at(start):
+            count = len(optimiser.optima)
+            optimiser.maximise(point)
+            fruitless = fruitless + 1 if len(optimiser.optima) == count else 0
+
+
+def _maximise_over_cusps(optimiser: Optimiser) -> None:
+    """Each move to a better cusp can lower δ, and so favour yet another."""
+    first, scanned = _highest(optimiser.optima), [np.inf]
+    if first.clustering < STRONG_CLUSTERING:
+        for params in sharpened(optimiser.likelihood.equations, first.params):
+            _maximise_from_cusps(optimiser, params)
+    while len(scanned) <= MOST_SCANS and not optimiser.spent:
+        floor = _highest(optimiser.optima).loglik - CUSP_GAIN
+        near = (each for each in optimiser.optima if each.loglik > floor)
+        if not (new := [each for each in near if np.abs(np.subtract(scanned, each.loglik)).min() > SCANNED]):
+            return
+        scanned.append(_highest(new).loglik)
+        _maximise_from_cusps(optimiser, _highest(new).params)
+
+
+def _maximise_from_cusps(optimiser: Optimiser, params: Array) -> None:
+    points = filter(None, map(optimiser.region.start_at, on_cusps(optimiser.likelihood, params)))
+    for point in nlargest(BEST_CUSPS, points, key=lambda point: point.loglik):
+        optimiser.maximise(point, hold_mean=True)
 
 
 def _maximise_from_best(optimiser: Optimiser, starts: list[Array]) -> list[Array]:

@@ -13,7 +13,6 @@ from volcore.models.base import INTEGRATED
 from volcore.models.recursion import History
 from volcore.stale import collapse_cause
 
-COLLAPSE = 1e-6  # the least variance, as a share of the sample's, that a usable fit may have
 _CURVED = {
     "stationarity": Caution(
         "Persistence is at its limit of 1, so shocks never fade and there is no long-run volatility. A break "
@@ -44,10 +43,10 @@ _NOT_CONVERGED = Caution(
 
 def failure(optimum: Optimum, process: Process, history: History, returns: pd.Series) -> Caution | None:
     """Why the fit is unusable, if it is."""
+    if optimum.collapsed:
+        return collapse_cause(returns, history.variance)
     if not optimum.converged:
         return _NOT_CONVERGED
-    if history.variance.min() < COLLAPSE * np.mean(history.resids**2):
-        return collapse_cause(returns, history.variance)
     return process.model.defect(process.par, history)
 
 

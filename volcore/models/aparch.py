@@ -110,7 +110,7 @@ class Aparch(VarianceModel):
             size = np.abs(resids) - gamma * resids + 1e-300
             log_size = np.log(size)
             news = np.exp(delta * log_size)
-            by_shock[lag - 1] = alpha * delta * news / (resids + 1e-150)
+            by_shock[lag - 1] = alpha * delta * news * resids / (resids * resids + 1e-300)
             by_params[lag, :lag], by_params[lag, lag:] = before, news[:-lag]
             by_params[lag + p, lag:] = (-alpha * delta * news * (resids / size))[:-lag]
             by_params[-1, lag:] += alpha * (news * log_size)[:-lag]

@@ -1,6 +1,6 @@
 """The derivative of a variance recursion, which is itself a linear recursion."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.linalg.lapack import dtbtrs
@@ -40,6 +40,13 @@ class Derivatives:
         band = np.empty((len(self.feedback) + 1, forcing.shape[1]), order="F")
         band[1:] = -self.feedback.reshape(len(self.feedback), -1)
         return dtbtrs(band, forcing.T, uplo="L", trans="T" if backwards else "N", diag="U")[0].T
+
+    def with_feedback(self, by_log_variance: Array) -> "Derivatives":
+        """Where each residual also moves with its own period's ln σ², as under a risk premium."""
+        feedback = np.zeros((max(len(self.feedback), len(self.by_shock)), len(by_log_variance)))
+        feedback[: len(self.feedback)] = self.feedback if self.feedback.ndim > 1 else self.feedback[:, None]
+        feedback[: len(self.by_shock)] += self.by_shock * by_log_variance * self.gain
+        return replace(self, feedback=feedback)
 
     def forgetting(self) -> float:
         """The mean rate at which the filter forgets its start: −E ln|∂s_t/∂s_{t−1}|, with lags pooled."""

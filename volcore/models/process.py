@@ -9,8 +9,8 @@ from volcore.distributions import ErrorDistribution
 from volcore.inputs import Array
 from volcore.models.base import INTEGRATED
 from volcore.models.mean import Sample
-from volcore.models.recursion import History, to_variance
-from volcore.models.startup import sample_backcast
+from volcore.models.recursion import History, power_of, to_variance
+from volcore.models.startup import laurent_backcast, sample_backcast
 
 if TYPE_CHECKING:
     from volcore.models.equations import Equations
@@ -34,35 +34,38 @@ class Process:
         variance = self.model.rescale(self.par, scale)
         return Process(self.equations, np.concatenate([mean, variance, self.dist.shape]))
 
+    @property
+    def has_cusps(self) -> bool:
+        """Whether |ε|^δ has an infinite slope at zero."""
+        return 0 < power_of(self.model, self.par) < 1
+
     def risk(self, variance: Array) -> Array | None:
         """What the risk premium multiplies, if there is one."""
         return variance**self.mean.premium_power if self.mean.premium_power else None
 
+    def backcast(self, sample: Sample, resids: Array | None = None) -> float:
+        """The sample's own variance to start from. `resids` are before any risk premium."""
+        resids = self.mean.residuals(self.coefs, sample) if resids is None else resids
+        rule = laurent_backcast if self.equations.spec.startup == "laurent" else sample_backcast
+        return rule(self.model, self.par, resids)
+
     def filter(self, sample: Sample, backcast: float | None = None, tolerance: float = 0.0) -> History:
         """Residuals and variances. Without a `backcast`, the sample's own is used."""
         plain = resids = self.mean.residuals(self.coefs, sample)
-        if backcast is None:
-            backcast = sample_backcast(self.model, self.par, plain)
+        backcast = self.backcast(sample, plain) if backcast is None else backcast
+        if not self.mean.premium_power:
+            return History(resids, self.model.variance(self.par, resids, backcast), backcast)
         # With a risk premium, residuals and variances depend on each other's past. Alternating between
         # the two compiled recursions reaches their joint solution far sooner than a loop in Python.
-        changes = None
         # An optimiser gives up at the first overflow. An exact filter goes on, to settle what came before it.
         largest = np.maximum.reduce if tolerance else np.fmax.reduce
-        for _ in range(MAX_PASSES):
+        passes, changes = 0, np.array([np.inf])
+        while passes < MAX_PASSES and largest(changes) > tolerance:
             variance = self.model.variance(self.par, resids, backcast)
-            if (risk := self.risk(variance)) is None:
-                break
-            previous, resids = (
-                resids,
-                plain - self.coefs.premium * self.mean.through_ma(self.coefs, risk),
-            )
-            changes = np.abs(resids - previous)
-            if not largest(changes) > tolerance:
-                break
-        if changes is not None:
-            settled = np.logical_and.accumulate(changes < 1e-8 * np.abs(plain).max())
-            variance = np.where(settled, variance, np.nan)
-        return History(resids, variance, backcast)
+            premium = self.coefs.premium * self.mean.through_ma(self.coefs, variance**self.mean.premium_power)
+            passes, changes, resids = passes + 1, np.abs(plain - premium - resids), plain - premium
+        settled = np.logical_and.accumulate(changes < 1e-8 * np.abs(plain).max())
+        return History(resids, np.where(settled, variance, np.nan), backcast, passes)
 
     def simulate(self, z: Array) -> tuple[Array, Array]:
         """Returns and variances for each row of shocks, less the first `BURN_IN` periods."""

@@ -23,6 +23,7 @@ class History:
     resids: Array
     variance: Array
     backcast: float  # the variance before the sample
+    passes: int = 1  # of the filter, which a risk premium repeats
 
 
 @lru_cache(maxsize=4)

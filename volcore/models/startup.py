@@ -4,8 +4,8 @@ import numpy as np
 from arch.univariate import GARCH
 
 from volcore.inputs import Array
-from volcore.models.base import Params, VarianceModel
-from volcore.models.recursion import power_of
+from volcore.models.base import LOG, Params, VarianceModel
+from volcore.models.recursion import power_of, to_state, to_variance
 
 
 def arch_backcast(model: VarianceModel, resids: Array) -> float:
@@ -19,6 +19,23 @@ def sample_backcast(model: VarianceModel, par: Params, resids: Array) -> float:
     power = power_of(model, par) or 2.0
     sizes = resids * resids if power == 2 else np.abs(resids) ** power
     return (sizes.sum() / len(resids)) ** (2 / power)
+
+
+def laurent_backcast(model: VarianceModel, par: Params, resids: Array) -> float:
+    """The backcast that makes the first state a step from the sample's variance, averaged over its shocks."""
+    level = float(np.mean(resids * resids))
+    if model.power == LOG or (model.power == 2 and not model.asymmetric):
+        return level  # The news averages to just what such a model starts with anyway.
+    rest = to_state(model, par, level)
+    wanted = np.mean(model.step(par, [resids] * model.lags, [rest] * model.lags))
+    # The first state is linear in the state before the sample, so two trials give the line.
+    start = resids[: model.lags + 1]
+    low, high = (to_state(model, par, model.variance(par, start, each)[0]) for each in (level, 4 * level))
+    if not high > low:
+        return level
+    return to_variance(
+        model, par, rest + (wanted - low) / (high - low) * (to_state(model, par, 4 * level) - rest)
+    )
 
 
 def backcast_derivatives(
@@ -35,4 +52,4 @@ def backcast_derivatives(
     if isinstance(model.power, str):
         by_power = backcast * (2 * (shares * log_size).sum() - np.log(backcast)) / power
         by_params[model.names.index(model.power)] = by_power
-    return 2 * backcast * shares / (resids + 1e-150), by_params
+    return 2 * backcast * shares * resids / (resids * resids + 1e-300), by_params
