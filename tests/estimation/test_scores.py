@@ -72,6 +72,7 @@ MEANS = [
     {"ar": 2, "ma": 1, "regressors": ["x"]},
     {"in_mean": "volatility", "ar": 1, "ma": 2},
     {"in_mean": "variance", "startup": "arch"},
+    {"ar": 1, "startup": "laurent"},
 ]
 
 

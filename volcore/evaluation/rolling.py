@@ -16,7 +16,6 @@ from volcore.models import Equations, Process, Spec
 from volcore.models.mean import Sample
 from volcore.models.recursion import History
 from volcore.models.regressors import design, is_weekday
-from volcore.models.startup import sample_backcast
 
 PATHS = 10_000
 CAPPED_SHOCKS = 5_000  # evenly spaced quantiles, so the furthest is 1 in 10,000 on each side
@@ -86,8 +85,7 @@ class RollingForecaster:
         with np.errstate(all="ignore"):
             backcast = fixed_backcast(process.equations, training)
             if backcast is None:
-                resids = process.mean.residuals(process.coefs, training)
-                backcast = sample_backcast(process.model, process.par, resids)
+                backcast = process.backcast(training)
             origin = Origin(process, seen, process.filter(seen, backcast))
             if self.horizon > 1:
                 return self._far_ahead(origin, foreseen, targets)

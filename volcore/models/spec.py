@@ -107,6 +107,7 @@ class Spec:
         decay: EWMA's decay, or None to estimate it.
         stationary: Keep persistence at or below 1.
         startup: The pre-sample variance: the whole "sample"'s, or "arch"'s weighted first 75 periods.
+            "laurent" also averages the first news over the sample, as in Laurent's APARCH benchmark.
         fixed: Parameters to hold at given values, by name and in the returns' unit, such as {"delta": 1}.
             They get no standard error, and criteria and tests do not count them.
 
@@ -184,7 +185,7 @@ class Spec:
     startup: str = Option(
         "Starting variance",
         "estimation",
-        {"sample": "Whole sample, as in R", "arch": "First 75 periods, as in arch"},
+        {"sample": "Whole sample, as in R", "arch": "First 75 periods, as in arch", "laurent": "Laurent's"},
         tag=lambda spec: f"{spec.startup} start-up",
     ).default("sample")
     fixed: Mapping[str, float] = Option(
