@@ -25,9 +25,11 @@ def frozen(options: Any) -> str:
 class Results:
     """What a topic works from. The dashboard overrides `remember` and `progress` with its own."""
 
-    def __init__(self, analysis: Analysis, finished: Mapping[str, Any] | None = None) -> None:
-        """`finished` holds the long runs that are already done, by kind."""
-        self.analysis, self.finished = analysis, finished or {}
+    def __init__(
+        self, analysis: Analysis, finished: Mapping[str, Any] | None = None, watch: Progress | None = None
+    ) -> None:
+        """`finished` holds the long runs that are already done, by kind. `watch` hears how long work goes."""
+        self.analysis, self.finished, self.watch = analysis, finished or {}, watch
         self.selection, self.units = analysis.selection, analysis.selection.units
         self._remembered: dict[Hashable, Any] = {}
 
@@ -40,7 +42,7 @@ class Results:
         return self._remembered[key, of]
 
     def progress(self, label: str) -> AbstractContextManager[Progress | None]:
-        return nullcontext()
+        return nullcontext(self.watch)
 
     def fit(self, spec: "Spec") -> "Fit":
         """A fit that failed is an InputError, which carries its warnings."""
@@ -60,4 +62,5 @@ class Results:
         return fits, problems
 
     def run(self, run: Run) -> Any:
-        return self.finished.get(run.kind) or run.carry_out(self.selection, self.analysis.runs[run.kind])
+        request = self.analysis.runs[run.kind]
+        return self.finished.get(run.kind) or run.carry_out(self.selection, request, progress=self.watch)
