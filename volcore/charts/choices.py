@@ -43,6 +43,7 @@ def frontier_chart(
     ]
     names = {"text": [*map(literal, stocks.index)], "textfont": {"size": 11, "color": GREY}}
     labelled = {"mode": "markers+text", "textposition": "middle right", "visible": "legendonly"}
+    labelled["meta"] = "Stocks"
     means = stocks.set_index("volatility")["mean"]
     traces.append(dots(means, "Stocks (click to show)", GREY, 6) | names | labelled)
     for (name, (volatility, mean)), (symbol, outline) in zip(marks.items(), MARKERS.items(), strict=False):

@@ -92,7 +92,19 @@ def figure(
         "separatethousands": True,
     }
     yaxis = {"title": {"text": y}, "hoverformat": ",.4~r"}
-    return go.Figure(traces, defaults | {"xaxis": shared | xaxis, "yaxis": shared | yaxis} | layout)
+    points = [{key: value for key, value in trace.items() if key != "whole"} for trace in traces]
+    drawn = go.Figure(points, defaults | {"xaxis": shared | xaxis, "yaxis": shared | yaxis} | layout)
+    drawn._whole = {number: trace["whole"] for number, trace in enumerate(traces) if "whole" in trace}
+    return drawn
+
+
+def whole_series(drawn: go.Figure, number: int) -> pd.Series | None:
+    """Every point of a trace that draws only some, for the workbook. None if it draws them all.
+
+    Such a trace gives `figure` a function as its "whole". Any trace's "meta" replaces its name in a heading.
+    """
+    whole = getattr(drawn, "_whole", {}).get(number)
+    return whole and whole()
 
 
 def _scatter(series: pd.Series, name: str, **style: Any) -> dict[str, Any]:
@@ -102,7 +114,8 @@ def _scatter(series: pd.Series, name: str, **style: Any) -> dict[str, Any]:
 
 def line(series: pd.Series, name: str, colour: str, width: float = 2, dash: str = "solid") -> dict[str, Any]:
     mode = "lines" if len(series) > 1 else "markers"
-    return _scatter(thin(series), name, mode=mode, line={"color": colour, "width": width, "dash": dash})
+    trace = _scatter(thin(series), name, mode=mode, line={"color": colour, "width": width, "dash": dash})
+    return trace | {"whole": lambda: series} if len(series) > MOST_POINTS else trace
 
 
 def dots(series: pd.Series, name: str, colour: str, size: int = 7, symbol: str = "circle") -> dict[str, Any]:
@@ -113,13 +126,16 @@ def level(value: float, across: pd.Index, name: str) -> dict[str, Any]:
     return line(pd.Series(value, index=across[[0, -1]]), name, GREY, 1.5, "dot") | {"hoverinfo": "skip"}
 
 
-def bands(fan: pd.DataFrame, colour: str) -> list[dict[str, Any]]:
+def bands(fan: pd.DataFrame, colour: str, whose: str = "") -> list[dict[str, Any]]:
     traces = []
     for rank, (low, high, name) in enumerate(BANDS):
         edge = {"mode": "lines", "line": {"width": 0, "color": colour}, "showlegend": False}
         # The bands overlap, so each looks darker than its own fill.
         fill = {"fill": "tonexty", "fillcolor": faded(colour, 0.14 + 0.05 * rank), "showlegend": True}
-        traces += [_scatter(fan[low], f"{name} low", **edge), _scatter(fan[high], name, **edge | fill)]
+        traces += [
+            _scatter(fan[low], f"{name} low", meta=f"{whose}{name} low", **edge),
+            _scatter(fan[high], name, meta=f"{whose}{name} high", **edge | fill),
+        ]
     return traces
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from volcore.charts.drawing import GREY, Colours, bands, contrast, dots, figure, level, line
+from volcore.charts.drawing import GREY, Colours, bands, contrast, dots, figure, level, line, literal
 from volcore.inputs import Array
 
 
@@ -23,7 +23,8 @@ def impact_chart(
         traces.append(line(pd.Series(np.asarray(curve(shocks)), shocks), name, colours[name], 2.5))
         if marked:
             pair = np.array([-marked, marked])
-            traces.append(dots(pd.Series(np.asarray(curve(pair)), pair), "", colours[name], 11))
+            marks = dots(pd.Series(np.asarray(curve(pair)), pair), "", colours[name], 11)
+            traces.append(marks | {"meta": f"{literal(name)}, at the marked shocks"})
     title = f"Next {period}'s variance (%²)"
     return figure(traces, "Shock (%)", title, height, yaxis_rangemode="tozero", showlegend=bool(marked))
 
@@ -49,9 +50,10 @@ def fan_chart(
     if what_if:  # Two filled fans would blur into each other.
         supposed = joined(*what_if)
         traces += [
-            *bands(supposed, contrast(colour)),
-            line(baseline[0.025], "Baseline 95%", colour, 1.2),
-            line(baseline[0.975], "Baseline 95%", colour, 1.2) | {"showlegend": False},
+            *bands(supposed, contrast(colour), "What if "),
+            line(baseline[0.025], "Baseline 95%", colour, 1.2) | {"meta": "Baseline 95% low"},
+            line(baseline[0.975], "Baseline 95%", colour, 1.2)
+            | {"showlegend": False, "meta": "Baseline 95% high"},
             line(baseline["centre"], "Baseline", colour, 2.5),
             line(supposed["centre"], "What if", contrast(colour), 2.5, "dash"),
         ]

@@ -21,7 +21,9 @@ def correlogram_chart(
         for (name, series), colour in zip(values.items(), (BLUE, ORANGE), strict=False)
     ]
     lags = next(iter(values.values())).index
-    return figure([*traces, level(band, lags, ""), level(-band, lags, "")], "Lag", title, height)
+    edges = {"95% band, high": band, "95% band, low": -band}
+    traces += [level(edge, lags, "") | {"meta": name} for name, edge in edges.items()]
+    return figure(traces, "Lag", title, height)
 
 
 def qq_chart(z: pd.Series, dist: ErrorDistribution = NORMAL) -> go.Figure:
@@ -29,11 +31,15 @@ def qq_chart(z: pd.Series, dist: ErrorDistribution = NORMAL) -> go.Figure:
     n = len(z)
     tail = np.arange(min(TAIL_POINTS, n))
     ranks = np.unique(np.r_[tail, n - 1 - tail, np.linspace(0, n - 1, TAIL_POINTS).astype(int)])
-    expected = dist.quantile((ranks + 0.5) / n)
-    ends = expected[[0, -1]]
+
+    def points(ranks: np.ndarray) -> pd.Series:
+        return pd.Series(np.sort(z)[ranks], dist.quantile((ranks + 0.5) / n))
+
+    drawn = points(ranks)
+    ends = drawn.index[[0, -1]]
     traces = [
-        line(pd.Series(ends, ends), "", GREY, 1.5, "dash"),
-        dots(pd.Series(np.sort(z)[ranks], expected), "", BLUE, 5),
+        line(pd.Series(ends, ends), "", GREY, 1.5, "dash") | {"meta": "Line of equality"},
+        dots(drawn, "", BLUE, 5) | {"whole": lambda: points(np.arange(n))},
     ]
     return figure(traces, f"Quantile of the {dist.family.label}", "Sample quantile (standardised)", 320)
 

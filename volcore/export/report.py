@@ -11,7 +11,7 @@ from plotly.offline import get_plotlyjs
 from volcore.cautions import Caution
 from volcore.charts.drawing import chart_config
 from volcore.export.contents import Printable
-from volcore.topics.common.blocks import Chart
+from volcore.topics.common.blocks import Appendix, Chart
 from volcore.topics.common.tables import Table
 from volcore.topics.common.text import Equation, Finding, Heading
 
@@ -70,6 +70,8 @@ def _table(table: Table) -> str:
 
 
 def _html(block: Printable) -> str:
+    if isinstance(block, Appendix):
+        return ""
     if isinstance(block, Chart):
         block.figure.update_layout(template="plotly_white")
         chart = block.figure.to_html(chart_config("chart"), include_plotlyjs=False, full_html=False)

@@ -20,8 +20,8 @@ from volcore.evaluation.scorecard import BEYOND_ONE_STEP, Backtest, level_suffix
 from volcore.inputs import listed, place
 from volcore.models import MODELS, Equations, Spec
 from volcore.topics.common import code
-from volcore.topics.common.blocks import Blocks, Chart, Columns, Sections
-from volcore.topics.common.tables import Table, headed
+from volcore.topics.common.blocks import Appendix, Blocks, Chart, Columns, Sections
+from volcore.topics.common.tables import Table, headed, series_table
 from volcore.topics.common.text import Finding, Heading, Record, Warnings
 from volcore.wording import count, formatted
 
@@ -206,7 +206,7 @@ def coverage_table(run: Backtest, level: float) -> Table:
 def risk_settings(run: Backtest) -> tuple[Setting, Setting]:
     levels = {level: f"{level_suffix(level)}%" for level in run.levels}
     model = Setting("backtest.var_model", "Model", run.variances.columns[0], list(run.variances))
-    return model, Setting("backtest.var_level", "Level", 0.01, levels)
+    return model, Setting("backtest.var_level", "Level", 0.01 if 0.01 in levels else run.levels[0], levels)
 
 
 def breaches(results: Results, run: Backtest, label: str, level: float) -> Chart:
@@ -232,13 +232,35 @@ def parameter_paths(run: Backtest, label: str) -> Columns:
     return Columns([charts[i::3] for i in range(3)])
 
 
+def _by_period(results: Results, run: Backtest) -> Blocks:
+    """Every model's forecasts beside the outcomes, and its parameters."""
+    unit = f"% a {results.units.period}"
+    for label in [*run.variances, *run.unscored]:
+        found = run.forecasts(label)
+        columns = {f"Return ({unit})": found["realized"], "Variance proxy (%²)": run.proxy}
+        columns |= {f"Forecast {name} ({unit})": found[name] for name in ("mean", "volatility")}
+        for suffix in map(level_suffix, run.levels):
+            var = found[f"var_{suffix}"]
+            columns |= {f"{suffix}% VaR ({unit})": var, f"{suffix}% ES ({unit})": found[f"es_{suffix}"]}
+            columns[f"{suffix}% VaR breached"] = (found["realized"] < var).astype(float).where(var.notna())
+        yield series_table(f"Forecasts by {label}", columns)
+    for spec in (spec for spec in run.specs if Equations(spec).estimated):
+        found = run.parameters(spec).rename(columns={"failed": "Refit failed"})
+        yield series_table(f"Refits of {spec}", dict(found.items()))
+
+
 def _report(results: Results) -> Blocks:
     yield Record("Backtest seed", results.analysis.runs[RUN.kind]["seed"])
     run = results.run(RUN)
     yield from (*headline(results, run), doubts(results, run), *accuracy(results, run))
     yield from (coverage_table(run, level) for level in run.levels)
     best = _significance(results, run).index[0]
-    yield from (f"Breaches of the 1% VaR of {best}:", breaches(results, run, best, 0.01))
+    for level in [0.01] if 0.01 in run.levels else run.levels[:1]:
+        yield from (
+            f"Breaches of the {level_suffix(level)}% VaR of {best}:",
+            breaches(results, run, best, level),
+        )
+    yield Appendix(lambda: _by_period(results, run))
 
 
 def sections(results: Results) -> Sections:

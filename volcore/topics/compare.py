@@ -17,7 +17,7 @@ from volcore.inputs import listed
 from volcore.models import Spec
 from volcore.stats.hypothesis import LEVEL
 from volcore.topics.common import code
-from volcore.topics.common.blocks import Blocks, Chart, Columns, Sections
+from volcore.topics.common.blocks import Appendix, Blocks, Chart, Columns, Sections
 from volcore.topics.common.parameters import DIST_LABELS, MODEL_LABELS
 from volcore.topics.common.tables import Table, headed
 from volcore.topics.common.text import Finding, Notice, Warnings
@@ -189,6 +189,10 @@ def _one_series(results: Results) -> Blocks:
     yield from (Finding(comparison_finding(comparison)), Warnings(comparison.cautions))
     yield from (league_table(comparison, results.analysis.setting(LIKE_R)), distance_map(comparison))
     yield from nested_pairs(comparison)
+    ranks = comparison.table["rank"].dropna()
+    usable = (fit for spec, fit in comparison.fits.items() if spec.label in ranks)
+    if best := sorted(usable, key=lambda fit: ranks[fit.spec.label])[:3]:
+        yield Appendix(lambda: [volatilities(results, best)])
 
 
 def _many_series(results: Results) -> Blocks:

@@ -10,7 +10,7 @@ from volcore.inputs import place, sample_warnings
 from volcore.reading.frequency import infer
 from volcore.topics.common import code
 from volcore.topics.common.blocks import Blocks, Chart, Sections
-from volcore.topics.common.tables import Table, series_table
+from volcore.topics.common.tables import Table
 from volcore.topics.common.text import Finding, Warnings
 from volcore.wording import count, formatted
 
@@ -74,7 +74,6 @@ def _report(results: Results) -> Blocks:
     )
     yield from (*chosen.data.notes, *(fault.message for fault in health(results)[:20]))
     yield from (doubts(results), *charts(results))
-    yield series_table("Series", {"Price": chosen.prices, "Return (%)": chosen.returns})
 
 
 def sections(results: Results) -> Sections:

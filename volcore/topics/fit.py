@@ -14,7 +14,7 @@ from volcore.inputs import WEEKDAYS
 from volcore.models import Spec
 from volcore.stats.serial import correlogram
 from volcore.topics.common import code
-from volcore.topics.common.blocks import Blocks, Chart, Columns, Metrics, Sections
+from volcore.topics.common.blocks import Appendix, Blocks, Chart, Columns, Metrics, Sections
 from volcore.topics.common.tables import COEFFICIENTS, Table, headed, series_table, tests_table
 from volcore.topics.common.text import Equation, Finding, Statement, Warnings, sentences
 from volcore.wording import formatted
@@ -157,6 +157,7 @@ def _report(results: Results, spec: Spec) -> Blocks:
     volatilities = {"Volatility": fit.volatility, **fit.components}
     series = {f"{name} (% a {results.units.period})": each for name, each in volatilities.items()}
     yield series_table("Fitted series", series | {"Standardised residual": fit.std_residuals})
+    yield Appendix(lambda: residual_charts(results, fit))
 
 
 def sections(results: Results) -> Sections:

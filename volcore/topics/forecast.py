@@ -16,7 +16,7 @@ from volcore.forecasting.future import future_index
 from volcore.forecasting.paths import MAX_HORIZON, MAX_PATH_STEPS
 from volcore.models import Spec
 from volcore.topics.common import code
-from volcore.topics.common.blocks import Blocks, Chart, Metrics, Sections
+from volcore.topics.common.blocks import Appendix, Blocks, Chart, Metrics, Sections
 from volcore.topics.common.tables import Table
 from volcore.topics.common.text import Finding, Notice, Record, left_out, sentences
 from volcore.topics.fit import doubts, long_run_note, scripted
@@ -220,6 +220,8 @@ def _report(results: Results, fit: Fit) -> Blocks:
     for kind in _baseline(results, fit).fans if fit.spec == results.analysis.model else ["volatility"]:
         yield from fan(kind, results, fit)
     yield from (risk_table(results, fit), *by_step(results, fit))
+    if fit is results.fits()[0][-1]:
+        yield Appendix(lambda: all_models(results, fit))
 
 
 def sections(results: Results) -> Sections:

@@ -11,7 +11,7 @@ from volcore.charts.shapes import NORMAL, correlogram_chart, histogram_chart, qq
 from volcore.inputs import listed
 from volcore.stats.pretests import Pretests
 from volcore.topics.common import code
-from volcore.topics.common.blocks import Blocks, Chart, Columns, Sections
+from volcore.topics.common.blocks import Appendix, Blocks, Chart, Columns, Sections
 from volcore.topics.common.tables import Table, tests_table
 from volcore.topics.common.text import Finding, Heading
 
@@ -71,6 +71,7 @@ def _report(results: Results) -> Blocks:
     yield from (*shape(results, found), tests_table("Tests", found.tests))
     pair = {_SERIES[column]: found.acf[column] for column in ("returns", "squared")}
     yield Chart("ACF", correlogram_chart(pair, found.band, "Autocorrelation"))
+    yield Appendix(lambda: autocorrelation(results, found))
 
 
 def sections(results: Results) -> Sections:

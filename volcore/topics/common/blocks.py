@@ -1,6 +1,6 @@
 """What a topic says. Pages, the report and the workbook each know how to show every kind of block."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -34,6 +34,13 @@ class Columns:
     gap: Any = "small"
 
 
-Block: TypeAlias = str | Warnings | Chart | Table | Metrics | Columns | Record
+@dataclass(frozen=True)
+class Appendix:
+    """Charts and tables that the report has no room for. They are computed only for the workbook."""
+
+    blocks: Callable[[], Iterable["Block"]]
+
+
+Block: TypeAlias = str | Warnings | Chart | Table | Metrics | Columns | Record | Appendix
 Blocks: TypeAlias = Iterator[Block]
 Sections: TypeAlias = Iterator[tuple[str, Blocks]]

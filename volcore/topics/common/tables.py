@@ -46,7 +46,7 @@ def tests_table(title: str, tests: pd.DataFrame) -> Table:
 
 
 def series_table(title: str, columns: Mapping[str, pd.Series | None]) -> Table:
-    """The series behind a chart, for the workbook."""
+    """Series that no chart draws, for the workbook."""
     frame = pd.DataFrame({name: series for name, series in columns.items() if series is not None})
     first = "Date" if isinstance(frame.index, pd.DatetimeIndex) else "Row"
     return Table(title, headed(frame, first), printed=False)
