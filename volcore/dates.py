@@ -52,7 +52,7 @@ def dates_of(index: pd.Index) -> pd.DatetimeIndex | None:
 
 def on_dates(table: pd.DataFrame, index: pd.Index) -> pd.DataFrame:
     """The table's row for each label, or NaN. The two may write the same dates in different forms."""
-    if table.index.equals(index):
+    if table.index.dtype == index.dtype and table.index.equals(index):
         return table
     own, wanted = dates_of(table.index), dates_of(index)
     if own is None or wanted is None:
@@ -76,7 +76,8 @@ def _from_numbers(numbers: np.ndarray) -> pd.DatetimeIndex | None:
             return pd.to_datetime(numbers.astype(np.int64), unit=unit)
     for form, scale in (("%Y%m%d", 10_000), ("%Y%m", 100)):
         if _FIRST_YEAR * scale < low and high < _LAST_YEAR * scale:
-            return _plausible(pd.to_datetime(numbers.astype(np.int64), format=form, errors="coerce"))
+            digits = numbers.astype(np.int64).astype(str)
+            return _plausible(pd.to_datetime(digits, format=form, errors="coerce"))
     return None
 
 
