@@ -24,12 +24,12 @@ TRUTH = {"mu": 0.0, "omega": 0.1, "alpha[1]": 0.3, "beta[1]": 0.4}
 
 
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:
-    """The best of several runs. Nothing is kept from one to the next."""
+    """Processor time, the best of several runs. Nothing is kept from one to the next."""
     times = []
     for _ in range(repeats):
-        began = time.perf_counter()
+        began = time.process_time()
         work()
-        times.append(time.perf_counter() - began)
+        times.append(time.process_time() - began)
     return min(times)
 
 

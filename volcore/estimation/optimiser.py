@@ -16,6 +16,7 @@ ROUNDS, STEPS_A_ROUND = 6, 40
 # Tolerances, in log-likelihood points. The first gives the published benchmark's five digits. The second,
 # for likelihoods with kinks, is still about a thousandth of a standard error.
 FINE, COARSE = 1e-9, 1e-5
+VAST_SAMPLE, VAST = 100_000, 1e-3  # in so long a sum, rounding and kinks would hide a finer gain
 AT_TOP, NEAR_TOP = 2e-5, 0.02
 # A run this near a peak, in height and in its volatility path, would end there. The radius is a hundredth
 # of the peak's clustering, within these limits: the stronger the evidence, the further apart peaks lie.
@@ -52,6 +53,7 @@ class Optimiser:
         grids = [likelihood.equations.model.parameters[name].grid for name in likelihood.equations.profiled]
         self._budget = BUDGET + BUDGET_A_GRID_POINT * sum(map(len, grids))
         self._tolerance = FINE if likelihood.equations.smooth else COARSE
+        self._tolerance = VAST if len(likelihood.sample.returns) > VAST_SAMPLE else self._tolerance
 
     @property
     def spent(self) -> bool:
@@ -74,8 +76,8 @@ class Optimiser:
         for _ in range(ROUNDS):
             before = point.loglik
             point, left, stalled = self._run(point, self.region.free, basis)
-            if left < AT_TOP or _collapsed(point):
-                return point, left < AT_TOP
+            if left < max(AT_TOP, self._tolerance) or _collapsed(point):
+                return point, not _collapsed(point)
             basis, converged = None, left < NEAR_TOP
             if stalled and self.likelihood.equations.model_at:
                 point, converged = self._mean_held(point)
