@@ -15,8 +15,9 @@ from volcore.estimation.likelihood import Point
 from volcore.estimation.region import Region
 from volcore.inputs import Array
 
-# After a step that gains more log-likelihood than this, or this many steps, the Hessian is taken afresh.
-LARGE_GAIN, STEPS_A_HESSIAN = 1.0, 12
+# The Hessian is taken afresh after a large gain in log-likelihood, or this many steps. But a gain well over
+# the promised one shows that the scores overstate the curvature, which only BFGS can learn.
+LARGE_GAIN, HUGE_GAIN, STEPS_A_HESSIAN, TOO_STIFF = 1.0, 10.0, 12, 1.6
 MOST_HALVINGS = 8
 NEAR_A_CURVE = 1e-4  # a curved limit is costly to differentiate, so until it is this near it is left out
 
@@ -124,9 +125,9 @@ def _bfgs(basis: Array, move: Array, fall: Array) -> Array:
     length, curvature = move @ move, move @ fall
     if not (np.isfinite(curvature) and length > 0):
         return basis
-    if curvature < 0.2 * length:  # Powell's damping keeps the Hessian positive definite.
-        share = 0.8 * length / (length - curvature)
-        fall, curvature = share * fall + (1 - share) * move, 0.2 * length
+    if curvature < 0.1 * length:  # Powell's damping keeps the Hessian positive definite.
+        share = 0.9 * length / (length - curvature)
+        fall, curvature = share * fall + (1 - share) * move, 0.1 * length
     return basis + np.outer(basis @ move, move / np.sqrt(length * curvature) - fall / curvature)
 
 
@@ -143,7 +144,9 @@ def ascend(region: Region, point: Point, directions: Array, tolerance: float, ba
         yield Step(point, promised, fresh)
         if promised < tolerance:
             return
-        age = 0 if point.loglik - here.point.loglik > LARGE_GAIN else (age + 1) % STEPS_A_HESSIAN
+        gain = point.loglik - here.point.loglik
+        afresh = gain > HUGE_GAIN or LARGE_GAIN < gain < TOO_STIFF * promised
+        age = 0 if afresh else (age + 1) % STEPS_A_HESSIAN
         if not age:  # First, so that the gradient comes free with the scores.
             fresh = basis = unit_basis(region, point, directions)
         before, here = here, _Subproblem(region, point)

@@ -16,7 +16,7 @@ ROUNDS, STEPS_A_ROUND = 6, 40
 # Tolerances, in log-likelihood points. The first gives the published benchmark's five digits. The second,
 # for likelihoods with kinks, is still about a thousandth of a standard error.
 FINE, COARSE = 1e-9, 1e-5
-VAST_SAMPLE, VAST = 100_000, 1e-3  # in so long a sum, rounding and kinks would hide a finer gain
+VAST_SAMPLE, VAST = 100_000, 1e-2  # in so long a sum, rounding and kinks would hide a finer gain
 AT_TOP, NEAR_TOP = 2e-5, 0.02
 # A run this near a peak, in height and in its volatility path, would end there. The radius is a hundredth
 # of the peak's clustering, within these limits: the stronger the evidence, the further apart peaks lie.

@@ -7,6 +7,7 @@ from itertools import chain, islice
 
 import numpy as np
 
+from volcore.cautions import UNRESTRICTED, Caution
 from volcore.errors import InputError
 from volcore.estimation.likelihood import Likelihood
 from volcore.estimation.optimiser import Optimiser, Optimum
@@ -207,10 +208,11 @@ def _without_a_start(likelihood: Likelihood, usual: Array) -> Optimum:
     if equations.fixed:
         process = equations.process({})
         if equations.spec.stationary and process.persistence > 1 + 1e-8:
-            raise InputError(
+            text = (
                 f"In {equations.spec}, the fixed values make persistence more than 1. Lower them, or switch "
                 "off stationarity."
             )
+            raise InputError(text, cautions=[Caution(text, "explosive", UNRESTRICTED)])
         usual = likelihood.with_fixed(equations.with_values(usual, equations.fixed))
     loglik = likelihood.at(usual).loglik
     return Optimum(usual, loglik, not equations.estimated and loglik > -np.inf, [])

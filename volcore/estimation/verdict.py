@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from volcore.cautions import GARCH, GJR, NO_REGRESSORS, NORMAL_ERRORS, Caution, Remedy
+from volcore.cautions import GARCH, GJR, NO_REGRESSORS, NORMAL_ERRORS, UNRESTRICTED, Caution, Remedy
 from volcore.estimation.optimiser import Optimum
 from volcore.estimation.region import Limit
 from volcore.estimation.sparse import FEW, Sparse
@@ -18,7 +18,7 @@ _CURVED = {
         "Persistence is at its limit of 1, so shocks never fade and there is no long-run volatility. A break "
         "in the data can do this: try a shorter period, IGARCH, or switching off stationarity.",
         "integrated",
-        Remedy("Switch off stationarity", {"stationary": False}),
+        UNRESTRICTED,
     ),
     "roots": Caution(
         "The ARMA mean is at the edge of being stationary and invertible. Try lower orders.",
