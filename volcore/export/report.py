@@ -1,7 +1,7 @@
 """The report: one HTML file that opens offline and prints cleanly."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 from html.entities import html5
 
@@ -23,14 +23,19 @@ h3 { font-size: 1rem; margin-bottom: .3rem } .finding { font-weight: 600 }
 .note { color: #565e69; font-size: .85rem } .equation { font: 1.05rem/1.8 Georgia, serif }
 .warning { border-left: 3px solid #d9a400; padding-left: .6rem }
 .scroll { overflow-x: auto } table { border-collapse: collapse; font-size: .82rem }
-.wide { font-size: .66rem }
+.wide { font-size: .72rem } .wide th, .wide td { padding: .25em .4em }
+.scroll + .scroll { margin-top: .8rem } td.name { min-width: 13em } td.short { white-space: nowrap }
+td.name, td.long, .unbroken { overflow-wrap: anywhere } td.long { min-width: 9em }
 th, td { padding: .25em .6em; border-bottom: 1px solid #e3e6ea; text-align: left; vertical-align: top }
 .number { text-align: right; font-variant-numeric: tabular-nums } td.number { white-space: nowrap }
-tr, figure { break-inside: avoid } figure { margin: 1rem 0 }
+tr, figure, .finding { break-inside: avoid } figure { margin: 1rem 0 }
 @page { margin: 14mm 9mm }
 @media print { body { margin: 0 auto; padding: 0 } nav, .modebar { display: none }
-  .scroll { overflow: visible } }
+  .scroll { overflow: visible } .scroll:has(tbody tr:last-child:nth-child(-n+12)) { break-inside: avoid } }
 """
+# In ems of a wide table's type: the width of A4 within the margins, and of a broad font's average character.
+_PAGE, _EM = 62, 0.66
+_LONG = 18  # Text with more characters than this may wrap.
 # The page can load nothing from anywhere.
 _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src "
@@ -54,19 +59,41 @@ def _equation(latex: str) -> str:
     return text.replace("{", "(").replace("}", ")")
 
 
+def _kind(cells: pd.Series, numeric: bool, first: bool) -> tuple[str, float]:
+    """A column's class, and about the least width that it can have, in ems."""
+    heading, longest = (max(map(len, each), default=0) for each in (str(cells.name).split(), cells))
+    if heading > _LONG:
+        return "number unbroken" if numeric else "long unbroken", _EM * _LONG + 1.2
+    if numeric or longest <= _LONG:
+        return "number" if numeric else "short", _EM * max(heading, longest) + 1.2
+    return ("name", 14.2) if first else ("long", max(9, _EM * heading) + 1.2)
+
+
+def _parts(widths: list[float]) -> list[list[int]]:
+    """The columns in runs that each fit across a page. Every run repeats the first column."""
+    parts = [[0]]
+    for column, width in enumerate(widths[1:], start=1):
+        if len(parts[-1]) > 1 and sum(widths[each] for each in parts[-1]) + width > _PAGE:
+            parts.append([0])
+        parts[-1].append(column)
+    return parts
+
+
 def _table(table: Table) -> str:
-    classes = [
-        ' class="number"' if pd.api.types.is_numeric_dtype(kind) else "" for kind in table.frame.dtypes
-    ]
+    text, numeric = table.text(), [pd.api.types.is_numeric_dtype(kind) for kind in table.frame.dtypes]
+    kinds = [_kind(cells, numeric[i], i == 0) for i, (_, cells) in enumerate(text.items())]
+    widths = [width for _, width in kinds]
 
-    def row(tag: str, cells: Iterable[str]) -> str:
-        pairs = zip(classes, cells, strict=True)
-        return "<tr>" + "".join(f"<{tag}{style}>{escape(cell)}</{tag}>" for style, cell in pairs) + "</tr>"
+    def row(tag: str, cells: Sequence[str], columns: list[int]) -> str:
+        shown = (f'<{tag} class="{kinds[i][0]}">{escape(str(cells[i]))}</{tag}>' for i in columns)
+        return f"<tr>{''.join(shown)}</tr>"
 
-    body = "".join(row("td", cells) for cells in table.text().to_numpy())
-    size, heading = "wide" if len(classes) > 8 else "", row("th", table.frame.columns)
-    grid = f'<div class="scroll"><table class="{size}"><thead>{heading}</thead>{body}</table></div>'
-    return f'<h3>{escape(table.title)}</h3>{grid}<p class="note">{escape(table.note)}</p>'
+    size, grids = "wide" if sum(widths) > 0.85 * _PAGE else "", ""
+    for columns in _parts(widths):
+        body = "".join(row("td", cells, columns) for cells in text.to_numpy())
+        heading = row("th", list(text.columns), columns)
+        grids += f'<div class="scroll"><table class="{size}"><thead>{heading}</thead>{body}</table></div>'
+    return f'<h3>{escape(table.title)}</h3>{grids}<p class="note">{escape(table.note)}</p>'
 
 
 def _html(block: Printable) -> str:
