@@ -8,7 +8,6 @@ from types import ModuleType
 
 import pytest
 
-import volcore as vc
 from volcore import topics
 from volcore.analysis import Analysis, Selection, Setting, saved
 from volcore.analysis.selection import example
@@ -97,10 +96,8 @@ def test_the_guides_topic_reaches_every_export(monkeypatch, capsys):
     exec(script.script(analysis), {})
     peak = float(capsys.readouterr().out.splitlines()[-1]) * 252**0.5
     assert f"{peak:.1f}%" in sections(analysis)["Rolling volatility"][0]
-    with pytest.raises(vc.InputError, match=r"rolling\.window"):
-        topics.load(
-            json.dumps(json.loads(saved.save(analysis)) | {"settings": {"rolling.window": 1}}).encode()
-        )
+    too_small = json.loads(saved.save(analysis)) | {"settings": {"rolling.window": 1}}
+    assert topics.load(json.dumps(too_small).encode()).setting(module.WINDOW) == 2
 
 
 def test_components_are_drawn_and_exported_and_fixed_parameters_are_marked():

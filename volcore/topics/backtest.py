@@ -273,6 +273,12 @@ def script(analysis: Analysis) -> Iterator[str]:
         chosen, models, loss = analysis.selection, options.pop("specs"), analysis.setting(LOSS)
         first, arguments = code.inputs(chosen, models, "specs")
         arguments += [f"high_low=data.ohlc[{chosen.name!r}]"] if options.pop("range") else []
-        yield from (*code.spec_list(models), *first)
-        yield code.call("backtest = vc.backtest", *arguments, **options)
-        yield f"print(backtest, backtest.significance({loss!r}), backtest.coverage(0.01), sep='\\n')"
+        yield from code.section(
+            "Backtest",
+            *code.spec_list(models),
+            *first,
+            code.call("backtest = vc.backtest", *arguments, **options),
+            f'print(backtest, backtest.significance({loss!r}).to_string(), sep="\\n")',
+            "for level in backtest.levels:",
+            """    print(f"VaR at {100 * level:g}%", backtest.coverage(level).to_string(), sep="\\n")""",
+        )

@@ -211,11 +211,11 @@ def script(analysis: Analysis) -> Iterator[str]:
     criterion = analysis.setting(CRITERION)
     if request := analysis.runs.get(ONE_SERIES.kind):
         first, arguments = code.inputs(analysis.selection, request["specs"], "specs")
-        yield from (*code.spec_list(request["specs"]), *first)
-        yield code.call("comparison = vc.compare", *arguments, criterion=criterion)
-        yield "print(comparison)"
+        run = code.call("comparison = vc.compare", *arguments, criterion=criterion)
+        lines = [*code.spec_list(request["specs"]), *first, run]
+        yield from code.section("Comparison", *lines, "print(comparison)")
     if request := analysis.runs.get(MANY_SERIES.kind):
-        yield from code.spec_list(request["specs"])
         series = f"{{name: data.returns(name) for name in {request['series']!r}}}"
-        yield code.call("panel = vc.compare_panel", series, "specs", criterion=criterion)
-        yield "print(panel)"
+        run = code.call("panel = vc.compare_panel", series, "specs", criterion=criterion)
+        shown = 'print(panel, panel.pretests.to_string(), sep="\\n")'
+        yield from code.section("Many series", *code.spec_list(request["specs"]), run, shown)

@@ -102,3 +102,6 @@ def script(analysis: Analysis) -> Iterator[str]:
     if chosen.data is not source.data:
         yield code.call("data = data.select", **chosen.keywords)
     yield f"returns = data.returns({chosen.name!r})  # log returns, in percent"
+    yield f"annual = {chosen.units.per_year:.12g} ** 0.5  # turns a volatility into percent a year"
+    yield "print(data)"
+    yield 'print(f"{returns.name}: {len(returns):,} returns, sd {returns.std() * annual:.1f}% a year")'

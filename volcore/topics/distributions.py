@@ -9,7 +9,7 @@ from volcore.analysis import Analysis, Results, Setting
 from volcore.charts.shapes import NORMAL, density_chart
 from volcore.distributions import FAMILIES, ErrorDistribution
 from volcore.models import Equations, Spec
-from volcore.topics.common import parameters
+from volcore.topics.common import code, parameters
 from volcore.topics.common.blocks import Blocks, Chart, Columns, Sections
 from volcore.topics.common.tables import Table
 from volcore.topics.common.text import Finding, sentences
@@ -58,5 +58,9 @@ def sections(results: Results) -> Sections:
 
 def script(analysis: Analysis) -> Iterator[str]:
     shape = list(parameters.values(analysis, sliders(analysis)).values())
-    yield f"print(vc.distribution({analysis.setting(FAMILY)!r}).ppf({LEVELS.tolist()}, {shape}))"
-    yield f"print(vc.distribution('normal').ppf({LEVELS.tolist()}))"
+    yield from code.section(
+        "Lab: distribution",
+        f"levels = {LEVELS.tolist()}",
+        f"print(vc.distribution({analysis.setting(FAMILY)!r}).ppf(levels, {shape}))",
+        "print(vc.distribution('normal').ppf(levels))",
+    )

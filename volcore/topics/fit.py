@@ -10,7 +10,6 @@ from volcore.charts.history import volatility_chart
 from volcore.charts.shapes import NORMAL, correlogram_chart, histogram_chart, qq_chart
 from volcore.estimation import Fit
 from volcore.estimation.inference import STANDARD_ERRORS
-from volcore.inputs import WEEKDAYS
 from volcore.models import Spec
 from volcore.stats.serial import correlogram
 from volcore.topics.common import code
@@ -165,18 +164,36 @@ def sections(results: Results) -> Sections:
         yield spec.label, _report(results, spec)
 
 
-def scripted(analysis: Analysis) -> list[Spec]:
-    """The models in the script's `fits`: the current one last, and none that was kept for other data."""
-    columns = {*analysis.selection.data.table, *WEEKDAYS}
-    specs = [spec for spec in analysis.models if columns.issuperset(spec.regressors)]
-    return sorted(specs, key=lambda spec: spec == analysis.model)
+def _fitting(analysis: Analysis) -> list[str]:
+    """The lines that fit `spec`."""
+    if not any(name in analysis.selection.data.table for spec in analysis.models for name in spec.regressors):
+        return ["fit = vc.fit(returns, spec)"]
+    return [
+        "others = [name for name in spec.regressors if name in data.table and name != returns.name]",
+        "table = data.aligned_returns([returns.name, *others])  # on the dates that they share",
+        "fit = vc.fit(table[returns.name], spec, regressors=table[others] if others else None)",
+    ]
 
 
 def script(analysis: Analysis) -> Iterator[str]:
-    yield "fits = []"
-    for spec in scripted(analysis):
-        first, arguments = code.inputs(analysis.selection, [spec.choices()], code.spec(spec.choices()))
-        yield from (*first, f"fits.append({code.call('vc.fit', *arguments)})")
-    yield "for fit in fits:"
-    yield "    print(fit.spec, fit.status, fit.loglik, *fit.warnings)"
-    yield f"    print(fit.coefficients({analysis.setting(STD_ERRORS)!r}))"
+    kind, like_r = map(analysis.setting, (STD_ERRORS, LIKE_R))
+    naming = ", 'rugarch' if fit.process.rugarch() else 'arch'" if like_r else ""
+    yield from code.spec_list(spec.choices() for spec in analysis.models)
+    yield from ("fits = []  # the usable ones", "for spec in specs:", "    with section(spec):")
+    lines = code.indented(
+        *_fitting(analysis),
+        """print(f"Status: {fit.status}", *fit.warnings, sep="\\n")""",
+        'if fit.status == "failed":',
+        "    continue",
+        "fits.append(fit)",
+        f"print(fit.coefficients({kind!r}{naming}).to_string())",
+        "print(fit.criteria)",
+        'print(f"Log-likelihood {fit.loglik:.2f}")',
+        'print(f"Last volatility {fit.volatility.iloc[-1] * annual:.1f}% a year")',
+        "if fit.persistence_identified:",
+        '    print(f"Persistence {fit.persistence:.4f}, half-life {fit.half_life:.1f}")',
+        "    if fit.long_run_volatility:",
+        '        print(f"Long-run volatility {fit.long_run_volatility * annual:.1f}% a year")',
+        'print(fit.diagnostics, fit.diagnostics.tests.to_string(index=False), sep="\\n")',
+    )
+    yield from code.indented(*lines)

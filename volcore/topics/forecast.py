@@ -19,7 +19,7 @@ from volcore.topics.common import code
 from volcore.topics.common.blocks import Appendix, Blocks, Chart, Metrics, Sections
 from volcore.topics.common.tables import Table
 from volcore.topics.common.text import Finding, Notice, Record, left_out, sentences
-from volcore.topics.fit import doubts, long_run_note, scripted
+from volcore.topics.fit import doubts, long_run_note
 from volcore.wording import formatted
 
 HORIZON = Setting("forecast.horizon", "Horizon ({period}s)", limits=(1, MAX_HORIZON), tied_to_data=True)
@@ -230,11 +230,30 @@ def sections(results: Results) -> Sections:
 
 
 def script(analysis: Analysis) -> Iterator[str]:
-    per_year = analysis.selection.units.per_year
-    for i, spec in enumerate(scripted(analysis)):
-        call = partial(code.call, f"fits[{i}].forecast", str(horizon(analysis)), **_options(analysis, spec))
-        yield f"forecast = {call()}"
-        yield f"print(forecast.volatility * {per_year:.12g} ** 0.5)  # percent a year"
-        yield "print(forecast.risk(0.01), forecast.risk(0.05))"
-        if shock := analysis.setting(WHAT_IF):
-            yield f"what_if = {call(next_return=shock)}"
+    steps, milestones = horizon(analysis), analysis.selection.units.milestones
+    options = {spec.label: _options(analysis, spec) for spec in analysis.models}
+    shared = options[analysis.model.label]
+    if all(each == shared for each in options.values()):
+        yield f"options = {shared!r}"
+        given = "**options"
+    else:
+        yield from ("options = {", *(f"    {label!r}: {each!r}," for label, each in options.items()), "}")
+        given = "**options[fit.spec.label]"
+    cases = ["forecast = " + (call := f"fit.forecast({steps}, {given})"), 'cases = {"Baseline": forecast}']
+    if shock := analysis.setting(WHAT_IF):
+        cases.append(
+            f'cases["What if the next return is {shock:+g}%"] = what_if = {call[:-1]}, next_return={shock})'
+        )
+    yield from code.each_fit(
+        "Forecast",
+        *cases,
+        "for name, case in cases.items():",
+        """    print(f"{name}: volatility (% a year)", case.volatility * annual, *case.notes, sep="\\n")""",
+        f"    for step in {sorted({1, steps})}:",
+        f"        for level in {list(LEVELS)}:",
+        "            var, es = case.risk(level, step)",
+        """            print(f"Over {step}, at {level:.0%}: VaR {var:.2f}%, ES {es:.2f}%")""",
+        f"variance = fit.forecast({max(milestones.values())}, {given}).volatility ** 2",
+        f"for name, steps in {milestones!r}.items():",
+        """    print(f"{name}: {variance.iloc[:steps].mean() ** 0.5 * annual:.1f}% a year on average")""",
+    )

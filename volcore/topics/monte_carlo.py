@@ -123,4 +123,6 @@ def sections(results: Results) -> Sections:
 def script(analysis: Analysis) -> Iterator[str]:
     if asked := last_request(analysis):
         spec = code.spec(asked.pop("spec").choices())
-        yield from code.attempt(code.call("experiment = vc.monte_carlo", spec, **asked), "print(experiment)")
+        yield from code.section(
+            "Lab: Monte Carlo", code.call("experiment = vc.monte_carlo", spec, **asked), "print(experiment)"
+        )

@@ -9,6 +9,7 @@ import pandas as pd
 from volcore.analysis import Analysis, Results, Setting
 from volcore.charts.responses import impact_chart
 from volcore.estimation import Fit
+from volcore.topics.common import code
 from volcore.topics.common.blocks import Blocks, Chart, Sections
 from volcore.topics.common.tables import Table
 from volcore.topics.common.text import Finding, Notice
@@ -76,4 +77,8 @@ def sections(results: Results) -> Sections:
 
 def script(analysis: Analysis) -> Iterator[str]:
     shock, earlier = _design(analysis)
-    yield from ("for fit in fits:", f"    print(fit.spec, fit.news_impact({[-shock, shock]}, {earlier}))")
+    yield from code.each_fit(
+        "News impact",
+        f"fall, rise = fit.news_impact({[-shock, shock]}, {earlier})",
+        'print(f"Variance after a fall {fall:.4g}, after a rise {rise:.4g}, ratio {fall / rise:.2f}")',
+    )

@@ -97,7 +97,8 @@ def sections(results: Results) -> Sections:
 def script(analysis: Analysis) -> Iterator[str]:
     spec, params = code.spec(_spec(analysis).choices()), parameters.values(analysis, sliders(analysis))
     yield "from scipy.stats import kurtosis"
-    yield from code.attempt(
+    yield from code.section(
+        "Lab: playground",
         f"path = vc.simulate({spec}, {params!r}, {LENGTH}, {analysis.setting(SEED)})",
         "print(path.process.persistence, path.process.half_life)",
         "print(kurtosis(path.returns, fisher=False), kurtosis(path.white_noise, fisher=False))",

@@ -172,7 +172,8 @@ def script(analysis: Analysis) -> Iterator[str]:
         market, stocks, model, point, ar = map(analysis.setting, (*picks(analysis, panel), MODEL, POINT, AR))
         data = "data" if panel is analysis.selection else f"vc.example({panel.source.example!r})"
         yield "import numpy as np"
-        yield from code.attempt(
+        yield from code.section(
+            "Portfolio",
             f"simple = 100 * np.expm1({data}.aligned_returns({[market, *stocks]!r}) / 100)",
             f"study = vc.portfolio_study(simple.iloc[:, 1:], simple.iloc[:, 0], ar={ar})",
             code.call("frontiers = study.frontiers", **_limits(analysis, panel.units)),
@@ -180,6 +181,6 @@ def script(analysis: Analysis) -> Iterator[str]:
             f"    print(name, each.min_variance.volatility * {panel.units.per_year:.12g} ** 0.5)",
             f"frontier = frontiers[{model!r}]",
             f"print(100 * frontier.weights.iloc[round({point} * (len(frontier.points) - 1) / 100)])",
-            f"print(study.parameters({model!r}), frontier.min_variance, sep='\\n')",
+            f"print(study.parameters({model!r}).to_string(), frontier.min_variance, sep='\\n')",
             "print(frontier.max_sharpe)",
         )

@@ -80,5 +80,5 @@ def sections(results: Results) -> Sections:
 
 def script(analysis: Analysis) -> Iterator[str]:
     prices = f"data.prices({analysis.selection.name!r})"
-    yield code.call("pretests = vc.pretests", "returns", prices, **options(analysis))
-    yield "print(pretests)"
+    run = code.call("pretests = vc.pretests", "returns", prices, **options(analysis))
+    yield from code.section("Pre-tests", run, "print(pretests)")

@@ -111,11 +111,14 @@ def sections(results: Results) -> Sections:
 
 def script(analysis: Analysis) -> Iterator[str]:
     chosen, period = analysis.selection, analysis.setting(PERIOD)
-    yield from code.attempt(
+    yield from code.section(
+        "Realised volatility",
         f"realized = vc.realized_table(returns, {period!r})",
         "print(realized, realized.volatility[~realized.partial].describe(), sep='\\n')",
         f"arma = vc.arma_study(returns, {period!r})",
         f"print(arma, arma.forecast({analysis.setting(HORIZON)}), sep='\\n')",
     )
     if chosen.name in chosen.data.ohlc:
-        yield from code.attempt(f"print(vc.range_volatility(data.ohlc[{chosen.name!r}], {period!r}))")
+        yield from code.section(
+            "Range estimators", f"print(vc.range_volatility(data.ohlc[{chosen.name!r}], {period!r}))"
+        )

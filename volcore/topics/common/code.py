@@ -30,6 +30,15 @@ def inputs(chosen: Selection, specs: Iterable[Choices], models: str) -> tuple[li
     return [aligned], [f"table[{chosen.name!r}]", models, f"regressors=table[{columns!r}]"]
 
 
-def attempt(*lines: str) -> list[str]:
-    """For a part that may not apply to the data: like the report, it then says why and goes on."""
-    return ["try:", *(f"    {line}" for line in lines), "except vc.InputError as why:", "    print(why)"]
+def indented(*lines: str) -> list[str]:
+    return [f"    {line}" for line in lines]
+
+
+def section(title: str, *lines: str) -> list[str]:
+    """Under a heading. If the lines do not apply to the data, the script says why and goes on."""
+    return [f"with section({title!r}):", *indented(*lines)]
+
+
+def each_fit(title: str, *lines: str) -> list[str]:
+    """A section for every usable `fit`."""
+    return ["for fit in fits:", *indented(f'with section(f"{title}: {{fit.spec}}"):', *indented(*lines))]
