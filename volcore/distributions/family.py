@@ -138,10 +138,10 @@ class ErrorDistribution:
     def quantile(self, levels: Array) -> Array:
         return self.family.quantile(levels, self.shape)
 
-    def tail_risk(self, level: float) -> tuple[float, float]:
-        """The `level` quantile, and the mean below it."""
-        cut = float(self.quantile(np.array([level]))[0])
-        return cut, self.family.partial_mean(cut, self.shape) / level
+    def tail_risk(self, level: float, sign: int = 1) -> tuple[float, float]:
+        """The `level` quantile, and the mean below it; or with a `sign` of −1, the same in the upper tail."""
+        cut = float(self.quantile(np.array([level if sign > 0 else 1 - level]))[0])
+        return cut, sign * self.family.partial_mean(cut, self.shape) / level
 
     def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
         return self.family.draw(rng, size, self.shape)

@@ -1,6 +1,7 @@
 """Standard errors and information criteria."""
 
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from volcore.estimation.sparse import Sparse, sparse_coefficients
 from volcore.inputs import Array
 from volcore.models import Equations, Process
 
+DRAWN_ESTIMATES = 200
 STEP = 3e-5  # in standard errors
 STANDARD_ERRORS = {
     "robust": "Robust (Bollerslev–Wooldridge)",
@@ -154,6 +156,22 @@ class Inference:
             variances = ((covariance @ jacobian) * jacobian).sum(axis=0)
             sizes = np.diag(covariance) @ jacobian**2
             return np.sqrt(np.where(variances > 1e-12 * sizes, variances, np.nan))
+
+    def other_estimates(self, seed: int) -> list[Process]:
+        """Draws from the estimates' robust distribution, within the limits. Empty if it is not known."""
+        with np.errstate(all="ignore"):
+            covariance = self._curvature("robust").covariance("robust") if self.usable else np.array(np.nan)
+        if not np.isfinite(covariance).all():
+            return []
+        region, rng = Region(self.likelihood), np.random.default_rng([seed, 2])
+        # Each move is taken both ways, so that chance does not shift the fan.
+        moves = rng.multivariate_normal(
+            np.zeros(len(covariance)), covariance, 10 * DRAWN_ESTIMATES, "ignore", method="eigh"
+        )
+        tried = (self.optimum.params + sign * move for move in moves for sign in (1, -1))
+        allowed = (self.likelihood.with_fixed(params) for params in tried if region.contains(params))
+        found = [self.likelihood.in_unit(params) for params in islice(allowed, DRAWN_ESTIMATES)]
+        return found if len(found) >= DRAWN_ESTIMATES / 4 else []
 
     def table(self, process: Process, kind: str, naming: str, unidentified: list[str]) -> pd.DataFrame:
         equations = self.equations

@@ -92,6 +92,13 @@ class Region:
     def allows(self, point: Point) -> bool:
         return point.loglik > -np.inf and point.least_margin > -1e-8
 
+    def contains(self, params: Array) -> bool:
+        """Allowing a little past a curved limit, since a move along one leaves it."""
+        with np.errstate(all="ignore"):
+            x = self.to_search(params)
+            inside = (self.rows @ x - self.floors).min(initial=0) > -TOUCHING
+            return bool(inside and self.margins_at(x).min(initial=0) > -1e-3)
+
     def start_at(self, params: Array) -> Point | None:
         """With any fixed values put in, and the rest moved as little as need be. None if not allowed."""
         if self.equations.fixed:

@@ -16,7 +16,8 @@ from volcore.estimation.inference import Inference, information_criteria
 from volcore.estimation.likelihood import Likelihood, fixed_backcast
 from volcore.estimation.optimiser import Optimum
 from volcore.estimation.to_arch import to_arch
-from volcore.forecasting import Forecast, Origin, forecast, future_regressors
+from volcore.forecasting import Forecast, Forecaster, Origin, future_regressors
+from volcore.forecasting.forecaster import given_returns, path_count
 from volcore.forecasting.future import omitted_risk
 from volcore.inputs import Array, as_returns, positive_number, sample_warnings
 from volcore.models import Equations, Process, Spec
@@ -270,6 +271,8 @@ class Fit:
         seed: int = 0,
         next_return: float | None = None,
         regressors: Mapping[str, Any] | None = None,
+        scenario: Any = None,
+        estimation_error: bool = False,
     ) -> Forecast:
         """Forecast from the end of the sample.
 
@@ -280,6 +283,8 @@ class Fit:
             seed: Of the simulation.
             next_return: Suppose that the first step's return is this.
             regressors: Future values by name, one number or one a step. The `notes` say what was assumed.
+            scenario: Suppose that the first steps' returns are these.
+            estimation_error: Let the fans, VaR and ES allow for error in the estimates too.
 
         Returns:
             The expected volatility and return at each step, their fans, and VaR and ES.
@@ -293,7 +298,12 @@ class Fit:
             self._origin, self.returns.index, self.regressors, horizon, regressors
         )
         notes = [self._failure, *notes] if self._failure else notes
-        return forecast(self._origin, horizon, future, paths, draws, seed, next_return, notes)
+        given = given_returns(next_return, scenario, horizon)
+        forecaster = Forecaster(self._origin, future, given, path_count(paths, horizon), draws, seed)
+        others = self._inference.other_estimates(seed) if estimation_error and self.num_params else []
+        if estimation_error and self.num_params and not others:
+            notes.append(verdict.NO_ESTIMATION_ERROR)
+        return forecaster.forecast(notes, others)
 
     def apply(self, returns: Any, *, regressors: pd.DataFrame | pd.Series | None = None) -> "Fit":
         """This model, with these parameters, on other data. Nothing is estimated.

@@ -39,6 +39,11 @@ _NOT_CONVERGED = Caution(
     GARCH,
     NORMAL_ERRORS,
 )
+NO_ESTIMATION_ERROR = Caution(
+    "This fit has no usable standard errors, so its fans leave out estimation error after all.",
+    "no_estimation_error",
+    GARCH,
+)
 
 
 def failure(optimum: Optimum, process: Process, history: History, returns: pd.Series) -> Caution | None:

@@ -1,7 +1,8 @@
 """From the end of a filtered sample to paths, fans, VaR and ES."""
 
-from volcore.forecasting.fans import Forecast, forecast
+from volcore.forecasting.fans import Forecast
+from volcore.forecasting.forecaster import Forecaster
 from volcore.forecasting.future import future_regressors
 from volcore.forecasting.paths import Origin
 
-__all__ = ["Forecast", "Origin", "forecast", "future_regressors"]
+__all__ = ["Forecast", "Forecaster", "Origin", "future_regressors"]

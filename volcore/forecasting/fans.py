@@ -1,31 +1,37 @@
 """A forecast: its centre, its fans and its tail risk."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from volcore.cautions import GJR, Caution
-from volcore.distributions import ErrorDistribution, Family
+from volcore.cautions import Caution
+from volcore.distributions import ErrorDistribution
 from volcore.errors import InputError
-from volcore.forecasting.expectation import RUNAWAY
-from volcore.forecasting.paths import MAX_PATH_STEPS, Origin, tail_risk
+from volcore.forecasting.paths import tail_risk
 from volcore.inputs import Array, positive_number, whole_number
 from volcore.printing import printable
 
-DEFAULT_PATHS = 10_000
-UNSTABLE = 0.05  # a simulated variance's standard error, as a share of it
-DRAWS = ("distribution", "residuals")
+SIDES = {"long": 1, "short": -1}
+TAIL_POINTS = 2000
+FEWEST_IN_TAIL = 5
 # The median, and the edges of the 50%, 80% and 95% bands.
 QUANTILES = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
 
 
 def check_level(level: float) -> float:
-    if not isinstance(level, Real) or not 0.001 <= float(level) <= 0.25:
-        raise InputError(f"A VaR level must be from 0.001 to 0.25 (0.01 is 1%), not {level!r}.")
+    if not isinstance(level, Real) or not 0.0001 <= float(level) < 0.5:
+        raise InputError(f"A VaR level must be from 0.0001 to under 0.5 (0.01 is 1%), not {level!r}.")
     return round(float(level), 7)  # 1 − 0.95 is not quite 0.05.
+
+
+def sign_of(side: str) -> int:
+    if side not in list(SIDES):
+        raise InputError(f"Unknown side {side!r}. Choose long or short.")
+    return SIDES[side]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,6 +58,19 @@ class Forecast:
         """How many were simulated."""
         return len(self._totals)
 
+    def _by_path(self, values: Array) -> pd.DataFrame:
+        return pd.DataFrame(values.T, self.volatility.index, pd.RangeIndex(1, self.paths + 1, name="path"))
+
+    @property
+    def volatility_paths(self) -> pd.DataFrame:
+        """Each step's simulated volatility, a column a path."""
+        return self._by_path(np.sqrt(self._variances))
+
+    @property
+    def return_paths(self) -> pd.DataFrame:
+        """Each step's simulated return, a column a path. `cumsum()` gives the paths of `return_fan`."""
+        return self._by_path(np.diff(self._totals, axis=1, prepend=0))
+
     def _fan(self, paths: Array) -> pd.DataFrame:
         ordered = np.sort(np.ascontiguousarray(paths.T))  # Several times faster than np.quantile.
         positions = np.array(QUANTILES) * (len(paths) - 1)
@@ -74,94 +93,48 @@ class Forecast:
         exponents = self.return_fan / positive_number("per_unit", per_unit)
         return positive_number("The last price", last_price) * np.exp(exponents)
 
-    def risk(self, level: float = 0.01, step: int | None = None) -> pd.Series:
-        """`var` and `es` at `level` of the cumulative return to `step` (by default the last), as returns."""
-        level, horizon = check_level(level), len(self.volatility)
+    def risk(
+        self,
+        level: float = 0.01,
+        step: int | None = None,
+        *,
+        side: str = "long",
+        position: float | None = None,
+        per_unit: float = 100,
+    ) -> pd.Series:
+        """Value at risk and expected shortfall.
+
+        Args:
+            level: The chance of doing worse than the VaR.
+            step: The risk is of the cumulative return to this step. By default it is the last.
+            side: "long", or "short" for a position that loses when the price rises.
+            position: The position's size, to get its profit in money. The returns are taken as log returns.
+            per_unit: With a position, 100 if the returns are in percent, and 1 if they are decimals.
+
+        Returns:
+            `var` and `es` of the position's return, or its profit. A loss is negative on either side.
+        """
+        level, horizon, sign = check_level(level), len(self.volatility), sign_of(side)
         step = horizon if step is None else whole_number("The step", step, 1, horizon)
-        if step == 1 and self._first_dist:
-            values = self.mean.iloc[0] + self.volatility.iloc[0] * np.array(self._first_dist.tail_risk(level))
+
+        def outcome(returns: Any) -> Any:
+            if position is None:
+                return sign * returns
+            growth = np.expm1(returns / positive_number("per_unit", per_unit))
+            return sign * positive_number("The position", position) * growth
+
+        if step == 1 and (dist := self._first_dist):
+            mean, volatility = self.mean.iloc[0], self.volatility.iloc[0]
+            var, es = outcome(mean + volatility * np.array(dist.tail_risk(level, sign)))
+            if position is not None:  # The mean of the profits is not the profit at the mean.
+                tail = level * np.arange(0.5, TAIL_POINTS) / TAIL_POINTS
+                es = outcome(mean + volatility * dist.quantile(tail if sign > 0 else 1 - tail)).mean()
+        elif level < 0.001 and level * self.paths < FEWEST_IN_TAIL:
+            raise InputError(f"A level of {level:g} needs at least {FEWEST_IN_TAIL / level:,.0f} paths.")
         else:
-            values = np.array(tail_risk(self._totals[:, step - 1], level))
-        return pd.Series(values, index=["var", "es"])
+            var, es = tail_risk(outcome(self._totals[:, step - 1]), level)
+        return pd.Series([var, es], index=["var", "es"])
 
     @printable
     def __repr__(self) -> str:
         return "\n".join([str(pd.concat([self.mean, self.volatility], axis=1)), *self.notes])
-
-
-@lru_cache(maxsize=1)  # A what-if reuses its baseline's draws, at every move of its slider.
-def _drawn(family: Family, shape: tuple[float, ...], seed: int, size: tuple[int, int]) -> Array:
-    return family.draw(np.random.default_rng(seed), size, np.array(shape))
-
-
-def _shocks(origin: Origin, draws: str, seed: int, paths: int, horizon: int) -> tuple[Array, float]:
-    """Standardised shocks, and the share of their variance that is below zero."""
-    if draws not in DRAWS:
-        raise InputError(f"Unknown draws {draws!r}. Choose {' or '.join(DRAWS)}.")
-    seed = whole_number("The seed", seed, 0, 2**63 - 1)
-    dist, history = origin.process.dist, origin.history
-    if draws == "distribution":
-        z = _drawn(dist.family, tuple(dist.shape), seed, (horizon, paths))
-        return z.copy().T, dist.half_moments(2)[0]
-    z = history.resids / np.sqrt(history.variance)
-    z = (z - z.mean()) / z.std()
-    return np.random.default_rng(seed).choice(z, (horizon, paths)).T, float(np.mean(np.minimum(z, 0) ** 2))
-
-
-def forecast(
-    origin: Origin,
-    horizon: int,
-    future: Array,
-    paths: int | None,
-    draws: str,
-    seed: int,
-    next_return: float | None,
-    notes: list[Caution],
-) -> Forecast:
-    paths = min(DEFAULT_PATHS, MAX_PATH_STEPS // horizon) if paths is None else paths
-    if whole_number("The number of paths", paths, 100, MAX_PATH_STEPS) * horizon > MAX_PATH_STEPS:
-        raise InputError(
-            f"{paths:,} paths × {horizon:,} steps is over the limit of {MAX_PATH_STEPS:,}. Lower either one."
-        )
-    if next_return is not None and not (isinstance(next_return, Real) and np.isfinite(next_return)):
-        raise InputError(f"next_return must be a finite number, not {next_return!r}.")
-    z, left_share = _shocks(origin, draws, seed, paths, horizon)
-    first_shock = None
-    with np.errstate(all="ignore"):
-        if next_return is not None:
-            first = np.array([[origin.next_variance()]])
-            expected = origin.returns(np.zeros((1, 1)), origin.process.risk(first), future[:, :1])
-            first_shock = float(next_return - expected[0, 0])
-            z[:, 0] = first_shock / np.sqrt(first[0, 0])
-        variances, returns = origin.paths(z, future)
-        variance, method, error = found = origin.centre(variances, z, left_share, first_shock)
-        mean = origin.mean_returns(found, variances, future, first_shock or 0.0)
-        totals = np.cumsum(returns, axis=1)
-    if not np.isfinite(variance).all():
-        raise InputError("This model's variance overflows within the horizon. Choose a shorter one.")
-    if method == "median" and horizon > 1:
-        text = (
-            "With this model and tails this heavy, rare paths make expected variance infinite, or drive it "
-            "up without limit, so the forecast is the median of the simulated paths."
-        )
-        notes.append(Caution(text, "median_forecast"))
-    if not np.max(error) < UNSTABLE:
-        text = (
-            "A few extreme paths rule the expected variance, so the forecast would change with the seed. "
-            "Rely on the fan and its median, or use more paths or GJR, whose forecast is exact."
-        )
-        notes.append(Caution(text, "unstable_forecast", GJR))
-    if variance.max() > RUNAWAY * np.mean(origin.history.resids**2):
-        text = "The forecast passes ten times the sample's volatility: treat it with great caution."
-        notes.append(Caution(text, "extreme_forecast"))
-    steps = pd.RangeIndex(1, horizon + 1, name="step")
-    exact_first = draws == "distribution" and next_return is None
-    return Forecast(
-        pd.Series(np.sqrt(variance), index=steps, name="volatility"),
-        pd.Series(mean, index=steps, name="mean"),
-        method,
-        tuple(notes),
-        variances,
-        totals,
-        origin.process.dist if exact_first else None,
-    )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from volcore.forecasting.expectation import Centre, centre
+from volcore.forecasting.expectation import Centre
 from volcore.inputs import Array
 from volcore.models import Process
 from volcore.models.mean import Sample
@@ -22,10 +22,19 @@ class Origin:
     sample: Sample
     history: History
 
-    def next_variance(self) -> float:
-        process, history = self.process, self.history
-        resids = np.append(history.resids, 0.0)
-        return float(process.model.variance(process.par, resids, history.backcast)[-1])
+    def extended(self, returns: Array, regressors: Array) -> "Origin":
+        """After these further returns."""
+        if not len(returns):
+            return self
+        sample = Sample(
+            np.append(self.sample.returns, returns), np.hstack([self.sample.regressors, regressors])
+        )
+        return Origin(self.process, sample, self.process.filter(sample, self.history.backcast))
+
+    def under(self, process: Process) -> "Origin":
+        """The same data, as other parameters see it."""
+        backcast = self.history.backcast if process.equations.spec.startup == "arch" else None
+        return Origin(process, self.sample, process.filter(self.sample, backcast))
 
     def returns(self, shocks: Array, risk: Array | None, future: Array) -> Array:
         process = self.process
@@ -37,22 +46,12 @@ class Origin:
         variance = process.model.paths(process.par, self.history, z)
         return variance, self.returns(np.sqrt(variance) * z, process.risk(variance), future)
 
-    def centre(self, variance: Array, z: Array, left_share: float, first_shock: float | None) -> Centre:
-        """The variance to expect at each step of these paths. All start with any `first_shock`."""
-        process, history, first = self.process, self.history, variance[0, 0]
-        if first_shock is None or variance.shape[1] == 1:
-            return centre(process, history, variance, z, left_share)
-        resids, variances = np.append(history.resids, first_shock), np.append(history.variance, first)
-        after = History(resids, variances, history.backcast)
-        later = centre(process, after, variance[:, 1:], z[:, 1:], left_share)
-        return later._replace(variance=np.append(first, later.variance))
-
-    def mean_returns(self, found: Centre, variance: Array, future: Array, first_shock: float = 0.0) -> Array:
+    def mean_returns(self, found: Centre, variance: Array, future: Array) -> Array:
         """The return to expect at each step, from the paths of `variance` and their centre."""
         risk = self.process.risk(found.variance[None])
         if self.process.mean.premium_power == 0.5 and found.method != "median":
             risk = np.sqrt(variance).mean(axis=0)[None]  # The mean of σ is not the root of the mean of σ².
-        return self.returns(np.eye(1, variance.shape[1]) * first_shock, risk, future)[0]
+        return self.returns(np.zeros((1, variance.shape[1])), risk, future)[0]
 
 
 def tail_risk(outcomes: Array, level: float) -> tuple[float, float]:

@@ -1,0 +1,155 @@
+"""Making a forecast: the draws, any scenario, any estimation error, and the reasons for doubt."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from volcore.cautions import GJR, Caution
+from volcore.distributions import Family
+from volcore.errors import InputError
+from volcore.forecasting.expectation import RUNAWAY, Centre, centre
+from volcore.forecasting.fans import Forecast
+from volcore.forecasting.paths import MAX_PATH_STEPS, Origin
+from volcore.inputs import Array, whole_number
+from volcore.models import Process
+
+DEFAULT_PATHS = 10_000
+UNSTABLE = 0.05  # a simulated variance's standard error, as a share of it
+DRAWS = ("distribution", "residuals")
+MOST_STEPS_WITH_ERROR = 20_000  # sets of estimates × horizon, since each set steps through it in turn
+
+
+def path_count(paths: int | None, horizon: int) -> int:
+    paths = min(DEFAULT_PATHS, MAX_PATH_STEPS // horizon) if paths is None else paths
+    if whole_number("The number of paths", paths, 100, MAX_PATH_STEPS) * horizon > MAX_PATH_STEPS:
+        raise InputError(
+            f"{paths:,} paths × {horizon:,} steps is over the limit of {MAX_PATH_STEPS:,}. Lower either one."
+        )
+    return paths
+
+
+def given_returns(next_return: Any, scenario: Any, horizon: int) -> Array:
+    if next_return is not None:
+        if not (isinstance(next_return, Real) and np.isfinite(float(next_return))):
+            raise InputError(f"next_return must be a finite number, not {next_return!r}.")
+        if scenario is not None:
+            raise InputError(
+                "Give next_return or scenario, not both: a scenario starts with the next return."
+            )
+        scenario = [next_return]
+    try:
+        given = np.atleast_1d(
+            np.asarray_chkfinite([] if scenario is None else scenario, dtype=float).squeeze()
+        )
+    except (TypeError, ValueError) as error:
+        raise InputError("A scenario must be a list of finite returns, in the unit of the fit's.") from error
+    if given.ndim > 1:
+        raise InputError("A scenario must be one series of returns.")
+    if len(given) > horizon:
+        raise InputError(f"The scenario has {len(given):,} returns, so the horizon must be at least that.")
+    return given
+
+
+@lru_cache(maxsize=4)  # A what-if reuses its baseline's draws, at every move of its slider.
+def _drawn(family: Family, shape: tuple[float, ...], seed: int, size: tuple[int, int]) -> Array:
+    return family.draw(np.random.default_rng(seed), size, np.array(shape))
+
+
+@dataclass(frozen=True)
+class Forecaster:
+    origin: Origin
+    future: Array  # the regressors: a row each, a column a step
+    given: Array  # the first steps' returns, in a scenario
+    paths: int
+    draws: str
+    seed: int
+
+    def __post_init__(self) -> None:
+        if self.draws not in DRAWS:
+            raise InputError(f"Unknown draws {self.draws!r}. Choose {' or '.join(DRAWS)}.")
+        whole_number("The seed", self.seed, 0, 2**63 - 1)
+
+    def _shocks(self) -> tuple[Array, float]:
+        """Standardised shocks, a row a path, and the share of their variance that is below zero."""
+        dist, history, size = (
+            self.origin.process.dist,
+            self.origin.history,
+            (self.future.shape[1], self.paths),
+        )
+        if self.draws == "distribution":
+            return _drawn(dist.family, tuple(dist.shape), self.seed, size).T, dist.half_moments(2)[0]
+        z = history.resids / np.sqrt(history.variance)
+        z = (z - z.mean()) / z.std()
+        return np.random.default_rng(self.seed).choice(z, size).T, float(np.mean(np.minimum(z, 0) ** 2))
+
+    def _simulate(self, origin: Origin, z: Array) -> tuple[Origin, Array, Array]:
+        """The origin after the scenario, and every step's variances and returns."""
+        count = len(self.given)
+        after = origin.extended(self.given, self.future[:, :count])
+        variances, returns = np.empty((2, *z.T.shape))
+        variances[:count] = after.history.variance[len(origin.history.variance) :, None]
+        returns[:count] = self.given[:, None]
+        if count < z.shape[1]:
+            variances[count:], returns[count:] = map(
+                np.transpose, after.paths(z[:, count:], self.future[:, count:])
+            )
+        return after, variances.T, returns.T
+
+    def _with_estimation_error(self, processes: Sequence[Process], z: Array) -> tuple[Array, Array]:
+        """Each set of estimates filters the real data, and takes its share of the paths."""
+        count = min(len(processes), len(z), max(MOST_STEPS_WITH_ERROR // z.shape[1], 20))
+        rng, found = np.random.default_rng([self.seed, 1]), []
+        for process, share in zip(processes, np.array_split(z, count), strict=False):
+            own = process.dist.draw(rng, share.shape) if self.draws == "distribution" else share
+            found.append(self._simulate(self.origin.under(process), own)[1:])
+        return np.vstack([variances for variances, _ in found]), np.vstack([returns for _, returns in found])
+
+    @np.errstate(all="ignore")
+    def forecast(self, notes: list[Caution], other_estimates: Sequence[Process] = ()) -> Forecast:
+        """The centre is always that of the fit's own estimates. `other_estimates` widen the paths."""
+        (z, left_share), count = self._shocks(), len(self.given)
+        after, variances, returns = self._simulate(self.origin, z)
+        variance, mean, found = variances[0].copy(), returns[0].copy(), Centre(np.empty(0), "exact")
+        if count < len(variance):
+            found = centre(after.process, after.history, variances[:, count:], z[:, count:], left_share)
+            variance[count:] = found.variance
+            mean[count:] = after.mean_returns(found, variances[:, count:], self.future[:, count:])
+        if not np.isfinite(variance).all():
+            raise InputError("This model's variance overflows within the horizon. Choose a shorter one.")
+        if other_estimates:
+            variances, returns = self._with_estimation_error(other_estimates, z)
+        steps = pd.RangeIndex(1, len(variance) + 1, name="step")
+        exact_first = self.draws == "distribution" and not count and not other_estimates
+        return Forecast(
+            pd.Series(np.sqrt(variance), index=steps, name="volatility"),
+            pd.Series(mean, index=steps, name="mean"),
+            found.method,
+            (*notes, *self._doubts(found, variance)),
+            variances,
+            np.cumsum(returns, axis=1),
+            self.origin.process.dist if exact_first else None,
+        )
+
+    def _doubts(self, found: Centre, variance: Array) -> list[Caution]:
+        notes = []
+        if found.method == "median" and len(found.variance) > 1:
+            text = (
+                "With this model and tails this heavy, rare paths make expected variance infinite, or drive "
+                "it up without limit, so the forecast is the median of the simulated paths."
+            )
+            notes.append(Caution(text, "median_forecast"))
+        if not np.max(found.error) < UNSTABLE:
+            text = (
+                "A few extreme paths rule the expected variance, so the forecast would change with the seed. "
+                "Rely on the fan and its median, or use more paths or GJR, whose forecast is exact."
+            )
+            notes.append(Caution(text, "unstable_forecast", GJR))
+        if variance.max() > RUNAWAY * np.mean(self.origin.history.resids**2):
+            text = "The forecast passes ten times the sample's volatility: treat it with great caution."
+            notes.append(Caution(text, "extreme_forecast"))
+        return notes
