@@ -15,7 +15,7 @@ from volcore.estimation.estimator import check_size
 from volcore.evaluation.grid import as_specs
 from volcore.evaluation.rolling import RollingForecaster, Window
 from volcore.evaluation.scorecard import Backtest, level_suffix
-from volcore.forecasting.fans import check_level
+from volcore.forecasting.fans import check_level, sign_of
 from volcore.inputs import (
     MIN_OBSERVATIONS,
     WEEKDAYS,
@@ -75,7 +75,13 @@ def plan(index: pd.Index, test: Any, refit: int | None, window: str | int, horiz
     ]
 
 
-def _proxy(returns: pd.Series, first: Window, high_low: pd.DataFrame | None) -> pd.Series:
+def _sums(values: pd.Series, first: int, count: int) -> pd.Series:
+    """From position `first` on, the sum of the `count` values that end at each."""
+    windows = np.lib.stride_tricks.sliding_window_view(values.to_numpy()[first - count + 1 :], count)
+    return pd.Series(windows.sum(axis=1), values.index[first:])
+
+
+def _proxy(returns: pd.Series, first: Window, high_low: pd.DataFrame | None, summed: int) -> pd.Series:
     """One yardstick for every model, so its mean is the first training sample's, not a model's own."""
     training = slice(first.start, first.stop)
     squares = ((returns - returns.iloc[training].mean()) ** 2).where(returns != 0, 0.0)
@@ -92,7 +98,7 @@ def _proxy(returns: pd.Series, first: Window, high_low: pd.DataFrame | None) -> 
         ranges = (
             np.log((bars["high"] / bars["low"]).where((bars["low"] > 0) & (bars["high"] >= bars["low"]))) ** 2
         )
-        missing = ranges.iloc[first.targets.start :].isna()
+        missing = ranges.iloc[first.targets.start - summed + 1 :].isna()
         if missing.any():
             raise InputError(
                 f"There is no usable high and low for {place(missing.idxmax())}. Use squared residuals."
@@ -101,7 +107,7 @@ def _proxy(returns: pd.Series, first: Window, high_low: pd.DataFrame | None) -> 
             raise InputError("There are no highs and lows before the hold-out period. Use squared residuals.")
         # A range misses the overnight move, so it is scaled to the level of the returns.
         squares = ranges * squares.where(ranges.notna()).iloc[training].sum() / ranges.iloc[training].sum()
-    return squares.iloc[first.targets.start :].rename("proxy")
+    return _sums(squares, first.targets.start, summed).rename("proxy")
 
 
 def _doubts(returns: pd.Series, training: slice) -> list[Caution]:
@@ -134,6 +140,8 @@ def backtest(
     seed: int = 0,
     progress: Progress | None = None,
     max_fits: int = MAX_FITS,
+    cumulative: bool = False,
+    side: str = "long",
 ) -> Backtest:
     """Forecast each held-out period from what was known before it. Two baselines are always added.
 
@@ -148,6 +156,8 @@ def backtest(
         high_low: Prices in columns "high" and "low", to score against the range instead of squared residuals.
         seed: For simulated forecasts, and the confidence set's bootstrap.
         workers, regressors, progress, max_fits: As in `compare`.
+        cumulative: Make a row the sum of the `horizon` returns that end there, not the last alone.
+        side: "long", or "short" to turn the sign of each return, so that VaR and ES are a short position's.
 
     Returns:
         A `Backtest`, with forecasts in the returns' unit, per period.
@@ -172,11 +182,20 @@ def backtest(
         if spec.regressors:
             rows = design(spec.regressors, series.index, table)
             check_independent(spec, rows[:, training], series.to_numpy()[training])
-    proxy = _proxy(series, windows[0], high_low)
+    summed = horizon if cumulative else 1
+    proxy = _proxy(series, windows[0], high_low, summed)
     chosen = list(dict.fromkeys([*chosen, RISKMETRICS]))
     levels = tuple(sorted({0.01, 0.05, *map(check_level, as_list(levels))}))
+    if horizon > 1 and levels[0] < 0.001:
+        raise InputError("Beyond one step VaR is simulated, so its level must be at least 0.001.")
     forecaster = RollingForecaster(
-        series, table, horizon, levels, whole_number("The seed", seed, 0, 2**63 - 1)
+        series,
+        table,
+        horizon,
+        levels,
+        whole_number("The seed", seed, 0, 2**63 - 1),
+        bool(cumulative),
+        sign_of(side),
     )
 
     chains = [
@@ -214,13 +233,26 @@ def backtest(
         "volatility",
         *(f"{kind}_{level_suffix(x)}" for kind in ("var", "es") for x in levels),
     ]
+    realized = forecaster.sign * _sums(series, first, summed)
     frames = {
-        label: pd.DataFrame(np.column_stack([series.iloc[first:], block]), index=proxy.index, columns=columns)
+        label: pd.DataFrame(np.column_stack([realized, block]), index=proxy.index, columns=columns)
         for label, block in blocks.items()
     }
     baselines = {"ewma": RISKMETRICS.label, "rolling": rolling}
     doubts, aliases = _doubts(series, training), baselines | aliases
     calendar = frozenset(name for name in WEEKDAYS if is_weekday(name, table))
     return Backtest(
-        tuple(chosen), proxy, horizon, levels, seed, baselines, frames, refits, aliases, doubts, calendar
+        tuple(chosen),
+        proxy,
+        horizon,
+        levels,
+        seed,
+        baselines,
+        frames,
+        refits,
+        aliases,
+        doubts,
+        calendar,
+        bool(cumulative),
+        side,
     )

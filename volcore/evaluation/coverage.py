@@ -19,7 +19,26 @@ def shortfall_statistic(excess: Array) -> float:
     return float(excess.mean() / (excess.std(ddof=1) / np.sqrt(len(excess))))
 
 
-def coverage(realized: Array, var: Array, es: Array, level: float) -> dict[str, Any]:
+def coverage(realized: Array, var: Array, es: Array, level: float, overlap: int = 1) -> dict[str, Any]:
+    """Sums of `overlap` returns share their breaches, but every `overlap`-th sum does not.
+
+    Each such set is tested, and the least p-value is multiplied by their number (Bonferroni).
+    """
+    if overlap == 1:
+        return _tests(realized, var, es, level)
+    found: dict[str, Any] = {"expected": level * len(realized), "breaches": int((realized < var).sum())}
+    latest_first = np.array([realized, var, es])[:, ::-1]
+    starts = range(min(overlap, len(realized) - overlap))  # A test needs two sums.
+    apart = (latest_first[:, start::overlap][:, ::-1] for start in starts)
+    sets = [_tests(each[0], each[1], each[2], level) for each in apart]
+    for name in ("kupiec", "christoffersen", "es"):
+        usable = [(each[f"{name}_p"], each[name]) for each in sets if not np.isnan(each[f"{name}_p"])]
+        p, found[name] = min(usable, default=(np.nan, np.nan))
+        found[f"{name}_p"] = np.minimum(len(usable) * p, 1)
+    return found | {"traffic_light": sets[0]["traffic_light"] if sets else None}
+
+
+def _tests(realized: Array, var: Array, es: Array, level: float) -> dict[str, Any]:
     breached = realized < var
     kupiec = kupiec_pof(realized, -var, level)
     conditional = christoffersen_conditional_coverage(realized, -var, level)

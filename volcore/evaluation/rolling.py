@@ -43,6 +43,8 @@ class RollingForecaster:
     horizon: int
     levels: tuple[float, ...]
     seed: int
+    cumulative: bool = False  # a row is of the sum of the `horizon` returns that end there
+    sign: int = 1  # −1 for a short position
 
     def estimate(self, task: tuple[Spec, list[Window]]) -> list[Array | None]:
         """Parameters for each window in turn, each started from the last. None where a fit fails."""
@@ -96,8 +98,9 @@ class RollingForecaster:
             return self._with_tails(mean[targets], np.sqrt(variance[targets]), process.dist)
 
     def _with_tails(self, mean: Array, volatility: Array, dist: ErrorDistribution) -> Array:
-        tails = np.array([dist.tail_risk(level) for level in self.levels]).T.ravel()
-        return np.column_stack([mean, volatility, mean[:, None] + volatility[:, None] * tails])
+        tails = np.array([dist.tail_risk(level, self.sign) for level in self.levels]).T.ravel()
+        risks = mean[:, None] + volatility[:, None] * tails
+        return np.column_stack([self.sign * mean, volatility, self.sign * risks])
 
     def _far_ahead(self, full: Origin, foreseen: Array, targets: Array) -> Array:
         process, history = full.process, full.history
@@ -122,9 +125,16 @@ class RollingForecaster:
                 variances = model.paths(process.par, past, capped)
                 found = Centre(variances.mean(axis=0), "simulated")
             mean = origin.mean_returns(found, variances, future)
-            outcomes = returns[:, -1]
+            counted = slice(None if self.cumulative else -1, None)
+            outcomes = self.sign * returns[:, counted].sum(axis=1)
             tails = [tail_risk(outcomes, level) for level in self.levels]
-            rows.append(np.r_[mean[-1], np.sqrt(found.variance[-1]), np.transpose(tails).ravel()])
+            rows.append(
+                np.r_[
+                    self.sign * mean[counted].sum(),
+                    np.sqrt(found.variance[counted].sum()),
+                    *np.transpose(tails),
+                ]
+            )
         return np.array(rows)
 
     def rolling_baseline(self, first: int) -> tuple[str, Array]:
@@ -132,5 +142,6 @@ class RollingForecaster:
         periods = min(ROLLING_PERIODS, first - self.horizon + 1)
         values = self.returns.to_numpy()[first - self.horizon + 1 - periods : -self.horizon]
         volatility = np.lib.stride_tricks.sliding_window_view(values, periods).std(axis=1, ddof=1)
+        volatility *= np.sqrt(self.horizon if self.cumulative else 1)
         normal = ErrorDistribution(FAMILIES["normal"], np.empty(0))
         return f"Rolling sd({periods})", self._with_tails(np.zeros(len(volatility)), volatility, normal)

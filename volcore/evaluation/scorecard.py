@@ -32,7 +32,7 @@ class Backtest:
     """What `backtest` found. Tables have a row a model: name one as it was given, or by its label.
 
     Attributes:
-        specs, horizon, levels, seed: As run.
+        specs, horizon, levels, seed, cumulative, side: As run.
         baselines: The labels of "ewma" and "rolling".
         proxy: The variance that forecasts are scored against. Its zeros number `left_out_of_mape`.
         losses, ranks: Each model's mean loss against the proxy, a column a loss; and its rank, from 1.
@@ -51,6 +51,8 @@ class Backtest:
     _aliases: dict[str, str]
     _doubts: list[Caution]
     _calendar: frozenset[str]  # regressors that are weekday dummies, and not the user's columns
+    cumulative: bool = False
+    side: str = "long"
 
     def _find(self, frames: dict[str, pd.DataFrame], spec: Spec | str) -> pd.DataFrame:
         for label in (str(spec), self._aliases.get(str(spec))):
@@ -132,14 +134,17 @@ class Backtest:
         return table.assign(in_set=~(table["mcs_p"] < 1 - CONFIDENCE))
 
     def coverage(self, level: float = 0.01) -> pd.DataFrame:
-        """VaR breaches, Kupiec, Christoffersen, the Basel traffic light and a test of ES."""
+        """VaR breaches, Kupiec, Christoffersen, the Basel traffic light and a test of ES, at `level`.
+
+        Overlapping sums are tested in sets that do not overlap, and the p-values allow for their number.
+        """
         if (level := check_level(level)) not in self.levels:
             raise InputError(f"This backtest has no VaR at {level!r}. Pass it in `levels` when running it.")
         columns = ["realized", f"var_{level_suffix(level)}", f"es_{level_suffix(level)}"]
         rows = {}
         for label in self.variances:
             realized, var, es = self._forecasts[label][columns].to_numpy().T
-            rows[label] = coverage(realized, var, es, level)
+            rows[label] = coverage(realized, var, es, level, self.horizon if self.cumulative else 1)
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("spec")
 
     @printable
@@ -147,7 +152,9 @@ class Backtest:
         table = self.losses.sort_values("QLIKE").to_string(float_format="{:.4g}".format)
         unscored = [f"{label} is not scored." for label in self.unscored]
         heading = [
-            f"{len(self.proxy)} forecasts, {self.horizon} ahead",
+            f"{len(self.proxy)} forecasts, {self.horizon} ahead"
+            + ", summed" * self.cumulative
+            + ", short" * (self.side == "short"),
             *[BEYOND_ONE_STEP] * (self.horizon > 1),
         ]
         return "\n".join([*heading, table, *unscored, *self.cautions])
