@@ -127,6 +127,13 @@ def tail(source: Source) -> bytes:
 def load(content: bytes, settings: Sequence[Setting], runs: Sequence[Run]) -> Analysis:
     """`settings` and `runs` are those that the topics declare. The file is checked against them."""
     try:
+        return _load(content, settings, runs)
+    except MemoryError:
+        raise InputError("There is not enough memory here to open this analysis.") from None
+
+
+def _load(content: bytes, settings: Sequence[Setting], runs: Sequence[Run]) -> Analysis:
+    try:
         text = bounded.unpacked(content).removeprefix(codecs.BOM_UTF8)
     except InputError as error:
         raise InputError(f"This is not a saved analysis, or it is damaged. {error}") from error
