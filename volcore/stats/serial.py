@@ -1,6 +1,5 @@
 """Autocorrelation, and the tests that are built on it."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -88,18 +87,32 @@ def _gamma_tail(statistic: float, mean: float, variance: float) -> float:
 
 def arch_lm(residuals: Array, lags: int) -> tuple[TestResult, TestResult]:
     """Engle's test, as TR² and as F."""
-    from statsmodels.stats.diagnostic import het_arch
-
     found = [np.nan] * 4
     if len(residuals) > LONG:
         found = _long_arch_lm((residuals / residuals.std()) ** 2, lags)
     elif _varies(residuals[lags:] ** 2):
-        with warnings.catch_warnings(action="ignore"):  # stale prices can make the lags collinear
-            found = [float(x) for x in het_arch(residuals / residuals.std(), lags, result_object=False)]
+        found = _short_arch_lm((residuals / residuals.std()) ** 2, lags)
     return (
         TestResult(f"ARCH-LM (TR²), lag {lags}", *CLUSTERING, found[0], found[1]),
         TestResult(f"ARCH-LM (F), lag {lags}", *CLUSTERING, found[2], found[3]),
     )
+
+
+def _arch_lm_tests(explained: float, left: float, n: int, lags: int, rank: int) -> list[float]:
+    """TR², F and their p-values, from sums of squares. `rank` counts the independent lags."""
+    with np.errstate(all="ignore"):
+        lm, f = n * explained / (explained + left), np.divide(explained * (n - rank - 1), left * rank)
+    return [lm, float(chdtrc(lags, lm)), float(f), float(fdtrc(rank, n - rank - 1, f))]
+
+
+def _short_arch_lm(squares: Array, lags: int) -> list[float]:
+    """Stale prices can make the lags collinear, which least squares allows for."""
+    windows = np.lib.stride_tricks.sliding_window_view(squares, lags + 1)
+    centred = windows - windows.mean(axis=0)
+    past, present = centred[:, :-1], centred[:, -1]
+    slopes, _, rank, _ = np.linalg.lstsq(past, present)
+    explained, left = (float(part @ part) for part in (past @ slopes, present - past @ slopes))
+    return _arch_lm_tests(explained, left, len(present), lags, int(rank))
 
 
 def _long_arch_lm(squares: Array, lags: int) -> list[float]:
@@ -107,8 +120,7 @@ def _long_arch_lm(squares: Array, lags: int) -> list[float]:
     if not _varies(squares) or (upper := triangle(squares - squares.mean(), lags, [np.ones(n)])) is None:
         return [np.nan] * 4
     explained, left = float(np.sum(upper[1:-1, -1] ** 2)), float(upper[-1, -1] ** 2)
-    lm, f = n * explained / (explained + left), explained / lags / (left / (n - lags - 1))
-    return [lm, float(chdtrc(lags, lm)), f, float(fdtrc(lags, n - lags - 1, f))]
+    return _arch_lm_tests(explained, left, n, lags, lags)
 
 
 def arma_residuals(values: Array, ar: int, ma: int) -> Array:

@@ -1,10 +1,9 @@
 """Tests of a sample's distribution."""
 
-import warnings
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, ndtr, ndtri
 
 from volcore.inputs import Array
 from volcore.stats.hypothesis import TestResult
@@ -25,11 +24,24 @@ def jarque_bera(values: Array) -> TestResult:
     return TestResult("Jarque–Bera", *NORMALITY, statistic, float(chdtrc(2, statistic)))
 
 
-def shapiro_wilk(values: Array) -> TestResult:
-    from scipy.stats import shapiro
+def _royston(values: Array) -> tuple[float, float]:
+    """W and its p-value by Royston's (1992) approximation, for 12 values or more. SciPy's would warn."""
+    n = len(values)
+    scores = ndtri((np.arange(1, n + 1) - 0.375) / (n + 0.25))
+    corrections = [
+        np.polyval([-3.582633, 5.682633, -1.752461, -0.293762, 0.042981, 0], n**-0.5),
+        np.polyval([-2.706056, 4.434685, -2.07119, -0.147981, 0.221157, 0], n**-0.5),
+    ]
+    ends, middle = scores[-2:] / np.linalg.norm(scores) + corrections, scores[2:-2]
+    weights = np.r_[-ends[::-1], middle * np.sqrt((1 - 2 * ends @ ends) / (middle @ middle)), ends]
+    w = float(weights @ np.sort(values - values.mean())) ** 2 / (n * values.var())
+    mean = np.polyval([0.0038915, -0.083751, -0.31082, -1.5861], np.log(n))
+    spread = np.exp(np.polyval([0.0030302, -0.082676, -0.4803], np.log(n)))
+    return w, float(ndtr((mean - np.log1p(-w)) / spread)) if w < 1 else 1.0
 
-    with warnings.catch_warnings(action="ignore"):  # the name carries SciPy's warning instead
-        statistic, p_value = shapiro(values / values.std())
+
+def shapiro_wilk(values: Array) -> TestResult:
+    statistic, p_value = _royston(values / values.std())
     name = "Shapiro–Wilk" + (" (p approximate above 5,000 observations)" if len(values) > 5000 else "")
     return TestResult(name, *NORMALITY, float(statistic), float(p_value))
 
