@@ -2,7 +2,7 @@
 
 import lazy_loader
 
-from volcore import printing
+from volcore import printing, warning_filters
 
 __version__ = "0.1.0"
 
@@ -11,3 +11,4 @@ __version__ = "0.1.0"
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 printing.allow_symbols()
+warning_filters.protect()
