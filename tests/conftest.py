@@ -4,6 +4,8 @@ import os
 # Test processes share the cores, and these matrices are too small to gain from threads.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+# On a busy machine, workers that give way would hardly run.
+os.environ.setdefault("VOLCORE_WORKER_NICENESS", "0")
 
 
 def pytest_collection_modifyitems(items):

@@ -1,9 +1,13 @@
 """The one way that grids, panels, backtests and Monte Carlo runs spread their work."""
 
+import logging
+import os
+import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from functools import cache
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from functools import cache, partial
 from typing import Any, TypeVar
 
 from volcore.errors import InputError
@@ -21,7 +25,11 @@ SCHEDULER_VARIABLE = "VOLCORE_SCHEDULER"  # how the command hands its scheduler 
 # Seconds of remaining work that repay starting workers (each imports arch), or reusing idle ones.
 WORTH_STARTING, WORTH_REUSING = 8.0, 1.0
 IDLE_SECONDS = 300
-WAVE_SECONDS = 1.0
+NICENESS_VARIABLE = "VOLCORE_WORKER_NICENESS"
+REPORT_SECONDS = 0.5  # While workers are busy, `progress` gets a chance to cancel this often.
+DEAD_WORKER = "Its worker process died twice, perhaps for want of memory."
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_own = threading.local()
 _workers_idle_until = 0.0
 
 
@@ -44,30 +52,110 @@ def dask_client(address: str) -> Any:
         raise InputError(f"No Dask scheduler answers at {address}.") from error
 
 
-@contextmanager
-def _pool(workers: int | str) -> Iterator[tuple[Any, int]]:
-    """A joblib `Parallel`, and how many tasks it runs at once."""
-    global _workers_idle_until
-    from joblib import Parallel, parallel_config
+def cause(error: Exception) -> str:
+    """What to tell a user of an error. One that no bad input or arithmetic explains is also logged."""
+    if isinstance(error, ValueError | ArithmeticError):
+        return str(error)
+    logging.getLogger("volcore").error("A task failed", exc_info=error)
+    return f"An unexpected error stopped it: {error!r}."
 
-    if isinstance(workers, str):
-        if dask_client(workers).status != "running":
-            dask_client.cache_clear()
-        client = dask_client(workers)
-        if not (width := sum(client.nthreads().values())):
-            raise InputError(f"The Dask scheduler at {workers} has no workers.")
-        with parallel_config(backend="dask", client=client), Parallel(n_jobs=max(width, 2)) as parallel:
-            yield parallel, width
-    else:
-        with Parallel(n_jobs=workers, max_nbytes=None) as parallel:
-            _workers_idle_until = time.monotonic() + IDLE_SECONDS
-            yield parallel, workers
+
+def _give_way(niceness: int) -> None:
+    if hasattr(os, "nice"):
+        os.nice(niceness)
+
+
+def _in_own_process(function: Callable[[Item], Result], item: Item) -> Result:
+    """Each thread of a pool has a process to itself. In a shared executor, one death fails every task."""
+    from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
+
+    if getattr(_own, "process", None) is None:
+        start = partial(_give_way, int(os.environ.get(NICENESS_VARIABLE, 10)))
+        _own.process = ProcessPoolExecutor(1, timeout=IDLE_SECONDS, initializer=start, env=_ONE_THREAD)
+    try:
+        return _own.process.submit(function, item).result()
+    except BrokenProcessPool:
+        _own.process.shutdown(wait=False)
+        _own.process = None
+        raise
+
+
+@cache
+def _pool(width: int) -> Executor:
+    """Shared by every job of this width, whose tasks take turns."""
+    return ThreadPoolExecutor(width, "volcore worker")
+
+
+def _submitter(workers: int | str) -> tuple[Callable[..., Future], int, type[Exception]]:
+    """What starts a function on an item, how many run at once, and the error that a dead worker gives."""
+    if isinstance(workers, int):
+        from joblib.externals.loky import BrokenProcessPool
+
+        submit: Callable[..., Future] = _pool(workers).submit
+        return partial(submit, _in_own_process), workers, BrokenProcessPool
+    if dask_client(workers).status != "running":
+        dask_client.cache_clear()
+    from distributed import KilledWorker
+
+    client = dask_client(workers)
+    if not (width := sum(client.nthreads().values())):
+        raise InputError(f"The Dask scheduler at {workers} has no workers.")
+    return client.get_executor(pure=False).submit, width, KilledWorker
+
+
+def _spread(
+    function: Callable[[Item], Result],
+    items: Sequence[Item],
+    workers: int | str,
+    report: Callable[[int], None],
+    failed: Callable[[Item, str], Result],
+) -> list[Result]:
+    global _workers_idle_until
+    submit, width, death = _submitter(workers)
+    waiting, retried = deque(range(len(items))), set()
+    running: dict[Future, int] = {}
+    results: dict[int, Result] = {}
+    try:
+        while waiting or running:
+            # Only a few go out at a time, so that another job need not wait for the end of this one.
+            while waiting and len(running) < width:
+                at = waiting.popleft()
+                running[submit(function, items[at])] = at
+            for future in wait(running, REPORT_SECONDS, FIRST_COMPLETED).done:
+                at = running.pop(future)
+                try:
+                    results[at] = future.result()
+                except death:
+                    if at in retried:
+                        results[at] = failed(items[at], DEAD_WORKER)
+                    else:  # The task may not have been to blame.
+                        retried.add(at)
+                        waiting.append(at)
+                except InputError:
+                    raise
+                except Exception as error:
+                    results[at] = failed(items[at], cause(error))
+            if isinstance(workers, int):
+                _workers_idle_until = time.monotonic() + IDLE_SECONDS
+            report(len(results))
+    finally:
+        for future in running:
+            future.cancel()
+    return [results[at] for at in range(len(items))]
 
 
 def map_work(
-    function: Callable[[Item], Result], items: Sequence[Item], workers: Workers, progress: Progress | None
+    function: Callable[[Item], Result],
+    items: Sequence[Item],
+    workers: Workers,
+    progress: Progress | None,
+    failed: Callable[[Item, str], Result],
 ) -> list[Result]:
-    """`function` of each item, in order. Items must not depend on `workers`, so that results do not."""
+    """`function` of each item, in order. Items must not depend on `workers`, so that results do not.
+
+    Where it raises, or its worker dies twice, `failed` of the item and the cause stands in. An
+    `InputError` that it lets through is about the whole job, and is raised.
+    """
     if not (workers is None or isinstance(workers, str)):
         workers = whole_number("workers", workers, 1, 1024)
     report = progress or (lambda done, total: None)
@@ -75,7 +163,13 @@ def map_work(
     began = time.monotonic()
     report(0, len(items))
     while len(results) < len(items) and workers in (1, None):
-        results.append(function(items[len(results)]))
+        item = items[len(results)]
+        try:
+            results.append(function(item))
+        except InputError:
+            raise
+        except Exception as error:
+            results.append(failed(item, cause(error)))
         report(len(results), len(items))
         now = time.monotonic()
         remaining = (now - began) / len(results) * (len(items) - len(results))
@@ -83,18 +177,8 @@ def map_work(
             from joblib import cpu_count
 
             workers = cpu_count()
-    if workers is None or len(results) == len(items):
+            break
+    if workers is None or (before := len(results)) == len(items):
         return results
-
-    from joblib import delayed
-
-    # Work goes out in waves, and is cancelled between them: aborting a joblib call kills the
-    # workers, and with them every other visitor's job.
-    with _pool(workers) as (parallel, width):
-        size = 2 * width
-        while wave := items[len(results) : len(results) + size]:
-            began = time.monotonic()
-            results += parallel(delayed(function)(item) for item in wave)
-            report(len(results), len(items))
-            size *= 2 if time.monotonic() - began < WAVE_SECONDS else 1
-    return results
+    rest = _spread(function, items[before:], workers, lambda done: report(before + done, len(items)), failed)
+    return results + rest

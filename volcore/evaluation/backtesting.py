@@ -208,13 +208,24 @@ def backtest(
     def stage(before: int) -> Progress | None:
         return progress and (lambda done, _: progress(before + done, len(chains) + simulated))
 
-    estimates = (
-        params for chain in map_work(forecaster.estimate, chains, workers, stage(0)) for params in chain
-    )
+    faults: list[tuple[Spec, str]] = []
+
+    def lost_refits(chain: tuple[Spec, list[Window]], why: str) -> list[Array | str | None]:
+        return [why] * len(chain[1])
+
+    def lost_forecasts(task: tuple[Spec, Array | None, Window], why: str) -> Array:
+        faults.append((task[0], f"Some of its forecasts were lost. {why}"))
+        return forecaster.blank(task[2])
+
+    estimated = map_work(forecaster.estimate, chains, workers, stage(0), lost_refits)
+    estimates = (params for chain in estimated for params in chain)
     tasks, refits = [], {}
     for spec in chosen:
         names, last_good, history = Equations(spec).names, None, []
         for each, params in zip(windows, estimates, strict=False):
+            if isinstance(params, str):
+                faults.append((spec, f"Some of its refits were lost. {params}"))
+                params = None
             last_good = last_good if params is None else params
             history.append(
                 [*(np.full(len(names), np.nan) if last_good is None else last_good), params is None]
@@ -222,7 +233,10 @@ def backtest(
             tasks += [(spec, last_good, piece) for piece in _pieces(each, horizon)]
         starts = series.index[[each.targets.start for each in windows]]
         refits[spec.label] = pd.DataFrame(history, index=starts, columns=[*names, "failed"])
-    done = map_work(forecaster.forecast, tasks, *((workers, stage(len(chains))) if simulated else (1, None)))
+    # One-step forecasts are too quick to send away or to count, but can still be cancelled.
+    hold = progress and (lambda done, _: progress(len(chains), len(chains)))
+    how = (workers, stage(len(chains))) if simulated else (1, hold)
+    done = map_work(forecaster.forecast, tasks, *how, lost_forecasts)
 
     first = windows[0].targets.start
     blocks: dict[str, Array] = dict(zip(refits, np.split(np.vstack(done), len(chosen)), strict=True))
@@ -240,6 +254,7 @@ def backtest(
     }
     baselines = {"ewma": RISKMETRICS.label, "rolling": rolling}
     doubts, aliases = _doubts(series, training), baselines | aliases
+    doubts += [Caution(f"{spec}: {why}", "task_failed") for spec, why in dict.fromkeys(faults)]
     calendar = frozenset(name for name in WEEKDAYS if is_weekday(name, table))
     return Backtest(
         tuple(chosen),

@@ -19,7 +19,7 @@ from volcore.inputs import sample_warnings
 from volcore.models import MODELS, Spec
 from volcore.models.regressors import with_regressors
 from volcore.printing import printable
-from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work
+from volcore.work import MAX_FITS, Progress, Workers, cause, check_count, map_work
 
 CRITERIA = {"aic": "AIC", "bic": "BIC", "shibata": "Shibata", "hannan_quinn": "Hannan–Quinn"}
 _TESTED = ("clustering", "asymmetry", "distribution")  # the checks that the choice of model and errors moves
@@ -113,22 +113,30 @@ def _describe(fit: Fit) -> dict[str, Any]:
     }
 
 
-def _attempt(estimator: Estimator, spec: Spec) -> tuple[Fit | None, dict[str, Any]]:
-    row = {
+def _failed_row(spec: Spec, note: str) -> dict[str, Any]:
+    return {
         "model": MODELS[spec.model].label,
         "order": f"({spec.p},{spec.q})",
         "dist": FAMILIES[spec.dist].label,
         "mean": spec.mean_label,
         "status": "failed",
         "diagnostics_pass": False,
+        "note": note,
     }
+
+
+def _attempt(estimator: Estimator, spec: Spec) -> tuple[Fit | None, dict[str, Any]]:
     try:
         fit = estimator.fit(spec)
-        return (
-            (None, row | {"note": fit.warnings[0]}) if fit.status == "failed" else (fit, row | _describe(fit))
-        )
-    except (ValueError, ArithmeticError) as error:
-        return None, row | {"note": str(error)}
+        if fit.status == "failed":
+            return None, _failed_row(spec, fit.warnings[0])
+        return fit, _failed_row(spec, "") | _describe(fit)
+    except Exception as error:
+        return None, _failed_row(spec, cause(error))
+
+
+def _all_failed(specs: list[Spec], note: str) -> dict[Spec, tuple[Fit | None, dict[str, Any]]]:
+    return {spec: (None, _failed_row(spec, note)) for spec in specs}
 
 
 def _attempt_all(estimator: Estimator, specs: list[Spec]) -> dict[Spec, tuple[Fit | None, dict[str, Any]]]:
@@ -173,7 +181,7 @@ def compare(
     groups: dict[Spec, list[Spec]] = {}
     for spec in chosen:
         groups.setdefault(replace(spec, dist="t", fixed={}), []).append(spec)
-    done = map_work(partial(_attempt_all, estimator), list(groups.values()), workers, progress)
+    done = map_work(partial(_attempt_all, estimator), list(groups.values()), workers, progress, _all_failed)
     outcomes = {spec: outcome for group in done for spec, outcome in group.items()}
     labels = pd.Index([spec.label for spec in chosen], name="spec")
     rows = pd.DataFrame([outcomes[spec][1] for spec in chosen], index=labels, columns=_COLUMNS)

@@ -120,7 +120,9 @@ def compare_panel(
     if len(series) < len(returns.keys()):
         raise InputError("Two of the series have the same name. Rename one.")
     check_count(len(chosen) * len(series), max_fits, "comparison")
-    done = map_work(partial(_one_series, chosen), list(series.values()), workers, progress)
+    done = map_work(
+        partial(_one_series, chosen), list(series.values()), workers, progress, lambda _, why: why
+    )
     outcomes = dict(zip(series, done, strict=True))
     skipped = {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, str)}
     usable = {name: outcome for name, outcome in outcomes.items() if not isinstance(outcome, str)}

@@ -16,6 +16,7 @@ from volcore.models import Equations, Process, Spec
 from volcore.models.mean import Sample
 from volcore.models.recursion import History
 from volcore.models.regressors import design, is_weekday
+from volcore.work import cause
 
 PATHS = 10_000
 CAPPED_SHOCKS = 5_000  # evenly spaced quantiles, so the furthest is 1 in 10,000 on each side
@@ -46,13 +47,16 @@ class RollingForecaster:
     cumulative: bool = False  # a row is of the sum of the `horizon` returns that end there
     sign: int = 1  # −1 for a short position
 
-    def estimate(self, task: tuple[Spec, list[Window]]) -> list[Array | None]:
-        """Parameters for each window in turn, each started from the last. None where a fit fails."""
+    def estimate(self, task: tuple[Spec, list[Window]]) -> list[Array | str | None]:
+        """Parameters for each window in turn, each started from the last.
+
+        A fit that fails gives None, and one that an error stops gives its cause.
+        """
         spec, windows = task
         equations = Equations(spec)
         if not equations.estimated:
             return [equations.process({}).params] * len(windows)
-        found: list[Array | None] = []
+        found: list[Array | str | None] = []
         previous = None
         for window in windows:
             try:
@@ -62,15 +66,21 @@ class RollingForecaster:
                 usable = fit.status != "failed"
             except (ValueError, ArithmeticError):
                 usable = False
+            except Exception as error:
+                found.append(cause(error))
+                continue
             previous = fit if usable else previous
             found.append(fit.process.params if usable else None)
         return found
+
+    def blank(self, window: Window) -> Array:
+        return np.full((len(window.targets), 2 + 2 * len(self.levels)), np.nan)
 
     def forecast(self, task: tuple[Spec, Array | None, Window]) -> Array:
         """A row for each target: mean, volatility, then VaR at each level, then ES at each."""
         spec, params, window = task
         if params is None:
-            return np.full((len(window.targets), 2 + 2 * len(self.levels)), np.nan)
+            return self.blank(window)
         process = Process(Equations(spec), params)
         rows = design(spec.regressors, self.returns.index, self.regressors) if spec.regressors else None
         whole = Sample(self.returns.to_numpy(), np.empty((0, len(self.returns))) if rows is None else rows)

@@ -16,8 +16,8 @@ from volcore.models.spec import MAX_ARMA
 from volcore.printing import printable
 from volcore.studies.frontier import POINTS, Frontier, frontier
 from volcore.studies.panel import aligned, check_invertible, named
-from volcore.studies.regressions import Regressions, StockFit, constant_variance, garch
-from volcore.work import Progress, map_work
+from volcore.studies.regressions import Regressions, StockFit, constant_variance, garch, standing_in
+from volcore.work import Progress, Workers, map_work
 
 
 class CovarianceModel(NamedTuple):
@@ -157,6 +157,7 @@ def portfolio_study(
     ar: int = 1,
     models: Iterable[str] = tuple(MODELS),
     progress: Progress | None = None,
+    workers: Workers = 1,
 ) -> PortfolioStudy:
     """Regress each stock on the index, on the dates that all share, in every way that `models` need.
 
@@ -166,6 +167,7 @@ def portfolio_study(
         ar: The order of the AR errors.
         models: Those of `covariance`.
         progress: Called with (done, total). Raising from it cancels the job.
+        workers: As in `compare`.
 
     Returns:
         A `PortfolioStudy`, whose results are per period, in the returns' unit.
@@ -186,19 +188,25 @@ def portfolio_study(
     errors = {model: (ar * kind.ar, kind.garch) for model, kind in kinds.items()}
     distinct, x = sorted(set(errors.values())), market.to_numpy()
 
-    def regress(name: Any) -> dict[tuple[int, bool], StockFit]:
+    def regress(stock: pd.Series) -> dict[tuple[int, bool], StockFit]:
         # One estimator, because the AR fit starts from the fit without AR.
-        y, estimator = stocks[name].to_numpy(), Estimator(stocks[name], market.rename("index"))
+        y, estimator = stock.to_numpy(), Estimator(stock, market.rename("index"))
         return {
             (lags, varies): garch(estimator, x, lags) if varies else constant_variance(y, x, lags)
             for lags, varies in distinct
         }
 
-    fits = map_work(regress, list(stocks.columns), 1, progress)
+    def lost(stock: pd.Series, why: str) -> dict[tuple[int, bool], StockFit]:
+        faults.append(Caution(f"{stock.name}: {why}", "task_failed"))
+        plain = {key: constant_variance(stock.to_numpy(), x, key[0]) for key in distinct}
+        return {key: standing_in(each, why) if key[1] else each for key, each in plain.items()}
+
+    faults: list[Caution] = []
+    fits = map_work(regress, [stock for _, stock in stocks.items()], workers, progress, lost)
     collected = {key: Regressions.collect([stock[key] for stock in fits], stocks) for key in distinct}
     regressions = {model: collected[key] for model, key in errors.items()}
 
-    warnings = warnings_by_series([*stocks.items(), (market.name, market)])
+    warnings = warnings_by_series([*stocks.items(), (market.name, market)]) + faults
     for model, fitted in regressions.items():
         if (failed := fitted.parameters["status"] == "failed").any():
             text = (

@@ -1,5 +1,6 @@
 """How the estimator behaves over many simulated samples."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from volcore.cautions import Caution
 from volcore.errors import InputError
 from volcore.estimation import fit
 from volcore.estimation.estimator import check_size
@@ -16,7 +18,8 @@ from volcore.models import Equations, Process, Spec
 from volcore.models.process import BURN_IN
 from volcore.models.spec import as_spec
 from volcore.printing import printable
-from volcore.work import Progress, Workers, check_count, map_work
+from volcore.wording import count
+from volcore.work import Progress, Workers, cause, check_count, map_work
 
 MAX_REPLICATED_FITS = 20_000
 MAX_SIZE = 20_000
@@ -34,6 +37,7 @@ class MonteCarlo:
     counts: pd.DataFrame  # by n: converged, boundary, failed
     spec: Spec  # as fitted
     seed: int  # of the samples
+    cautions: tuple[Caution, ...] = ()  # the causes of any fits lost to an error or a dead worker
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -49,15 +53,22 @@ class MonteCarlo:
 
     @printable
     def __repr__(self) -> str:
-        return f"{self.summary.to_string(float_format='{:.4f}'.format, na_rep='')}\n{self.counts}"
+        summary = self.summary.to_string(float_format="{:.4f}".format, na_rep="")
+        return "\n".join([summary, str(self.counts), *self.cautions])
 
 
-def _replicate(
-    process: Process, spec: Spec, seed: int, task: tuple[int, range]
-) -> list[tuple[str, Array | None]]:
+# A fit's status, and its values. One that failed has None, or the cause if an error stopped it.
+_Outcome = tuple[str, Array | str | None]
+
+
+def _lost(task: tuple[int, range], why: str) -> list[_Outcome]:
+    return [("failed", why)] * len(task[1])
+
+
+def _replicate(process: Process, spec: Spec, seed: int, task: tuple[int, range]) -> list[_Outcome]:
     n, numbers = task
     z = [process.dist.draw(np.random.default_rng([seed, n, number]), (BURN_IN + n,)) for number in numbers]
-    outcomes: list[tuple[str, Array | None]] = []
+    outcomes: list[_Outcome] = []
     for returns in process.simulate(np.array(z))[0]:
         try:
             found = fit(returns, spec)
@@ -65,6 +76,8 @@ def _replicate(
             outcomes.append((found.status, None if found.status == "failed" else np.array(values)))
         except (ValueError, ArithmeticError):
             outcomes.append(("failed", None))
+        except Exception as error:
+            outcomes.append(("failed", cause(error)))
     return outcomes
 
 
@@ -110,11 +123,17 @@ def monte_carlo(
     check_count(len(sizes) * len(numbers), max_fits, "Monte Carlo run")
     tasks = [(n, numbers[i : i + REPLICATIONS_A_TASK]) for n in sizes for i in numbers[::REPLICATIONS_A_TASK]]
     replicate = partial(_replicate, process, fitted.spec, whole_number("The seed", seed, 0, 2**63 - 1))
-    outcomes = [outcome for block in map_work(replicate, tasks, workers, progress) for outcome in block]
+    outcomes = [
+        outcome for block in map_work(replicate, tasks, workers, progress, _lost) for outcome in block
+    ]
+    lost = Counter(why for _, why in outcomes if isinstance(why, str))
+    cautions = tuple(Caution(f"{count(n, 'fit')} lost. {why}", "task_failed") for why, n in lost.items())
 
     index = pd.MultiIndex.from_product([sizes, numbers], names=["n", "replication"])
     status = pd.Series([status for status, _ in outcomes], index)
     if (status == "failed").all():
+        if cautions:
+            raise InputError(f"Every fit failed. {cautions[0]}")
         raise InputError(
             "Every fit failed. Is the simulated process explosive? Its persistence is "
             f"{process.persistence:.3f}."
@@ -122,11 +141,12 @@ def monte_carlo(
     counts = pd.DataFrame(
         {name: (status == name).groupby("n").sum() for name in ("converged", "boundary", "failed")}
     )
-    values = np.array([values for _, values in outcomes if values is not None])
+    values = np.array([values for _, values in outcomes if isinstance(values, np.ndarray)])
     estimates, *spreads = (
         pd.DataFrame(layer, index=index[status != "failed"], columns=fitted.names)
         for layer in values.swapaxes(0, 1)
     )
     shared = len(process.params) if fitted.spec == spec else fitted.shape_at
     truth = pd.Series(process.params[:shared], index=fitted.names[:shared]).reindex(fitted.names)
-    return MonteCarlo(truth, estimates, dict(zip(KINDS, spreads, strict=True)), counts, fitted.spec, seed)
+    std_errors = dict(zip(KINDS, spreads, strict=True))
+    return MonteCarlo(truth, estimates, std_errors, counts, fitted.spec, seed, cautions)

@@ -73,15 +73,19 @@ def constant_variance(stock: Array, market: Array, ar: int) -> StockFit:
     return StockFit(row, errors, errors, errors.std(ddof=1))
 
 
+def standing_in(plain: StockFit, why: str) -> StockFit:
+    """A constant-variance fit, in place of a GARCH fit that failed."""
+    row = {name: value for name, value in plain.row.items() if name not in ("status", "note")}
+    row |= dict.fromkeys([*GARCH_NAMES.values(), "persistence"], np.nan)
+    row |= {"next_volatility": plain.next_volatility, "status": "failed", "note": why}
+    return plain._replace(row=row)
+
+
 def garch(estimator: Estimator, market: Array, ar: int) -> StockFit:
     """Joint maximum likelihood, by an estimator whose one regressor is named "index"."""
     fit = estimator.fit(Spec("garch", ar=ar, regressors=("index",)))
     if fit.status == "failed":
-        plain = constant_variance(estimator.returns.to_numpy(), market, ar)
-        row = {name: value for name, value in plain.row.items() if name not in ("status", "note")}
-        row |= dict.fromkeys([*GARCH_NAMES.values(), "persistence"], np.nan)
-        row |= {"next_volatility": plain.next_volatility, "status": "failed", "note": fit.warnings[0]}
-        return plain._replace(row=row)
+        return standing_in(constant_variance(estimator.returns.to_numpy(), market, ar), fit.warnings[0])
     params = fit.params
     ahead = float(fit.forecast(1, paths=100).volatility.iloc[0])
     row = _mean_row(params.to_numpy()[: 2 + ar]) | {ours: params[name] for name, ours in GARCH_NAMES.items()}

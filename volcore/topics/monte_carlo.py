@@ -16,7 +16,7 @@ from volcore.topics.common import code, parameters
 from volcore.topics.common.blocks import Blocks, Chart, Columns, Sections
 from volcore.topics.common.parameters import SEED
 from volcore.topics.common.tables import Table, headed
-from volcore.topics.common.text import Finding, Record
+from volcore.topics.common.text import Finding, Record, Warnings
 from volcore.wording import count
 
 PREFIX = "lab.monte_carlo"
@@ -96,6 +96,7 @@ def _histograms(run: MonteCarlo, name: str) -> Columns:
 
 
 def outcome(analysis: Analysis, run: MonteCarlo) -> Blocks:
+    yield Warnings(run.cautions)
     if parameter := shown(run):
         yield _histograms(run, analysis.setting(parameter))
     frame = run.summary.rename(index=_symbols(run), level=0).reset_index().rename(columns=_HEADINGS)
