@@ -6,8 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.common import state
-from pages.common.show import plain
+from pages.common import show, state
 from volcore.analysis import Setting
 
 Options = Mapping[Any, str] | Iterable[Any]
@@ -25,7 +24,8 @@ def bound(
         st.session_state[key] = value
     if steps:
         options["value"] = value
-    widget(plain(label), key=key, on_change=lambda: state.attempt(store, st.session_state[key]), **options)
+    options |= {"key": key, "on_change": lambda: state.attempt(store, st.session_state[key])}
+    show.widget(widget, label, **options)
     return value
 
 
@@ -37,9 +37,8 @@ def pick(
     label: str, key: str, options: Options, value: Any, store: Store, buttons: bool = False, **extra: Any
 ) -> Any:
     labels = _labels(options)
-    if buttons:
-        labels = {option: plain(text) for option, text in labels.items()}
-    widget = partial(st.segmented_control, required=True) if buttons else st.selectbox
+    widget: Any = st.segmented_control if buttons else st.selectbox
+    extra |= {"required": True} if buttons else {}
     extra |= {"options": list(labels), "format_func": lambda x: labels.get(x, "")}
     return bound(widget, label, key, value, store, **extra)
 

@@ -47,6 +47,23 @@ def plain(text: Any) -> str:
     return _MARKUP.sub(r"\\\g<0>", joined)
 
 
+def widget(draw: Callable[..., Any], label: str, /, **options: Any) -> Any:
+    """Draw any labelled element. Its label and tooltip, which Streamlit reads as Markdown, stay text.
+
+    So do options that are drawn as buttons. Placeholders and the options of a list are never Markdown.
+    """
+    if options.get("help"):
+        options["help"] = plain(options["help"])
+    if draw in (st.segmented_control, st.pills, st.radio):
+        words = options.get("format_func", str)
+        options["format_func"] = lambda option: plain(words(option))
+    return draw(plain(label), **options)
+
+
+def button(label: str, **options: Any) -> bool:
+    return widget(st.button, label, **options)
+
+
 def caption(*parts: str) -> None:
     blocks(sentences(*parts))
 
@@ -65,7 +82,7 @@ def _remedies(cautions: Sequence[str], spec: Any = None) -> None:
         row = st.container(horizontal=True)
         for remedy in useful:
             key = f"remedy {remedy.label} {hash((*cautions, spec))}"
-            row.button(plain(remedy.label), key, on_click=_apply, args=(remedy, spec))
+            widget(row.button, remedy.label, key=key, on_click=_apply, args=(remedy, spec))
 
 
 def _warnings(shown: Warnings) -> None:
@@ -131,7 +148,7 @@ def table(shown: Table, **options: Any) -> Any:
 def _metrics(shown: Metrics) -> None:
     row = st.container(horizontal=True, gap="medium")
     for label, value in shown.values.items():
-        row.metric(plain(label), plain(value), help=shown.hints.get(label), width="content")
+        widget(row.metric, label, value=plain(value), help=shown.hints.get(label), width="content")
 
 
 def _columns(shown: Columns) -> None:
@@ -175,12 +192,13 @@ def _if_open(place: Any, view: View, arguments: Iterable[Any]) -> None:
 
 def tabs(key: str, views: Mapping[str, View], *arguments: Any) -> None:
     """Only the open tab's view is called, with `arguments`."""
-    for tab, view in zip(st.tabs(list(views), key=key, on_change="rerun"), views.values(), strict=True):
+    places = st.tabs([*map(plain, views)], key=key, on_change="rerun")
+    for tab, view in zip(places, views.values(), strict=True):
         _if_open(tab, view, arguments)
 
 
 def folded(label: str, key: str, view: View, *arguments: Any) -> None:
-    _if_open(st.expander(label, key=key, on_change="rerun"), view, arguments)
+    _if_open(widget(st.expander, label, key=key, on_change="rerun"), view, arguments)
 
 
 def explainer(markdown: str) -> None:
@@ -189,7 +207,7 @@ def explainer(markdown: str) -> None:
 
 
 def next_step(page: str, label: str) -> None:
-    st.page_link(st.session_state["pages"][page], label=label, icon=":material/arrow_forward:")
+    st.page_link(st.session_state["pages"][page], label=plain(label), icon=":material/arrow_forward:")
 
 
 @contextmanager
