@@ -1,7 +1,7 @@
 """Bringing in a user's files, and the controls that override how they are read."""
 
 import hashlib
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -51,6 +51,12 @@ class Upload:
         except InputError as problem:
             self.data, self.problem = None, problem.with_traceback(None)
 
+    def reading(self) -> Dataset | None:
+        """A restored upload is read only once it is needed."""
+        if self.data is None and self.problem is None:
+            self.read()
+        return self.data
+
     def inspection(self) -> Inspection:
         key = ("inspect", hashlib.sha256(self.content).digest(), frozen(self.keywords))
         return state.private_cache().get(key, lambda: inspect(self.content, **self.keywords), 5_000)
@@ -62,36 +68,33 @@ def name_of(file: Any) -> str:
 
 
 def current() -> list[Upload]:
-    return st.session_state.get("uploads", [])
-
-
-def _files(uploads: list[Upload]) -> dict[str, dict[str, Any]]:
-    return {upload.name: dict(upload.keywords) for upload in uploads}
-
-
-def _in_use() -> list[Upload]:
-    """The uploads that the analysis now rests on, if any."""
-    adopted = st.session_state.get("adopted uploads", [])
-    return adopted if _files(adopted) == state.selection().source.files else []
+    """Those last given, whether or not they could be read. Otherwise those that the analysis rests on."""
+    if not st.session_state.get("uploads"):
+        source = state.selection().source
+        st.session_state["uploads"] = [
+            Upload(name, content, dict(source.files[name])) for name, content in source.uploads.items()
+        ]
+    return st.session_state["uploads"]
 
 
 def _adopt() -> None:
     """The analysis changes only when every file can be read."""
-    readings = [upload.data for upload in current() if upload.data is not None]
+    readings = [data for upload in current() if (data := upload.reading()) is not None]
     if len(readings) < len(current()):
         return
     data = readings[0] if len(readings) == 1 else vc.combine(readings)
-    chosen = Selection(Source(data, files=_files(current())))
-    if [upload.content for upload in _in_use()] == [upload.content for upload in current()]:
+    files = {upload.name: dict(upload.keywords) for upload in current()}
+    contents = {upload.name: upload.content for upload in current()}
+    chosen = Selection(Source(data, files=files, uploads=contents))
+    if [*state.selection().source.uploads.values()] == [*contents.values()]:
         chosen, lost = state.selection().carried_to(chosen.source)
         for sentence in lost:
             state.notify(sentence)
     state.select(chosen)
-    st.session_state["adopted uploads"] = [*map(replace, current())]
 
 
 def _discard() -> None:
-    st.session_state["uploads"] = [*map(replace, _in_use())]
+    del st.session_state["uploads"]
 
 
 def receive(files: list[tuple[str, bytes]]) -> None:
@@ -101,8 +104,6 @@ def receive(files: list[tuple[str, bytes]]) -> None:
         raise InputError("Two of the files have the same name. Rename one.")
     if files:
         st.session_state["uploads"] = [Upload(*file) for file in files]
-        for upload in current():
-            upload.read()
         _adopt()
 
 
@@ -120,7 +121,7 @@ def _override(upload: Upload, keyword: str, value: Any) -> None:
 def control(upload: Upload, keyword: str, where: str) -> None:
     """Empty means guess, and the guess shows as the placeholder."""
     found, value = upload.inspection(), upload.keywords.get(keyword)
-    guess = {**found.guesses, **(upload.data.guesses if upload.data else {})}.get(keyword)
+    guess = {**found.guesses, **(data.guesses if (data := upload.reading()) else {})}.get(keyword)
     labels = CHOICES.get(keyword, {})
     if isinstance(guess, list | tuple):
         guess = ", ".join(guess)
