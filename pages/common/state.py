@@ -25,9 +25,26 @@ T = TypeVar("T")
 def analysis() -> Analysis:
     if "analysis" not in st.session_state:
         st.session_state["analysis"], problems = from_link(st.query_params.to_dict(), example)
+        st.session_state["untouched"] = st.session_state["analysis"]
         for problem in problems:
             notify(problem)
     return st.session_state["analysis"]
+
+
+def has_work() -> bool:
+    """Whether there is more to lose than the address holds."""
+    return analysis() is not st.session_state.get("untouched")
+
+
+def line() -> int:
+    """Counts lines of work. A change replaces the stored analysis of its own line, and no other."""
+    return st.session_state.get("line", 0)
+
+
+def _set_aside() -> None:
+    """End this line of work. A visitor's own data stay within reach, even if the browser keeps nothing."""
+    st.session_state["line"] = line() + 1
+    st.session_state["set aside"] = None if selection().source.example else analysis()
 
 
 def selection() -> Selection:
@@ -51,6 +68,9 @@ def select(chosen: Selection) -> None:
     old, settings = selection(), analysis().settings
     if not len(chosen.returns):
         raise InputError(f"{chosen.name} has no returns in those dates.")
+    was, now = old.source, chosen.source
+    if was.example is None and (list(was.files), was.uploads) != (list(now.files), now.uploads):
+        _set_aside()
     if chosen.units != old.units or list(chosen.data.table) != list(old.data.table):
         settings = {key: value for key, value in settings.items() if not _tied_to_data(key)}
     if chosen.key != old.key:
@@ -61,9 +81,17 @@ def select(chosen: Selection) -> None:
 
 
 def open_analysis(opened: Analysis) -> None:
+    _set_aside()
     st.session_state["analysis"] = opened
     st.session_state.pop("uploads", None)
     finished().clear()
+
+
+def start_afresh() -> None:
+    open_analysis(from_link({}, example)[0])
+    st.session_state["untouched"] = analysis()
+    for key in ("set aside", "cache", "pasted"):
+        st.session_state.pop(key, None)
 
 
 def finished() -> dict[str, Any]:
