@@ -1,5 +1,6 @@
 """Files to dated series: bytes -> text or sheet -> cells -> table -> Dataset."""
 
+from volcore.reading import shapes, text, words
 from volcore.reading.dataset import Dataset
 from volcore.reading.examples import EXAMPLES, example
 from volcore.reading.health import Finding, health
@@ -16,7 +17,16 @@ __all__ = [
     "Inspection",
     "combine",
     "example",
+    "forget",
     "health",
     "inspect",
     "read",
 ]
+
+
+def forget() -> None:
+    """Empty the reader's caches, which hold the headers and words of the files that it has read."""
+    for module in (shapes, text, words):
+        for each in vars(module).values():
+            if hasattr(each, "cache_clear"):
+                each.cache_clear()
