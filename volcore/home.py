@@ -4,3 +4,5 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
 HOME = _PACKAGE / "dashboard" if (_PACKAGE / "dashboard").is_dir() else _PACKAGE.parent
+# Set, it stops the dashboard from keeping work in visitors' browsers.
+NO_STORAGE_VARIABLE = "VOLCORE_NO_STORAGE"

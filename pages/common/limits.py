@@ -18,12 +18,16 @@ def data_megabytes() -> int:
     return min(st.get_option(_OPTION), MAX_BYTES >> 20)
 
 
+def saved_megabytes() -> int:
+    return int(os.environ.get("VOLCORE_MAX_SAVED_MB", MAX_SAVED_BYTES >> 20))
+
+
 def allow_saved() -> int:
     """Let the server receive a saved analysis, and return the megabytes allowed.
 
     Streamlit holds every upload to one limit, whatever a widget asks for. So that limit is raised, and the
     uploader of prices enforces `data_megabytes` itself.
     """
-    allowed = int(os.environ.get("VOLCORE_MAX_SAVED_MB", MAX_SAVED_BYTES >> 20))
+    allowed = saved_megabytes()
     config.set_option(_OPTION, max(allowed, data_megabytes()))
     return allowed
