@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.common import show, sidebar, state
+from pages.common import keeper, recovery, show, sidebar, state, sweeper
 from volcore.analysis.links import to_link
 from volcore.topics.common.text import Warnings
 
@@ -29,13 +29,23 @@ def run(page: Any, pages: dict[str, Any]) -> None:
     st.set_page_config(page_title=f"{title} · Volcore")
     st.session_state.pop("redraw all", None)
     state.analysis()
+    sweeper.start()
+    with show.guard():
+        keeper.start()
+    if keeper.current().waiting:
+        recovery.wait()
+        return
     with st.sidebar, st.container(gap="xsmall"), show.guard():
         st.title(f"Volcore :gray[{title}]", anchor=False)
         sidebar.render()
     # Always one element, so that a notice does not move everything below it and reset its tabs.
+    with st.empty(), show.guard():
+        recovery.notices(title)
     with st.empty():
         show.blocks(Warnings(st.session_state.pop("notices", [])))
     with show.guard():
         if (link := to_link(state.analysis())) != st.query_params.to_dict():
             st.query_params.from_dict(link)
         page.run()
+    with show.guard():
+        keeper.catch_up()

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.common import state
+from pages.common import keeper, state
 from volcore.cautions import Remedy
 from volcore.charts.drawing import chart_config
 from volcore.errors import InputError
@@ -231,5 +231,7 @@ def fragment(draw: Callable[..., None]) -> Callable[..., None]:
             st.rerun()
         with guard():
             draw(*arguments)
+        with guard():
+            keeper.catch_up()
 
     return st.fragment(guarded)

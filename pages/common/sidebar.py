@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.common import controls, dialogs, show, state
+from pages.common import controls, dialogs, recovery, show, state
 from volcore.charts.drawing import PALETTE
 from volcore.errors import InputError
 from volcore.inputs import listed
@@ -92,3 +92,4 @@ def render() -> None:
         dialogs.share()
     if st.button("Open a saved analysis", icon=":material/folder_open:", width="stretch"):
         dialogs.open_saved()
+    recovery.buttons()

@@ -1,29 +1,18 @@
 """The wheel, installed outside the checkout, in a real browser."""
 
-import os
 import subprocess
 import sys
 from urllib.parse import urlparse
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import volcore as vc
-from benchmarks.server import BROWSER_FLAGS, find_browser, served
+from benchmarks.server import served
 from tests.references import R
 from volcore.home import HOME
 
 NAME = "<b>x</b> ![a](b) $x$ a_b & 50% *y* :red[z]"
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture
-def browser():
-    if find_browser() is None:
-        reason = "No Chromium or Chrome is on PATH. Install one, or set VOLCORE_BROWSER to its path."
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=find_browser(), args=BROWSER_FLAGS)
 
 
 @pytest.fixture
@@ -92,6 +81,10 @@ def test_from_a_cold_deep_link_to_a_forecast_and_a_saved_analysis(browser, addre
     page.get_by_role("button", name="Report, save, share").click()
     analysis, report = download("Save the analysis"), download("Report (HTML)")
     page.goto(f"http://{address}/")
+    expect(page.get_by_text("Restored your work")).to_be_visible()
+    expect(headline).to_contain_text(NAME)
+    page.goto(f"http://{address}/?data=sp500")
+    expect(page.get_by_text("This link opened an example")).to_be_visible()
     page.get_by_role("button", name="Open a saved analysis").click()
     opener = page.get_by_role("dialog").locator("input[type=file]")
     opener.set_input_files(
@@ -103,7 +96,7 @@ def test_from_a_cold_deep_link_to_a_forecast_and_a_saved_analysis(browser, addre
     expect(headline).to_contain_text(NAME)
     expect(page.get_by_test_id("stSidebar")).to_contain_text("GJR(1,1) t")
 
-    page.goto(f"http://{address}/")
+    page.goto(f"http://{address}/?data=sp500")
     expect(headline).to_contain_text("S&P 500")
     page.set_input_files("input[type=file]", HOME / "data" / "nasdaq.csv")
     expect(page.get_by_text("Read from nasdaq.csv")).to_be_visible()
