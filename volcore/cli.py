@@ -9,7 +9,7 @@ from pathlib import Path
 
 import volcore as vc
 from volcore.errors import InputError
-from volcore.home import HOME
+from volcore.home import HOME, NO_STORAGE_VARIABLE
 from volcore.printing import allow_symbols
 
 # Any other suffix, such as that of "report.v2", is only part of a name, and gets HTML.
@@ -76,6 +76,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--port", type=_port, help="default: 8501, or the next free one")
     parser.add_argument("--host", default="localhost", help="the address to listen on (default: localhost)")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument("--no-storage", action="store_true", help="do not keep work in visitors' browsers")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run large jobs on this Dask scheduler")
     report = parser.add_subparsers(dest="command").add_parser("report", help="write a report with no browser")
     report.add_argument("file", type=_path, help="prices or returns, or a saved analysis (.json)")
@@ -94,6 +95,8 @@ def _serve(arguments: argparse.Namespace) -> None:
 
     # Streamlit would ask an outside service for this machine's public address.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+    if arguments.no_storage:
+        os.environ[NO_STORAGE_VARIABLE] = "1"
     if arguments.scheduler:
         from volcore.work import SCHEDULER_VARIABLE, dask_client
 
