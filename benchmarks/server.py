@@ -22,12 +22,15 @@ def find_browser() -> str | None:
 
 @contextmanager
 def served(
-    command: Sequence[str] = (sys.executable, "-m", "volcore"), folder: Path | None = None, **variables: str
+    command: Sequence[str] = (sys.executable, "-m", "volcore"),
+    folder: Path | None = None,
+    port: int = 0,
+    **variables: str,
 ) -> Iterator[tuple[str, psutil.Process]]:
-    """Its address and its process."""
+    """Its address and its process. Give a `port` to start it again where it was."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        port = port or probe.getsockname()[1]
     flags = ["--host", "127.0.0.1", "--port", str(port), "--no-browser"]
     server = psutil.Popen(
         [*command, *flags], cwd=folder, env=os.environ | variables, stdout=subprocess.DEVNULL
