@@ -90,11 +90,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _serve(arguments: argparse.Namespace) -> None:
-    from streamlit import net_util
-    from streamlit.web import cli
+    from volcore import streamlit_internals
 
-    # Streamlit would ask an outside service for this machine's public address.
-    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
     if arguments.no_storage:
         os.environ[NO_STORAGE_VARIABLE] = "1"
     if arguments.scheduler:
@@ -105,7 +102,7 @@ def _serve(arguments: argparse.Namespace) -> None:
     flags = [f"--server.address={arguments.host}"]
     flags += [f"--server.port={arguments.port}"] if arguments.port else []
     flags += ["--server.headless=true"] if arguments.no_browser else []
-    cli.main(["run", str(HOME / "app.py"), *flags], prog_name="volcore")
+    streamlit_internals.serve(str(HOME / "app.py"), flags)
 
 
 def _check_output(output: Path, file: Path) -> None:

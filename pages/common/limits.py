@@ -4,8 +4,8 @@ import os
 from functools import cache
 
 import streamlit as st
-from streamlit import config
 
+from volcore import streamlit_internals
 from volcore.analysis.saved import MAX_SAVED_BYTES
 from volcore.reading.options import MAX_BYTES
 
@@ -29,5 +29,5 @@ def allow_saved() -> int:
     uploader of prices enforces `data_megabytes` itself.
     """
     allowed = saved_megabytes()
-    config.set_option(_OPTION, max(allowed, data_megabytes()))
+    streamlit_internals.set_server_option(_OPTION, max(allowed, data_megabytes()))
     return allowed
