@@ -9,7 +9,7 @@ from volcore.analysis.choices import Analysis
 from volcore.analysis.selection import Selection
 from volcore.analysis.settings import Run
 from volcore.errors import InputError
-from volcore.work import Progress
+from volcore.work import Progress, Workers
 
 if TYPE_CHECKING:
     from volcore.estimation import Fit
@@ -26,10 +26,15 @@ class Results:
     """What a topic works from. The dashboard overrides `remember` and `progress` with its own."""
 
     def __init__(
-        self, analysis: Analysis, finished: Mapping[str, Any] | None = None, watch: Progress | None = None
+        self,
+        analysis: Analysis,
+        finished: Mapping[str, Any] | None = None,
+        watch: Progress | None = None,
+        workers: Workers = 1,
     ) -> None:
         """`finished` holds the long runs that are already done, by kind. `watch` hears how long work goes."""
         self.analysis, self.finished, self.watch = analysis, finished or {}, watch
+        self.workers = workers
         self.selection, self.units = analysis.selection, analysis.selection.units
         self._remembered: dict[Hashable, Any] = {}
 
@@ -63,4 +68,5 @@ class Results:
 
     def run(self, run: Run) -> Any:
         request = self.analysis.runs[run.kind]
-        return self.finished.get(run.kind) or run.carry_out(self.selection, request, progress=self.watch)
+        done = self.finished.get(run.kind)
+        return done or run.carry_out(self.selection, request, progress=self.watch, workers=self.workers)

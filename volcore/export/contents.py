@@ -15,7 +15,7 @@ from volcore.errors import InputError
 from volcore.topics.common.blocks import Appendix, Block, Chart, Columns, Metrics
 from volcore.topics.common.tables import Table
 from volcore.topics.common.text import Record, Warnings
-from volcore.work import Progress
+from volcore.work import Progress, Workers
 
 Printable: TypeAlias = str | Table | Chart | Appendix
 
@@ -46,6 +46,7 @@ def sections(
     finished: Mapping[str, Any],
     announce: Callable[[str], None] = lambda title: None,
     progress: Progress = unwatched,
+    workers: Workers = 1,
 ) -> Iterator[tuple[str, list[Printable]]]:
     """`finished` holds the runs that are already done. Either callback cancels the work by raising.
 
@@ -55,7 +56,7 @@ def sections(
     record = {"Made": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC", "volcore": vc.__version__}
     record["Python"] = python_version()
     record |= {name: version(name) for name in ("arch", "numpy", "scipy", "pandas", "statsmodels")}
-    results = Results(analysis, finished, progress)
+    results = Results(analysis, finished, progress, workers)
     for topic in topics.exported(analysis):
         for title, blocks in topic.sections(results):
             announce(title)

@@ -112,7 +112,8 @@ def outcome(analysis: Analysis, run: MonteCarlo) -> Blocks:
 
 def _report(results: Results, asked: dict[str, Any]) -> Blocks:
     yield Record("Monte Carlo seed", asked["seed"])
-    run = results.finished.get(LAST_RUN.key) or vc.monte_carlo(**asked, progress=results.watch)
+    done = results.finished.get(LAST_RUN.key)
+    run = done or vc.monte_carlo(**asked, progress=results.watch, workers=results.workers)
     yield from (finding(run), f"Returns are simulated from {asked['spec']}.", *outcome(results.analysis, run))
 
 

@@ -20,8 +20,10 @@ from volcore.topics.common import code
 from volcore.topics.common.blocks import Blocks, Chart, Sections
 from volcore.topics.common.tables import Table, headed
 from volcore.topics.common.text import Finding, Heading, Notice, Warnings, sentences
+from volcore.work import Progress, Workers
 
 KEYS = ("portfolio.",)
+STUDY = "portfolio"  # Among finished runs: the keys of its panel and design, and the study.
 _LABELS = {key: model.label for key, model in MODELS.items()}
 MODEL = Setting("portfolio.model", "Mark portfolios on", "improved_garch", _LABELS)
 MARKET = Setting("portfolio.pick.market", "Market index", tied_to_data=True)
@@ -77,13 +79,23 @@ class Portfolios:
     model: str  # the one whose portfolios are marked
 
 
-def compute(results: Results, panel: Selection) -> Portfolios:
-    market, stocks, ar = key = design(results.analysis, panel)
+def fit_stocks(
+    panel: Selection, chosen: tuple[str, tuple[str, ...], int], progress: Progress | None, workers: Workers
+) -> PortfolioStudy:
+    """`chosen` is a `design`."""
+    market, stocks, ar = chosen
     # Only simple returns add up across a portfolio.
     simple = 100 * np.expm1(panel.data.aligned_returns([market, *stocks]) / 100)
-    with results.progress("Fitting each stock…") as progress:
-        fit_all = partial(vc.portfolio_study, simple[list(stocks)], simple[market], ar=ar, progress=progress)
-        study = results.remember(("portfolio", key), fit_all, len(stocks), panel)
+    return vc.portfolio_study(simple[list(stocks)], simple[market], ar=ar, progress=progress, workers=workers)
+
+
+def compute(results: Results, panel: Selection) -> Portfolios:
+    _, stocks, _ = key = design(results.analysis, panel)
+    made_for, study = results.finished.get(STUDY, (None, None))
+    if made_for != (panel.key, key):
+        with results.progress("Fitting each stock…") as progress:
+            fit_all = partial(fit_stocks, panel, key, progress, results.workers)
+            study = results.remember((STUDY, key), fit_all, len(stocks), panel)
     limits = _limits(results.analysis, panel.units)
     curves = results.remember(("frontiers", key, frozen(limits)), lambda: study.frontiers(**limits), of=panel)
     return Portfolios(panel, study, curves, results.analysis.setting(MODEL))
