@@ -7,6 +7,7 @@ import streamlit as st
 
 import volcore as vc
 from pages.common import controls, runs, shell, show, state
+from pages.common.jobs import Job
 from volcore.analysis import Setting
 from volcore.distributions import FAMILIES
 from volcore.models import MODELS
@@ -78,18 +79,21 @@ def _distributions() -> None:
 def _experiment() -> Any:
     """The button, and the latest experiment: None if there is none yet."""
     analysis, key = state.analysis(), monte_carlo.LAST_RUN.key
-    asked = monte_carlo.request(analysis)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        clicked = st.button("Run the experiment", type="primary")
-        stale = key in state.finished() and not clicked and asked != monte_carlo.last_request(analysis)
-        fits = len(asked["sizes"]) * asked["replications"]
-        show.caption(f"{fits:,} fits.", "The results below are for earlier settings." * stale)
-    if clicked:
-        with show.guard(), state.results().progress("Simulating and fitting…") as progress:
-            state.finished()[key] = vc.monte_carlo(
-                **asked, progress=progress, **runs.how(MAX_REPLICATED_FITS)
-            )
-            state.set_setting(key, monte_carlo.snapshot(analysis))
+    asked, settings = monte_carlo.request(analysis), monte_carlo.snapshot(analysis)
+    stale = key in state.finished() and asked != monte_carlo.last_request(analysis)
+
+    def deliver(found: Any) -> None:
+        state.set_setting(key, settings)
+        state.finished()[key] = found
+
+    runs.offer(
+        Job("experiment", asked, None, deliver),
+        lambda job: vc.monte_carlo(**asked, progress=job.progress, **runs.how(MAX_REPLICATED_FITS)),
+        "Run the experiment",
+        f"{len(asked['sizes']) * asked['replications']:,} fits.",
+        "The results below are for earlier settings." * stale,
+        type="primary",
+    )
     return state.finished().get(key)
 
 

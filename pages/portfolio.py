@@ -1,8 +1,11 @@
 """Efficient frontiers under six models of covariance."""
 
+from typing import Any
+
 import streamlit as st
 
-from pages.common import controls, shell, show, state
+from pages.common import controls, runs, shell, show, state
+from pages.common.jobs import Job
 from volcore.analysis import Results, Selection
 from volcore.topics import portfolio as topic
 from volcore.topics.common.blocks import Blocks
@@ -52,8 +55,19 @@ def _may_start(panel: Selection) -> bool:
     asked = st.session_state.setdefault("portfolios asked", set())
     if panel.source.example or len(stocks) <= UNASKED_STOCKS or (panel.key, design) in asked:
         return True
-    label = f"Fit {2 * len(stocks) + 1} GARCH models and draw the frontiers"
-    st.button(label, type="primary", on_click=asked.add, args=((panel.key, design),))
+    key = panel.key, design
+
+    def deliver(study: Any) -> None:
+        state.finished()[topic.STUDY] = key, study
+        state.remembering(panel, (topic.STUDY, design), len(stocks))(lambda: study)
+        asked.add(key)
+
+    runs.offer(
+        Job("portfolio study", design, panel.key, deliver),
+        lambda job: topic.fit_stocks(panel, design, job.progress, runs.how()["workers"]),
+        f"Fit {2 * len(stocks) + 1} GARCH models and draw the frontiers",
+        type="primary",
+    )
     return False
 
 

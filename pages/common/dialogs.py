@@ -2,24 +2,54 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 from urllib.parse import urlencode
 
 import streamlit as st
 
-from pages.common import limits, show, state
+from pages.common import jobs, limits, runs, show, state, watch
+from pages.common.jobs import Job
 from volcore import topics
 from volcore.analysis import saved
 from volcore.analysis.links import to_link
 from volcore.export.tables import file_name
 
 
-@st.dialog("Report, save, share", width="medium")
-def share() -> None:
-    from volcore.export import contents, report, script, workbook
+def _report(name: str, sections: Any, job: Job) -> watch.File:
+    from volcore.export.report import report
 
-    # Downloads are built on another thread, which cannot read the session.
+    return watch.File(f"{file_name(name, 'volatility')}.html", "text/html", report(name, sections))
+
+
+def _workbook(name: str, sections: Any, job: Job) -> watch.File:
+    from volcore.export.workbook import workbook
+
+    excel = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+    return watch.File(f"{file_name(name, 'volatility')}.xlsx", excel, workbook(sections, job.progress))
+
+
+_EXPORTS = {"report": ("Report (HTML)", _report), "workbook": ("Workbook (Excel)", _workbook)}
+
+
+def _export(kind: str) -> None:
+    from volcore.export import contents
+
+    analysis, finished, workers = state.analysis(), dict(state.finished()), runs.how()["workers"]
+
+    def work(job: Job) -> watch.File:
+        sections = contents.sections(analysis, finished, job.announce, job.progress, workers)
+        return _EXPORTS[kind][1](analysis.selection.name, sections, job)
+
+    Job(kind, state.fingerprint(), analysis.selection.key).start(work)
+
+
+@st.dialog("Report, save, share", width="medium", on_dismiss="rerun")
+def share() -> None:
+    from volcore.export import script
+
+    watch.spare_dialog()
     analysis = state.analysis()
-    name, sections = analysis.selection.name, partial(contents.sections, analysis, dict(state.finished()))
+    name = analysis.selection.name
 
     def download(label: str, suffix: str, mime: str, build: Callable[[], bytes | str] | bytes) -> None:
         st.download_button(label, build, f"{file_name(name, 'volatility')}.{suffix}", mime, on_click="ignore")
@@ -27,15 +57,18 @@ def share() -> None:
     with show.guard():
         st.caption("The data, pre-tests, the shelf's models, forecasts, and your work on the other pages.")
         with st.container(horizontal=True):
-            download("Report (HTML)", "html", "text/html", lambda: report.report(name, sections()))
-            excel = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-            download("Workbook (Excel)", "xlsx", excel, lambda: workbook.workbook(sections()))
+            for kind, (label, _) in _EXPORTS.items():
+                st.button(label, on_click=_export, args=(kind,))
             download(
                 "Save the analysis",
                 "json",
                 "application/json",
                 partial(saved.save, analysis, limits.data_megabytes() << 20),
             )
+        with st.container(gap="xsmall"):
+            for kind in _EXPORTS:
+                if job := jobs.current().get(kind):
+                    watch.job_in_place(job)
         if link := to_link(analysis):
             st.subheader("Link to this series and model", anchor=False)
             st.code(f"{st.context.url or ''}?{urlencode(link)}", language=None, wrap_lines=True)
@@ -45,8 +78,9 @@ def share() -> None:
         download("Script (Python)", "py", "text/x-python", code.encode())
 
 
-@st.dialog("Open a saved analysis")
+@st.dialog("Open a saved analysis", on_dismiss="rerun")
 def open_saved() -> None:
+    watch.spare_dialog()
     upload = st.file_uploader(
         "A file from “Save the analysis”. It replaces the current one.",
         key="saved file",

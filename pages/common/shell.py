@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.common import keeper, recovery, show, sidebar, state, sweeper
+from pages.common import keeper, recovery, show, sidebar, state, sweeper, watch
 from volcore.analysis.links import to_link
 from volcore.topics.common.text import Warnings
 
@@ -35,6 +35,8 @@ def run(page: Any, pages: dict[str, Any]) -> None:
     if keeper.current().waiting:
         recovery.wait()
         return
+    with show.guard():
+        watch.before_page()
     with st.sidebar, st.container(gap="xsmall"), show.guard():
         st.title(f"Volcore :gray[{title}]", anchor=False)
         sidebar.render()
@@ -47,5 +49,7 @@ def run(page: Any, pages: dict[str, Any]) -> None:
         if (link := to_link(state.analysis())) != st.query_params.to_dict():
             st.query_params.from_dict(link)
         page.run()
+    with show.guard():
+        watch.after_page()
     with show.guard():
         keeper.catch_up()

@@ -3,13 +3,15 @@
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import streamlit as st
 
+from pages.common import jobs
 from pages.common.cache import SESSION_BUDGET, SHARED, SMALLEST_WEIGHT, Cache
 from volcore import topics
-from volcore.analysis import Analysis, Results, Selection, Setting
+from volcore.analysis import Analysis, Results, Selection, Setting, frozen
 from volcore.analysis.links import from_link
 from volcore.analysis.selection import example
 from volcore.errors import InputError
@@ -51,6 +53,12 @@ def selection() -> Selection:
     return analysis().selection
 
 
+def fingerprint() -> str:
+    """Changes with the models, settings and runs."""
+    now = analysis()
+    return frozen([now.model_choices, now.shelf_choices, now.settings, now.runs])
+
+
 def update(**changes: Any) -> None:
     st.session_state["analysis"] = replace(analysis(), **changes)
 
@@ -85,6 +93,7 @@ def open_analysis(opened: Analysis) -> None:
     st.session_state["analysis"] = opened
     st.session_state.pop("uploads", None)
     finished().clear()
+    jobs.drop(*jobs.current())
 
 
 def start_afresh() -> None:
@@ -116,15 +125,19 @@ def private_cache() -> Cache:
     return st.session_state.setdefault("cache", Cache(SESSION_BUDGET))
 
 
+def remembering(chosen: Selection, key: Hashable, copies: int) -> Callable[[Callable[[], T]], T]:
+    """Computes a result for this data once. It can be called on any thread."""
+    # A saved file only claims to hold an example; the example itself is the one that is shared.
+    is_example = chosen.source.example and chosen.source is example(chosen.source.example)
+    store = SHARED if is_example else private_cache()
+    return partial(store.get, (chosen.key, key), weight=copies * max(len(chosen.returns), SMALLEST_WEIGHT))
+
+
 class _VisitorResults(Results):
     def remember(
         self, key: Hashable, compute: Callable[[], T], copies: int = 1, of: Selection | None = None
     ) -> T:
-        chosen = of or self.selection
-        # A saved file only claims to hold an example; the example itself is the one that is shared.
-        is_example = chosen.source.example and chosen.source is example(chosen.source.example)
-        store = SHARED if is_example else private_cache()
-        return store.get((chosen.key, key), compute, copies * max(len(chosen.returns), SMALLEST_WEIGHT))
+        return remembering(of or self.selection, key, copies)(compute)
 
     @contextmanager
     def progress(self, label: str) -> Iterator[Progress]:

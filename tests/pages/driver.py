@@ -43,7 +43,17 @@ def go(app, page, tab=None):
     app._page_hash = calc_hash("home" if page == "data" else page)
     if tab:
         app.session_state[PAGES[page][0]] = tab
-    return sound(app.run())
+    return sound(finish(app.run(), {PAGES[page][0]: tab} if tab else {}))
+
+
+def finish(app, tabs=None):
+    """Wait for the jobs and run again, as a browser's timer would."""
+    pending = [job for job in app.session_state["jobs"].values() if job.running or job.succeeded]
+    for job in pending:
+        assert job.ended.wait(300)
+    for key, tab in (tabs or {}).items():
+        app.session_state[key] = tab
+    return app.run() if any(job.deliver for job in pending) else app
 
 
 def sound(app):
@@ -69,7 +79,8 @@ def text(app):
 
 
 def press(app, label):
-    return sound(next(button for button in app.button if button.label.startswith(label)).click().run())
+    button = next(button for button in app.button if button.label.startswith(label))
+    return sound(finish(button.click().run()))
 
 
 def charts(app):
