@@ -1,14 +1,17 @@
-"""A class logs on: 30 visitors at once open the dashboard, fit and forecast, while one runs a backtest.
+"""A lecture hall: 100 visitors work through the dashboard at a person's pace, while one runs large backtests.
 
 Visitors speak Streamlit's own protocol, so a wait is the server's whole answer without a browser's drawing.
 """
 
 import asyncio
+import os
+import random
 import time
 from dataclasses import dataclass, field
-from statistics import median
+from statistics import median, quantiles
 from typing import Any
 
+import psutil
 from streamlit.proto.Alert_pb2 import Alert
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
@@ -17,7 +20,9 @@ from websockets.asyncio.client import connect
 import volcore as vc
 from benchmarks.server import served
 
-VISITORS, ROUNDS, PATIENCE = 30, 8, 180
+VISITORS, LESSONS, PATIENCE = 100, 4, 600
+PACE = (5.0, 25.0)  # the least and most seconds between an answer and that visitor's next action
+LARGE_BACKTEST = 1600  # days held out, with three models refitted on each
 MODELS = ("garch", "gjr", "egarch")
 
 
@@ -26,7 +31,8 @@ class Visitor:
     socket: Any
     link: str = ""
     waits: list[float] = field(default_factory=list)
-    seen: bytes = b""
+    seen: bytearray = field(default_factory=bytearray)
+    timer: Any = None  # the server's request to be polled, while a job runs
     elements: list[Any] = field(default_factory=list)
 
     def widget(self, label: str) -> str:
@@ -38,15 +44,31 @@ class Visitor:
         request.rerun_script.page_name, request.rerun_script.query_string = page, self.link
         for label, value in (changes or {}).items():
             request.rerun_script.widget_states.widgets.add(id=self.widget(label), **value)
+        await self._ask(request)
+
+    async def wait_for_job(self, page: str) -> None:
+        """Poll as a browser does, until the job has ended."""
+        while self.timer:
+            await asyncio.sleep(self.timer.interval)
+            request = BackMsg()
+            request.rerun_script.page_name, request.rerun_script.is_auto_rerun = page, True
+            request.rerun_script.fragment_id = self.timer.fragment_id
+            await self._ask(request)
+
+    async def _ask(self, request: Any) -> None:
         began, self.elements = time.perf_counter(), []
         await self.socket.send(request.SerializeToString())
         while True:
             self.seen += (content := await self.socket.recv())
             answer = ForwardMsg.FromString(content)
+            if answer.HasField("new_session") and not answer.new_session.fragment_ids_this_run:
+                self.timer = None
+            if answer.HasField("auto_rerun") and answer.auto_rerun.interval < 60:
+                self.timer = answer.auto_rerun
             if kind := answer.delta.new_element.WhichOneof("type"):
                 self.elements.append(element := getattr(answer.delta.new_element, kind))
                 if kind == "exception" or (kind == "alert" and element.format == Alert.ERROR):
-                    raise AssertionError(f"{page}: {element}")
+                    raise AssertionError(f"{request.rerun_script.page_name}: {element}")
             if (
                 answer.HasField("script_finished")
                 and answer.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
@@ -54,63 +76,82 @@ class Visitor:
                 return self.waits.append(time.perf_counter() - began)
 
 
-async def student(address: str, number: int) -> list[float]:
+def _connect(address: str) -> Any:
+    options: Any = {"max_size": None, "proxy": None, "ping_interval": None, "open_timeout": PATIENCE}
+    return connect(f"ws://{address}/_stcore/stream", **options)
+
+
+class Student:
     """Odd numbers bring their own data. Everyone checks that the fit they see is their own."""
-    spec, data = vc.Spec(MODELS[number % 3], dist="t"), vc.example("sp500")
-    name = f"private{number:04}"
-    if number % 2:
-        table = data.table.iloc[number : 2500 + number].set_axis([name], axis=1)
-        data = vc.read(text := table.to_csv().encode())
-    expected = f"{-vc.fit(data.returns(), spec).loglik:,.2f}".encode()
-    await asyncio.sleep(0)  # Everyone works out their answer before anyone starts waiting.
-    async with connect(
-        f"ws://{address}/_stcore/stream", max_size=None, proxy=None, ping_interval=None, open_timeout=PATIENCE
-    ) as socket:
-        visitor = Visitor(socket, f"model={spec.model}&dist=t")
-        await visitor.visit("")
+
+    def __init__(self, number: int) -> None:
+        self.number, self.name, self.cells = number, f"private{number:04}", ""
+        self.spec, data = vc.Spec(MODELS[number % 3], dist="t"), vc.example("sp500")
         if number % 2:
-            await visitor.visit(
-                "", {"Cells copied": {"string_value": text.decode()}, "Read it": {"trigger_value": True}}
-            )
-        await visitor.visit("fit")
-        await visitor.visit("forecast")
-    assert expected in visitor.seen, f"Visitor {number} did not see their own fit."
-    assert b"private" not in visitor.seen.replace(name.encode(), b""), f"Visitor {number} saw another's data."
-    return visitor.waits
+            self.cells = data.table.iloc[number : 2500 + number].set_axis([self.name], axis=1).to_csv()
+            data = vc.read(self.cells.encode())
+        self.expected = f"{-vc.fit(data.returns(), self.spec).loglik:,.2f}".encode()
+
+    async def attend(self, address: str, pace: tuple[float, float]) -> list[float]:
+        paste: Any = {"Cells copied": {"string_value": self.cells}, "Read it": {"trigger_value": True}}
+        actions = [("", paste)] * bool(self.cells) + [(page, {}) for page in ("pretests", "fit", "forecast")]
+        dice = random.Random(self.number)
+        await asyncio.sleep(dice.uniform(0, pace[1]))
+        async with _connect(address) as socket:
+            visitor = Visitor(socket, f"model={self.spec.model}&dist=t")
+            await visitor.visit("")
+            for page, changes in actions:
+                await asyncio.sleep(dice.uniform(*pace))
+                await visitor.visit(page, changes)
+        assert self.expected in visitor.seen, f"{self.name} did not see their own fit."
+        others = visitor.seen.replace(self.name.encode(), b"")
+        assert b"private" not in others, f"{self.name} saw another's data."
+        return visitor.waits
 
 
-async def lesson(address: str, numbers: range, refit: int | None) -> list[float]:
-    """Every student's waits. With a `refit` interval, a backtest of three models runs meanwhile."""
-    async with (
-        asyncio.timeout(PATIENCE),
-        connect(f"ws://{address}/_stcore/stream", max_size=None, proxy=None, ping_interval=None) as socket,
-        asyncio.TaskGroup() as group,
-    ):
-        if refit:
-            teacher = Visitor(socket)
+async def lesson(address: str, numbers: range, pace: tuple[float, float], held_out: int = 0) -> list[float]:
+    """Every student's waits. Meanwhile a backtest over `held_out` days runs again and again."""
+    students = [Student(number) for number in numbers]  # They work out their answers before anyone waits.
+    async with asyncio.timeout(PATIENCE), _connect(address) as socket:
+        teacher = Visitor(socket)
+        if held_out:
             await teacher.visit("backtest")
-            await teacher.visit("backtest", {"Refit every": {"double_value": refit}})
-            group.create_task(teacher.visit("backtest", {"Run the backtest": {"trigger_value": True}}))
-        students = [group.create_task(student(address, number)) for number in numbers]
-    assert not refit or f"refitted every {refit} day".encode() in teacher.seen
-    return [wait for task in students for wait in task.result()]
+            await teacher.wait_for_job("backtest")
+            design: Any = {
+                "Refit every": {"double_value": 1},
+                "Hold out the last": {"double_value": held_out},
+            }
+            await teacher.visit("backtest", design)
+        hall = asyncio.gather(*(student.attend(address, pace) for student in students))
+        while held_out and not hall.done():
+            teacher.seen.clear()
+            await teacher.visit("backtest", {"Run the backtest": {"trigger_value": True}})
+            await teacher.wait_for_job("backtest")
+            assert b"refitted every 1 day" in teacher.seen, "The backtest never arrived."
+        return [wait for waits in await hall for wait in waits]
+
+
+def _megabytes(processes: list[psutil.Process]) -> str:
+    return f"{sum(each.memory_info().rss for each in processes) / 2**20:.0f} MB"
 
 
 def main() -> None:
-    # Sessions expire at once here, not after two minutes, so that rounds stand for lessons.
+    def alone(numbers: range) -> list[float]:
+        return [wait for n in numbers for wait in asyncio.run(lesson(address, range(n, n + 1), (0, 0)))]
+
+    # Sessions expire at once here, not after two minutes, so that one lesson's have gone by the next.
     with served(STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL="1") as (address, server):
-        asyncio.run(lesson(address, range(6), None))
-        alone = [
-            wait
-            for number in range(6, 12)
-            for wait in asyncio.run(lesson(address, range(number, number + 1), None))
-        ]
-        print(f"a lone visitor: median wait {median(alone):.2f} s, worst {max(alone):.2f} s")
-        for first in range(100, 100 + ROUNDS * VISITORS, VISITORS):
-            waits = asyncio.run(lesson(address, range(first, first + VISITORS), refit=1))
+        alone(range(6))
+        lone = alone(range(6, 18))
+        print(f"{os.cpu_count()} cores, load average {psutil.getloadavg()[0]:.1f}")
+        print(f"a lone visitor: median wait {median(lone):.2f} s, worst {max(lone):.2f} s", flush=True)
+        for first in range(100, 100 + LESSONS * VISITORS, VISITORS):
+            waits = asyncio.run(lesson(address, range(first, first + VISITORS), PACE, LARGE_BACKTEST))
             print(
-                f"{VISITORS} at once: median wait {median(waits):.2f} s "
-                f"({median(waits) / median(alone):.0f}x), "
-                f"worst {max(waits):.2f} s ({max(waits) / max(alone):.0f}x), "
-                f"server memory {server.memory_info().rss / 2**20:.0f} MB"
+                f"{VISITORS} visitors: median wait {median(waits):.2f} s "
+                f"({median(waits) / median(lone):.1f}x; the target is 5x), "
+                f"95% under {quantiles(waits, n=20)[-1]:.2f} s, worst {max(waits):.2f} s, "
+                f"server {_megabytes([server])}, workers {_megabytes(server.children())}, "
+                f"load average {psutil.getloadavg()[0]:.1f}",
+                flush=True,
             )
