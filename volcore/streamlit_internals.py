@@ -31,3 +31,23 @@ def presence() -> Callable[[], bool]:
 def set_server_option(name: str, value: Any) -> None:
     """`st.set_option` refuses the server's options."""
     config.set_option(name, value)
+
+
+def _empty(session: Any) -> None:
+    session.shutdown()  # Its uploaded files and downloads go with this.
+    # The server's loop holds the last session that it served, until it has another.
+    session._session_state = type(session.session_state)()
+    session.flush_browser_queue()
+    session._fragment_storage.clear()
+    session._client_state.Clear()
+
+
+def expire_sessions(running: Any) -> set[str]:
+    """Drop the expired sessions, and name those that are left."""
+    sessions = running._session_mgr
+    with sessions._storage_lock:
+        expired = sessions._session_storage._cache.expire()
+        left = {info.session.id for info in sessions.list_sessions()}
+    for _, info in expired:
+        _empty(info.session)
+    return left

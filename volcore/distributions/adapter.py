@@ -5,8 +5,8 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from arch.univariate import Distribution
 
+from volcore.arch_internals import CustomDistribution
 from volcore.errors import InputError
 from volcore.inputs import Array
 
@@ -14,11 +14,10 @@ if TYPE_CHECKING:
     from volcore.distributions.standardised import Standardised
 
 
-class Adapter(Distribution):
+class Adapter(CustomDistribution):
     def __init__(self, family: "Standardised", *, seed: Any = None) -> None:
-        super().__init__(seed=seed)
+        super().__init__(f"Standardized {family.label}", seed)
         self.family = family
-        self._name = f"Standardized {self.family.label}"
         self.num_params = len(self.family.names)
 
     def parameter_names(self) -> list[str]:
@@ -36,7 +35,7 @@ class Adapter(Distribution):
 
     def loglikelihood(self, parameters: Any, resids: Any, sigma2: Any, individual: bool = False) -> Any:
         asked = np.asarray([] if parameters is None else parameters, dtype=float).reshape(-1)
-        self._check_loglikelihood_parameters(asked)
+        self.check_for_likelihood(asked)
         # `arch` takes only linear constraints, so a penalty turns its optimiser back from the others.
         shape = self.family.nearest_valid(np.clip(asked, *np.reshape(self.family.bounds, (-1, 2)).T))
         sigma = np.sqrt(np.asarray(sigma2, dtype=float))
@@ -46,7 +45,7 @@ class Adapter(Distribution):
         return values if individual else float(values.sum())
 
     def _shape(self, parameters: Any) -> Array:
-        shape = self._check_constraints(parameters)
+        shape = self.within_bounds(parameters)
         if fault := self.family.fault(shape):
             raise InputError(fault)
         return shape
@@ -76,10 +75,8 @@ class Adapter(Distribution):
         return float(total) if np.isfinite(total) else np.nan
 
     def simulate(self, parameters: Any) -> Callable[[int | tuple[int, ...]], Array]:
-        self._parameters = self._shape(parameters)
-        return self._simulator
+        return self.simulator(self._shape(parameters))
 
-    def _simulator(self, size: Any) -> Array:
-        assert self._parameters is not None
+    def draw(self, size: Any, shape: Array) -> Array:
         generator: Any = self.generator  # a RandomState serves too
-        return self.family.draw(generator, size, self._parameters)
+        return self.family.draw(generator, size, shape)

@@ -1,6 +1,5 @@
 """A fitted process as `arch`'s own result object."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,18 +7,9 @@ import pandas as pd
 from arch import univariate
 from arch.univariate.base import ARCHModelFixedResult
 
+from volcore.arch_internals import fix_backcast
 from volcore.errors import InputError
 from volcore.forecasting import Origin
-
-
-@dataclass(frozen=True)
-class _Backcast:
-    """Takes the place of `arch`'s start-up rule, so that its numbers are the fit's."""
-
-    value: Any
-
-    def __call__(self, resids: Any) -> Any:
-        return self.value
 
 
 def to_arch(origin: Origin, returns: pd.Series) -> ARCHModelFixedResult:
@@ -31,8 +21,7 @@ def to_arch(origin: Origin, returns: pd.Series) -> ARCHModelFixedResult:
         missing = "MA terms" if spec.ma else "regression with AR errors"
         raise InputError(f"arch has no {missing}, so {spec} cannot be given to it.")
     volatility, variance_params = variance
-    backcast = _Backcast(volatility.backcast_transform(origin.history.backcast))
-    volatility.backcast = backcast  # type: ignore[method-assign]
+    fix_backcast(volatility, origin.history.backcast)  # so that its numbers are the fit's
     parts: dict[str, Any] = {
         "volatility": volatility,
         "distribution": process.dist.family.to_arch(),

@@ -3,8 +3,9 @@
 from typing import Any
 
 import numpy as np
-from arch.univariate import EGARCH, recursions
+from arch.univariate import EGARCH
 
+from volcore.arch_internals import egarch_recursion
 from volcore.inputs import Array
 from volcore.models import notation
 from volcore.models.base import Lagged, Parameter, Params, dot, numbered
@@ -93,7 +94,7 @@ class Egarch(LogarithmicModel):
         """As in `arch`, there is no news before the sample."""
         n, p = len(resids), self.p
         variance, *scratch = np.empty((4, n))
-        recursions.egarch_recursion(
+        egarch_recursion(
             par.vector, resids, variance, p, p, self.q, n, np.log(backcast), unbounded(n), *scratch
         )
         return variance

@@ -3,8 +3,9 @@
 from typing import Any
 
 import numpy as np
-from arch.univariate import EWMAVariance, recursions
+from arch.univariate import EWMAVariance
 
+from volcore.arch_internals import garch_recursion
 from volcore.inputs import Array
 from volcore.models import notation
 from volcore.models.base import Lagged, Parameter, Params, VarianceModel
@@ -63,9 +64,7 @@ class Ewma(VarianceModel):
     def variance(self, par: Params, resids: Array, backcast: float) -> Array:
         n, as_garch = len(resids), np.array([0.0, 1 - par.lam, par.lam])
         found = np.empty(n)
-        recursions.garch_recursion(
-            as_garch, resids * resids, resids, found, 1, 0, 1, n, backcast, unbounded(n)
-        )
+        garch_recursion(as_garch, resids * resids, resids, found, 1, 0, 1, n, backcast, unbounded(n))
         return found
 
     def derivatives(self, par: Params, history: History) -> Derivatives:

@@ -3,8 +3,9 @@
 from typing import Any
 
 import numpy as np
-from arch.univariate import FIGARCH, recursions
+from arch.univariate import FIGARCH
 
+from volcore.arch_internals import figarch_weights
 from volcore.inputs import Array
 from volcore.models import notation
 from volcore.models.base import OMEGA, Lagged, Parameter, Params, VarianceModel, dot
@@ -39,7 +40,7 @@ class Figarch(VarianceModel):
         return [self.pack(omega, *[phi] * self.p, d, *[beta] * self.q) for omega, phi, d, beta in starts]
 
     def step(self, par: Params, shocks: Lagged, states: Lagged) -> Any:
-        weights = recursions.figarch_weights(np.array(par.vector[1:]), self.p, self.q, LAGS)
+        weights = figarch_weights(np.array(par.vector[1:]), self.p, self.q, LAGS)
         return par.omega / (1 - getattr(par, "beta", 0)) + dot(weights, (shock**2 for shock in shocks))
 
     def persistence(self, par: Params) -> float:

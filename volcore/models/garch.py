@@ -3,8 +3,9 @@
 from typing import Any, ClassVar
 
 import numpy as np
-from arch.univariate import GARCH, recursions
+from arch.univariate import GARCH
 
+from volcore.arch_internals import garch_recursion
 from volcore.inputs import Array
 from volcore.models import notation
 from volcore.models.base import OMEGA, Lagged, Parameter, Params, VarianceModel, dot, numbered
@@ -109,9 +110,7 @@ class Garch(VarianceModel):
         n, o, before = len(resids), len(par.gamma), backcast ** (self.power / 2)
         vector, signs = (par.vector[:-1], resids - par.threshold) if self.profiled else (par.vector, resids)
         state = np.empty(n)
-        recursions.garch_recursion(
-            vector, self._size(resids), signs, state, self.p, o, self.q, n, before, unbounded(n)
-        )
+        garch_recursion(vector, self._size(resids), signs, state, self.p, o, self.q, n, before, unbounded(n))
         return state if self.power == 2 else state * state
 
     def derivatives(self, par: Params, history: History) -> Derivatives:

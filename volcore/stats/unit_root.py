@@ -16,13 +16,13 @@ _KPSS_TABLE_END = 1e-4
 
 
 def _run(name: str, words: tuple[str, str], make: Callable[[], Any], smallest_p: float = 0.0) -> TestResult:
-    from arch.utility.exceptions import InfeasibleTestException
+    from volcore.arch_internals import infeasible_test
 
     try:
         with np.errstate(all="ignore"):
             test = make()
             statistic, p_value = float(test.stat), float(test.pvalue)
-    except (InfeasibleTestException, ValueError):  # an exact pattern makes the regression singular
+    except (infeasible_test(), ValueError):  # an exact pattern makes the regression singular
         return TestResult(name, *words, np.nan, np.nan)
     critical = {level: float(value) for level, value in test.critical_values.items()}
     at_limit = smallest_p > 0 and p_value <= smallest_p * (1 + 1e-9)
@@ -43,8 +43,9 @@ def adf(values: Array, of: str, trend: str, lags: int | None) -> TestResult:
 
 def _long_adf(values: Array, trend: Any, max_lags: int = 0, lags: int | None = None) -> SimpleNamespace:
     """What `arch`'s ADF gives, without its table of every lag of every row."""
-    from arch.unitroot.unitroot import mackinnoncrit, mackinnonp
+    from volcore.arch_internals import dickey_fuller_tables
 
+    mackinnoncrit, mackinnonp = dickey_fuller_tables()
     levels, changes = values - values.mean() * (trend != "n"), np.diff(values)
 
     def regression(lags: int) -> Array:
