@@ -16,19 +16,27 @@ from volcore.inputs import as_returns
 if TYPE_CHECKING:
     from volcore.models import Spec
 
-SHELF_SIZE = len(PALETTE) - 1  # The last colour is for the model being tried.
+MOST_MODELS = len(PALETTE)
 # `Spec` keywords. Holding these, not a `Spec`, lets the first page draw before `arch` has loaded.
 Choices = Mapping[str, Any]
-DEFAULT_MODEL: Choices = {"model": "gjr", "dist": "t"}
+DEFAULT_MODEL: Choices = {"model": "gjr", "dist": "t"}  # of a link that names none
+# A new analysis. With t errors, GARCH puts the S&P 500's long-run volatility at four times the sample's.
+FIRST_MODELS: Mapping[int, Choices] = {0: {"model": "garch"}, 1: {"model": "gjr"}, 2: {"model": "egarch"}}
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
+    """Its models are those on the shelf and the highlighted one, which need not be on it."""
+
     selection: Selection
     model_choices: Choices = field(default_factory=lambda: DEFAULT_MODEL)
     shelf_choices: Mapping[int, Choices] = field(default_factory=dict)  # by place in the palette
     settings: Mapping[str, Any] = field(default_factory=dict)  # the pages' controls, by stable key
     runs: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # the last request of each `Run`
+
+    @classmethod
+    def new(cls, selection: Selection) -> "Analysis":
+        return cls(selection, FIRST_MODELS[1], FIRST_MODELS)
 
     @cached_property
     def model(self) -> "Spec":
@@ -38,15 +46,14 @@ class Analysis:
     def shelf(self) -> dict["Spec", int]:
         return {vc.Spec(**choices): slot for slot, choices in self.shelf_choices.items()}
 
-    @property
-    def _free_slot(self) -> int:
-        return min(set(range(len(PALETTE))) - set(self.shelf_choices))
+    @cached_property
+    def _slots(self) -> dict["Spec", int]:
+        return self.shelf if self.model in self.shelf else self.shelf | {self.model: _free_slot(self.shelf)}
 
     @property
     def models(self) -> dict["Spec", str]:
-        """The shelf and the model being tried, with their colours."""
-        slots = self.shelf if self.model in self.shelf else self.shelf | {self.model: self._free_slot}
-        return {spec: PALETTE[slot] for spec, slot in slots.items()}
+        """Every model, in the order of the model bar, with its colour."""
+        return {spec: PALETTE[slot] for spec, slot in self._slots.items()}
 
     def colours(self, others: Iterable[str] = ()) -> dict[str, str]:
         """By label. `others` take the colours that are left."""
@@ -55,20 +62,46 @@ class Analysis:
         new = [label for label in others if label not in colours]
         return colours | {label: spare[i % len(spare)] for i, label in enumerate(new)}
 
+    def _with_models(self, slots: Mapping["Spec", int], highlighted: "Spec") -> "Analysis":
+        shelf = {slot: spec.choices() for spec, slot in slots.items()}
+        return replace(self, model_choices=highlighted.choices(), shelf_choices=shelf)
+
     def keeping(self, spec: "Spec") -> "Analysis":
-        if spec in self.shelf:
-            return self
-        if len(self.shelf) >= SHELF_SIZE:
-            raise InputError(f"The shelf holds {SHELF_SIZE} models. Remove one in the sidebar first.")
-        return replace(self, shelf_choices={**self.shelf_choices, self._free_slot: spec.choices()})
+        """With this model too."""
+        if spec in self._slots:
+            return self._with_models(self._slots, self.model)
+        if len(self._slots) >= MOST_MODELS:
+            raise InputError(f"The model bar holds {MOST_MODELS} models. Remove one first, under Edit.")
+        return self._with_models(self._slots | {spec: _free_slot(self._slots)}, self.model)
+
+    def highlighting(self, spec: "Spec") -> "Analysis":
+        """It is added if it is new."""
+        return replace(self.keeping(spec), model_choices=spec.choices())
+
+    def without(self, spec: "Spec") -> "Analysis":
+        rest = {each: slot for each, slot in self._slots.items() if each != spec}
+        if not rest:
+            raise InputError("An analysis needs one model at least.")
+        return self._with_models(rest, self.model if self.model in rest else [*rest][-1])
+
+    def replacing(self, old: "Spec", new: "Spec") -> "Analysis":
+        """`new` takes the place and colour of `old`. If it is there already, it takes only the highlight."""
+        highlighted = new if old == self.model else self.model
+        if new in self._slots or old not in self._slots:
+            return self if highlighted == self.model else self.highlighting(new)
+        slots = {new if each == old else each: slot for each, slot in self._slots.items()}
+        return self._with_models(slots, highlighted)
 
     def setting(self, declared: Setting) -> Any:
         return declared.value_in(self.settings)
 
     def remedied(self, remedy: Remedy, spec: "Spec | None" = None) -> "Analysis | None":
-        """After a remedy for `spec`, or for the current model. None if it cannot apply or is no change."""
+        """After a remedy for `spec`, or the highlighted one. None if it cannot apply or is no change."""
         try:
-            changed = self._respecified(spec or self.model, remedy.spec) if remedy.spec else self
+            changed = self
+            if remedy.spec:
+                old = spec or self.model
+                changed = self.replacing(old, old.changed(**remedy.spec))
             chosen = self.selection.changed(**remedy.data) if remedy.data else self.selection
             if chosen.key != self.selection.key:
                 as_returns(chosen.returns)
@@ -77,10 +110,6 @@ class Analysis:
             return None
         return None if changed is self else changed
 
-    def _respecified(self, old: "Spec", changes: Choices) -> "Analysis":
-        new = old.changed(**changes)
-        if old == self.model and new != old:
-            return replace(self, model_choices=new.choices())
-        if old in self.shelf and new not in self.shelf:
-            return replace(self, shelf_choices={**self.shelf_choices, self.shelf[old]: new.choices()})
-        return self
+
+def _free_slot(taken: Mapping["Spec", int]) -> int:
+    return min(set(range(MOST_MODELS)) - set(taken.values()))

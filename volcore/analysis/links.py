@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 import volcore as vc
-from volcore.analysis.choices import DEFAULT_MODEL, Analysis, Choices
+from volcore.analysis.choices import DEFAULT_MODEL, FIRST_MODELS, MOST_MODELS, Analysis, Choices
 from volcore.analysis.selection import LATER_PARTS, SELECTION_PARTS, Selection, Source
 from volcore.cautions import Caution
 from volcore.errors import InputError
@@ -23,17 +23,29 @@ def to_link(analysis: Analysis) -> dict[str, str]:
     if selection.omit:
         chosen["omit"] = [f"{first}/{last}" for first, last in selection.omit]
     # Columns left over from a user's own file must not reach the address bar.
-    public = [*selection.data.table, *WEEKDAYS]
-    shareable = all(name in public for name in analysis.model_choices.get("regressors", ()))
-    model = {"model": "garch", "dist": "normal", **analysis.model_choices} if shareable else {}
-    return {
-        name: as_text(value) for name, value in ({"data": selection.source.example} | chosen | model).items()
-    }
+    public = {*selection.data.table, *WEEKDAYS}
+    shelf = {slot: each for slot, each in analysis.shelf_choices.items() if _uses_only(public, each)}
+    model = analysis.model_choices if _uses_only(public, analysis.model_choices) else None
+    parts = {"data": selection.source.example} | chosen | _model_parts(model, shelf)
+    return {name: as_text(value) for name, value in parts.items()}
+
+
+def _uses_only(columns: set[str], choices: Choices) -> bool:
+    return columns.issuperset(choices.get("regressors", ()))
+
+
+def _model_parts(model: Choices | None, shelf: Mapping[int, Choices]) -> dict[str, Any]:
+    """The highlighted model's keywords, then each model's again with its colour's number: `dist.2`."""
+    parts = {"model": "garch", "dist": "normal", **model} if model else {}
+    if shelf != {0: model}:
+        for slot, choices in shelf.items():
+            parts |= {f"{name}.{slot + 1}": value for name, value in choices.items()}
+    return parts
 
 
 def from_link(link: Mapping[str, str], example: Callable[[str], Source]) -> tuple[Analysis, list[Caution]]:
     """The analysis, and a warning for each part of the link that had to be ignored."""
-    problems, choices = [], DEFAULT_MODEL
+    problems = []
     try:
         selection = Selection(example(link.get("data", "sp500")))
     except InputError as error:
@@ -50,17 +62,33 @@ def from_link(link: Mapping[str, str], example: Callable[[str], Source]) -> tupl
         selection = asked if len(asked.returns) else selection
     except InputError as error:
         problems.append(f"The link's series and dates were ignored. {error}")
-    try:
-        choices = _model(
-            {
-                name: text
-                for name, text in link.items()
-                if name not in ("data", *SELECTION_PARTS, *LATER_PARTS)
-            }
-        )
-    except InputError as error:
-        problems.append(f"The link's model was ignored. {error}")
-    return Analysis(selection, choices), [Caution(text, "link_ignored") for text in problems]
+    analysis = _with_models(selection, link, problems)
+    return analysis, [Caution(text, "link_ignored") for text in problems]
+
+
+def _with_models(selection: Selection, link: Mapping[str, str], problems: list[str]) -> Analysis:
+    parts = {name: x for name, x in link.items() if name not in ("data", *SELECTION_PARTS, *LATER_PARTS)}
+    # The usual addresses open without waiting for `arch`.
+    if not link or parts == _model_parts(FIRST_MODELS[1], FIRST_MODELS):
+        return Analysis.new(selection)
+    if parts in ({}, DEFAULT_MODEL):
+        return Analysis(selection)
+
+    def read(suffix: str) -> Choices | None:
+        try:
+            return _model(parts, suffix)
+        except InputError as error:
+            problems.append(f"The link's model{suffix.replace('.', ' ')} was ignored. {error}")
+            return None
+
+    model, shelf = read(""), dict[int, Choices]()
+    for slot in range(MOST_MODELS):
+        if (choices := read(f".{slot + 1}")) and choices not in shelf.values():
+            shelf[slot] = choices
+    if len(shelf) == MOST_MODELS and model and model not in shelf.values():
+        problems.append(f"The link's last model was ignored. An analysis holds {MOST_MODELS}.")
+        shelf.popitem()
+    return Analysis(selection, model or next(iter(shelf.values()), DEFAULT_MODEL), shelf)
 
 
 def _stretches(label: Callable[[str], Any], text: str) -> tuple[tuple[Any, Any], ...]:
@@ -68,13 +96,15 @@ def _stretches(label: Callable[[str], Any], text: str) -> tuple[tuple[Any, Any],
     return tuple((label(first), label(last)) for first, last in pairs)
 
 
-def _model(link: Mapping[str, str]) -> Choices:
-    if link in ({}, DEFAULT_MODEL):  # The usual link opens without waiting for `arch`.
-        return DEFAULT_MODEL
+def _model(link: Mapping[str, str], suffix: str) -> Choices | None:
     from volcore.models.spec import OPTIONS
 
-    given = {name: _parsed(name, option.from_text, link) for name, option in OPTIONS.items() if name in link}
-    return vc.Spec(**given).choices() if given else DEFAULT_MODEL
+    given = {
+        name: _parsed(name + suffix, option.from_text, link)
+        for name, option in OPTIONS.items()
+        if name + suffix in link
+    }
+    return vc.Spec(**given).choices() if given else None
 
 
 def _parsed(name: str, parse: Callable[[str], Any], link: Mapping[str, str]) -> Any:

@@ -57,7 +57,7 @@ class Results:
         return fit
 
     def fits(self) -> tuple[list["Fit"], dict["Spec", InputError]]:
-        """The usable fits of the shelf and the current model, and why any other is not usable."""
+        """The usable fits of the analysis's models, and why any other is not usable."""
         fits, problems = [], {}
         for spec in self.analysis.models:
             try:

@@ -11,7 +11,7 @@ import msgspec
 from msgspec import Meta, Raw, Struct
 
 import volcore as vc
-from volcore.analysis.choices import SHELF_SIZE, Analysis, Choices
+from volcore.analysis.choices import MOST_MODELS, Analysis, Choices
 from volcore.analysis.selection import LATER_PARTS, SELECTION_PARTS, Selection, Source
 from volcore.analysis.settings import Run, Setting
 from volcore.errors import InputError
@@ -59,7 +59,7 @@ class _Selection(Struct):
 
 
 class _Kept(Struct):
-    colour: Annotated[int, Meta(ge=0, le=SHELF_SIZE)]
+    colour: Annotated[int, Meta(ge=0, lt=MOST_MODELS)]
     spec: _Spec
 
 
@@ -70,7 +70,7 @@ class _Version1(Struct):
     source: _Source
     selection: _Selection
     model: _Spec
-    shelf: Annotated[list[_Kept], Meta(max_length=SHELF_SIZE)]
+    shelf: Annotated[list[_Kept], Meta(max_length=MOST_MODELS)]
     settings: dict[str, Any]  # Unknown keys are kept. A `Setting` checks its value when it is read.
     runs: dict[str, dict[str, Any]]  # Each `Run` declares its parts.
     data: Raw  # `storage` declares it.
@@ -145,6 +145,7 @@ def _load(content: bytes, settings: Sequence[Setting], runs: Sequence[Run]) -> A
         _expect(selection.returns is not None, "selection")
         shelf = {kept.colour: _choices(kept.spec) for kept in document.shelf}
         _expect(len(shelf) == len(document.shelf), "shelf")
+        _expect(len(shelf) < MOST_MODELS or _choices(document.model) in shelf.values(), "shelf")
         _check_settings(document.settings, settings)
         requests = {kind: _request(kind, request, runs) for kind, request in document.runs.items()}
         return Analysis(selection, _choices(document.model), shelf, document.settings, requests)
