@@ -4,7 +4,7 @@ from datetime import date
 
 import streamlit as st
 
-from pages.common import controls, runs, shell, show, state
+from pages.common import controls, model_bar, runs, shell, show, state
 from volcore.analysis import Results
 from volcore.evaluation.scorecard import Backtest
 from volcore.inputs import as_returns
@@ -61,6 +61,7 @@ def _parameters(results: Results, run: Backtest) -> None:
 
 
 def render() -> None:
+    model_bar.render()
     analysis, headline = state.analysis(), st.container()
     returns = as_returns(analysis.selection.returns)
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.common import controls, picker, runs, shell, show, state
+from pages.common import controls, model_bar, runs, shell, show, state
 from volcore.analysis import Results, Selection
 from volcore.analysis.selection import example
 from volcore.evaluation.comparison import Comparison
@@ -35,7 +35,7 @@ def _one_series(results: Results, comparison: Comparison) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             show.blocks(Heading("Selected models" if ticked else "The best three (tick rows to see others)"))
             specs = [fit.spec for fit in fits]
-            st.button("Keep these models", on_click=state.attempt, args=(picker.keep, *specs))
+            st.button("Keep these models", on_click=state.attempt, args=(model_bar.add, *specs))
         show.blocks(topic.volatilities(results, fits))
     show.folded("Likelihood-ratio tests of nested pairs", "nested pairs", topic.nested_pairs, comparison)
 
@@ -80,7 +80,7 @@ def render() -> None:
         else:
             show.blocks(topic.panel_results(found))
     show.explainer(HELP)
-    show.next_step("backtest", "Next: test the shelf out of sample")
+    show.next_step("backtest", "Next: test your models out of sample")
 
 
 shell.start_if_run_directly(__name__)

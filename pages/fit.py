@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.common import controls, picker, shell, show, state
+from pages.common import controls, model_bar, shell, show, state
 from volcore.analysis import Results
 from volcore.estimation import Fit
 from volcore.topics import fit as topic
@@ -29,8 +29,9 @@ def _estimates(results: Results, fit: Fit) -> Blocks:
 
 
 def render() -> None:
+    model_bar.render()
     results, headline = state.results(), st.container()
-    fit = results.fit(picker.picker())
+    fit = results.fit(results.analysis.model)
     with headline:
         show.blocks(topic.finding(fit, results.units))
     show.blocks(topic.overview(results, fit))

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.common import controls, picker, shell, show, state
+from pages.common import controls, model_bar, shell, show, state
 from volcore.analysis import Results
 from volcore.estimation import Fit
 from volcore.forecasting.paths import MAX_HORIZON
@@ -61,11 +61,11 @@ def _fans(fit: Fit) -> None:
 
 
 def render() -> None:
+    model_bar.render()
     with st.container(), show.guard():
         fit = state.results().fit(state.analysis().model)
         _fans(fit)
         show.blocks(doubts(fit))
-    picker.picker()
     show.explainer(HELP)
     show.next_step("compare", "Next: find the best model")
 

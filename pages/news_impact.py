@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.common import controls, picker, shell, show, state
+from pages.common import controls, model_bar, shell, show, state
 from volcore.estimation import Fit
 from volcore.topics import news_impact as topic
 from volcore.topics.common.text import left_out
@@ -30,14 +30,13 @@ def _curves(fits: list[Fit], featured: Fit) -> None:
 
 
 def render() -> None:
+    model_bar.render()
     fits, problems = state.results().fits()
     if fits:
         featured = next((fit for fit in fits if fit.spec == state.analysis().model), fits[0])
         _curves(fits, featured)
         show.blocks(doubts(featured))
     show.blocks(left_out(problems))
-    st.caption("The chart shows the shelf and this model. Keep it, then try another, to add a curve.")
-    picker.picker()
     show.explainer(HELP)
     show.next_step("forecast", "Next: forecast")
 

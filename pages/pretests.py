@@ -3,7 +3,7 @@
 import streamlit as st
 
 import volcore as vc
-from pages.common import controls, shell, show, state
+from pages.common import controls, model_bar, shell, show, state
 from volcore.analysis import Results
 from volcore.stats.pretests import Pretests
 from volcore.topics import pretests as topic
@@ -42,7 +42,7 @@ def render() -> None:
         column.caption(show.plain(fact.evidence))
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button(f"Fit {vc.Spec(**found.suggestion)}", type="primary", key="fit suggestion"):
-            state.update(model_choices=found.suggestion)
+            state.attempt(model_bar.add, vc.Spec(**found.suggestion))
             shell.go_to("fit")
         st.markdown(show.plain(found.reason), width="stretch")
     views: dict[str, show.View] = {"Distribution": topic.shape, "Autocorrelation": topic.autocorrelation}

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.common import controls, shell, show, state
+from pages.common import controls, model_bar, shell, show, state
 from volcore.analysis import Results
 from volcore.errors import InputError
 from volcore.topics import realized as topic
@@ -25,6 +25,7 @@ def _arma(results: Results, period: str) -> Blocks:
 
 
 def render() -> None:
+    model_bar.render()
     results, headline = state.results(), st.container()
     period = controls.setting(topic.PERIOD, buttons=True)
     try:

@@ -55,7 +55,7 @@ def share() -> None:
         st.download_button(label, build, f"{file_name(name, 'volatility')}.{suffix}", mime, on_click="ignore")
 
     with show.guard():
-        st.caption("The data, pre-tests, the shelf's models, forecasts, and your work on the other pages.")
+        st.caption("The data, pre-tests, your models, forecasts, and your work on the other pages.")
         with st.container(horizontal=True):
             for kind, (label, _) in _EXPORTS.items():
                 st.button(label, on_click=_export, args=(kind,))
@@ -70,7 +70,7 @@ def share() -> None:
                 if job := jobs.current().get(kind):
                     watch.job_in_place(job)
         if link := to_link(analysis):
-            st.subheader("Link to this series and model", anchor=False)
+            st.subheader("Link to this series and these models", anchor=False)
             st.code(f"{st.context.url or ''}?{urlencode(link)}", language=None, wrap_lines=True)
         st.subheader("The same analysis in Python", anchor=False)
         code = script.script(analysis)

@@ -70,7 +70,7 @@ def caption(*parts: str) -> None:
 
 def _apply(remedy: Remedy, spec: Any) -> None:
     if changed := state.analysis().remedied(remedy, spec):
-        state.update(model_choices=changed.model_choices, shelf_choices=changed.shelf_choices)
+        state.set_models(changed)
         state.select(changed.selection)
         st.session_state["redraw all"] = True
 

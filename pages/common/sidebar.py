@@ -1,4 +1,4 @@
-"""The series, its dates and frequency, and the shelf."""
+"""The series, its dates and frequency."""
 
 from dataclasses import replace
 from datetime import date
@@ -9,7 +9,6 @@ import pandas as pd
 import streamlit as st
 
 from pages.common import controls, dialogs, recovery, show, state
-from volcore.charts.drawing import PALETTE
 from volcore.errors import InputError
 from volcore.inputs import listed
 from volcore.stale import is_thin
@@ -51,30 +50,6 @@ def _rows_left_out() -> None:
         st.button("Put those rows back", on_click=state.attempt, args=(_change, "omit", ()), width="stretch")
 
 
-def _remove(slot: int) -> None:
-    state.update(
-        shelf_choices={at: spec for at, spec in state.analysis().shelf_choices.items() if at != slot}
-    )
-
-
-def _shelf() -> None:
-    st.subheader("Shelf", anchor=False)
-    if not state.analysis().shelf_choices:
-        st.caption("Models that you keep on the Fit page follow you to the other pages.")
-        return
-    for spec, slot in state.analysis().shelf.items():
-        with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):
-            st.markdown(f':color[●]{{foreground="{PALETTE[slot]}"}} {show.plain(spec)}', width="stretch")
-            st.button(
-                ":material/close:",
-                key=f"remove {slot}",
-                help="Remove",
-                type="tertiary",
-                on_click=_remove,
-                args=(slot,),
-            )
-
-
 def render() -> None:
     chosen = state.selection()
     whole = chosen.source.data
@@ -86,7 +61,6 @@ def render() -> None:
     show.caption(
         f"{len(chosen.returns):,} log returns in percent; {chosen.units.span(chosen.units.per_year)} a year."
     )
-    _shelf()
     st.space("xxsmall")
     if st.button("Report, save, share", icon=":material/ios_share:", width="stretch"):
         dialogs.share()

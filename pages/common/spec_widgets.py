@@ -14,7 +14,11 @@ from volcore.models.spec import MAX_REGRESSORS, OPTIONS
 
 
 def change(**changes: Any) -> None:
-    state.update(model_choices=state.analysis().model.changed(**changes).choices())
+    analysis = state.analysis()
+    new = analysis.model.changed(**changes)
+    if new != analysis.model and new in analysis.models:
+        state.notify(f"{new} is in the bar already, so {analysis.model} is unchanged.")
+    state.set_models(analysis.replacing(analysis.model, new))
 
 
 def _columns(in_use: tuple[str, ...]) -> list[str]:

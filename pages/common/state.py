@@ -63,6 +63,10 @@ def update(**changes: Any) -> None:
     st.session_state["analysis"] = replace(analysis(), **changes)
 
 
+def set_models(changed: Analysis) -> None:
+    update(model_choices=changed.model_choices, shelf_choices=changed.shelf_choices)
+
+
 def set_setting(key: str, value: Any) -> None:
     update(settings={**analysis().settings, key: value})
 

@@ -59,7 +59,7 @@ def test_a_reload_restores_the_upload_the_shelf_and_a_slider_in_a_fragment(conte
     tab.page.reload()
     tab.says("Restored your work")
     tab.shows(before)
-    expect(tab.sidebar).to_contain_text("GJR(1,1) t")
+    tab.says("TGARCH(1,1)")
     tab.follow("1 · Data", "mine has 599 returns")
     tab.page.get_by_role("tab", name="Change how it is read").click()
     tab.page.get_by_label("Periods a year").fill("365")
@@ -79,7 +79,7 @@ def test_a_restart_of_the_server_needs_no_click(context):
         tab.has_stored('"colour":0')
     with served(folder=HOME, port=int(address.split(":")[1])):
         tab.says("Restored your work")
-        expect(tab.sidebar).to_contain_text("GJR(1,1) t")
+        tab.says("TGARCH(1,1)")
         tab.follow("1 · Data", "mine has 599 returns")
         tab.stores("mine")
 
@@ -126,7 +126,7 @@ def test_an_address_that_the_dashboard_wrote_restores_the_shelf(context, address
     for again in (tab.page.reload, lambda: tab.page.goto(tab.page.url)):
         again()
         tab.says("Restored your work")
-        tab.says("On the shelf")
+        tab.says("TGARCH(1,1)")
 
 
 def test_a_link_opens_its_example_and_stored_work_stays_within_reach(context, address):

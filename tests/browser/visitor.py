@@ -64,8 +64,9 @@ class Tab:
 
     def keep_model(self):
         self.follow("3 · Fit", "Volatility ends the sample")
-        self.press("Keep this model")
-        self.says("On the shelf")
+        self.press("Add")
+        self.page.get_by_role("menuitem", name="TGARCH").click()
+        self.says("TGARCH(1,1)")
 
     def download(self, label):
         with self.page.expect_download() as started:

@@ -83,6 +83,15 @@ def press(app, label):
     return sound(finish(button.click().run()))
 
 
+def add(app, offer):
+    return sound(app.menu_button(key="add model").click(offer).run())
+
+
+def highlight(app, label):
+    colours = app.session_state["analysis"].colours()
+    return sound(app.pills(key="highlight").set_value(colours[label]).run())
+
+
 def charts(app):
     return app.get("plotly_chart")
 

@@ -8,7 +8,7 @@ import pytest
 
 import volcore as vc
 from pages.common.cache import Cache
-from tests.pages.driver import charts, go, press, sound, text, upload, visit
+from tests.pages.driver import add, charts, go, highlight, press, sound, text, upload, visit
 from tests.references import R, cases
 from volcore.analysis import saved
 from volcore.analysis.links import to_link
@@ -38,10 +38,8 @@ def test_the_suggested_model_is_one_click_from_rugarchs_numbers():
     assert metrics(go(app, "forecast"))["Next day"] == f"{theirs['sigma_forecast'][0] * 252**0.5:.1f}% a year"
 
 
-def test_the_shelf_follows_the_visitor_and_is_refitted_on_new_data():
-    app = press(visit("fit"), "Keep this model")
-    app.selectbox(key="model").select("garch").run()
-    press(app, "Keep this model")
+def test_the_models_follow_the_visitor_and_are_refitted_on_new_data():
+    app = add(visit("fit", link={"data": "sp500"}), "GARCH, t")
 
     def curves():
         traces = json.loads(charts(go(app, "news_impact"))[0].proto.spec)["data"]
@@ -53,7 +51,7 @@ def test_the_shelf_follows_the_visitor_and_is_refitted_on_new_data():
     go(app, "data").selectbox(key="example").select("nasdaq").run()
     assert curves() == colours
     assert not app.table[0].value.equals(before)
-    app.button(key="remove 0").click().run()
+    press(highlight(app, "GJR(1,1) t"), "Remove")
     assert curves() == {"GARCH(1,1) t": colours["GARCH(1,1) t"]}
 
 
@@ -67,7 +65,7 @@ def test_curves_far_apart_can_be_started_from_the_same_volatility():
     assert not app.info
 
 
-def test_the_picker_offers_only_pairs_with_a_meaning():
+def test_the_bar_offers_only_pairs_with_a_meaning():
     app = visit("fit", link={"model": "arch", "p": "7", "dist": "ged"})
     sound(app.selectbox(key="model").select("betat_egarch").run())
     assert app.selectbox(key="dist").options == ["t", "skew-t"]
@@ -83,7 +81,7 @@ def test_a_what_if_redraws_without_a_refit(monkeypatch):
 
 
 def test_dates_and_frequency_reach_the_address_bar_and_back():
-    app = visit("fit")
+    app = visit("fit", link={"data": "sp500"})
     app.date_input(key="start").set_value(date(2005, 1, 3)).run()
     app.selectbox(key="frequency").select("weekly").run()
     app.selectbox(key="dist").select("ged").run()
@@ -185,7 +183,7 @@ def test_a_suspect_price_is_dropped_only_on_request_and_the_script_follows(tmp_p
     prices = vc.example("nasdaq").table.iloc[:1500].rename(columns={"NASDAQ": 'a "b"\'c'})
     prices.iloc[700] *= 10
     prices.to_csv(tmp_path / "it's.csv")
-    app = upload(visit("data"), ("it's.csv", (tmp_path / "it's.csv").read_bytes()))
+    app = upload(visit("data", link={"data": "sp500"}), ("it's.csv", (tmp_path / "it's.csv").read_bytes()))
     assert series(app).returns.max() > 200
     assert series(press(app, "Drop this price")).returns.max() < 20
     app.date_input(key="start").set_value(date(1999, 6, 1)).run()
@@ -203,16 +201,16 @@ def test_a_suspect_price_is_dropped_only_on_request_and_the_script_follows(tmp_p
     assert losses["QLIKE"][0] == f"{found['backtest'].losses.QLIKE.min():#.4g}"
 
 
-def test_the_best_of_a_comparison_go_to_the_shelf_and_into_the_backtest():
+def test_the_best_of_a_comparison_go_to_the_bar_and_into_the_backtest():
     app = press(visit("compare"), "Keep these models")
     best = app.dataframe[0].value["Model"][:3]
-    assert [spec.label for spec in app.session_state["analysis"].shelf] == list(best)
+    assert [spec.label for spec in app.session_state["analysis"].models][3:] == list(best)
     go(app, "backtest")
     assert set(best) < set(press(app, "Run the backtest").table[0].value["Model"])
 
 
 def test_too_large_a_backtest_is_refused_with_its_size():
-    app = visit("backtest")
+    app = visit("backtest", link={"data": "sp500"})
     app.number_input(key="backtest.span.test").set_value(4000)
     sound(app.number_input(key="backtest.span.refit").set_value(1).run())
     assert "12,000 fits" in app.error[0].value
@@ -267,7 +265,7 @@ def test_a_parameter_is_fixed_on_the_fit_page_and_travels_in_the_link():
     app = visit("fit", link={"data": "dax", "model": "garch", "dist": "t"})
     sound(app.multiselect(key="fixed").select("nu").run())
     sound(app.number_input(key="fixed nu").set_value(5.0).run())
-    assert "Fixed: nu = 5" in text(app)
+    assert "nu = 5" in app.pills(key="highlight").options[0]
     right = cases("fixed_and_filter")[2]["volcore_startup"]["loglik"]
     assert float(metrics(app)["Log-likelihood"]) == pytest.approx(right, abs=0.01)
     link = to_link(app.session_state["analysis"])

@@ -6,7 +6,7 @@ from base64 import b64decode
 import pytest
 
 import volcore as vc
-from tests.pages.driver import go, press, text, upload, visit
+from tests.pages.driver import add, go, press, text, upload, visit
 from volcore.topics import load
 
 PRICES = vc.example("nasdaq").table.iloc[:400].set_axis(["mine"], axis=1).to_csv().encode()
@@ -26,11 +26,11 @@ def test_an_untouched_analysis_is_never_sent():
 def test_the_data_are_sent_once_and_each_change_opens_with_them():
     app = upload(visit("data"), ("mine.csv", PRICES))
     tail = b64decode(messages(app)[0]["tail"])
-    (message,) = messages(press(go(app, "fit"), "Keep this model"))
+    (message,) = messages(add(go(app, "fit"), "GJR, t"))
     assert message["tail"] is None
     assert len(json.dumps(message)) < 2000
     opened = load(b64decode(message["work"]["head"]) + tail)
-    assert [*opened.shelf] == [vc.Spec("gjr", dist="t")]
+    assert [*opened.shelf][3:] == [vc.Spec("gjr", dist="t")]
     assert opened.selection.source.uploads == {"mine.csv": PRICES}
 
 

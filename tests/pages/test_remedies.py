@@ -73,7 +73,7 @@ def test_a_failed_fit_offers_its_remedy(page, egarch_fails):
 def test_a_remedy_for_a_kept_model_changes_that_model_in_its_place(egarch_fails):
     app = visit("news_impact", vc.example("nasdaq"), shelf_choices={2: {"model": "egarch"}})
     mended = analysis(press(app, GJR.label))
-    assert (mended.shelf, mended.model) == ({vc.Spec("gjr"): 2}, vc.Spec("gjr", dist="t"))
+    assert (mended.shelf[vc.Spec("gjr")], mended.model) == (2, vc.Spec("gjr", dist="t"))
     assert Analysis(Selection(Source(vc.example("nasdaq"))), {"model": "garch"}).remedied(GARCH) is None
 
 
