@@ -56,24 +56,25 @@ class Visitor:
             await self._ask(request)
 
     async def _ask(self, request: Any) -> None:
-        began, self.elements = time.perf_counter(), []
+        began, self.elements, timer = time.perf_counter(), [], None
         await self.socket.send(request.SerializeToString())
         while True:
             self.seen += (content := await self.socket.recv())
             answer = ForwardMsg.FromString(content)
-            if answer.HasField("new_session") and not answer.new_session.fragment_ids_this_run:
-                self.timer = None
             if answer.HasField("auto_rerun") and answer.auto_rerun.interval < 60:
-                self.timer = answer.auto_rerun
+                timer = answer.auto_rerun
             if kind := answer.delta.new_element.WhichOneof("type"):
                 self.elements.append(element := getattr(answer.delta.new_element, kind))
                 if kind == "exception" or (kind == "alert" and element.format == Alert.ERROR):
                     raise AssertionError(f"{request.rerun_script.page_name}: {element}")
-            if (
-                answer.HasField("script_finished")
-                and answer.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
-            ):
-                return self.waits.append(time.perf_counter() - began)
+            if not answer.HasField("script_finished"):
+                continue
+            if answer.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+                timer = None
+                continue
+            if answer.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:  # the page, and not a fragment
+                self.timer = timer
+            return self.waits.append(time.perf_counter() - began)
 
 
 def _connect(address: str) -> Any:
