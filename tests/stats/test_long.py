@@ -24,6 +24,14 @@ def test_adf(values, trend, lags):
     assert ours.critical_values == pytest.approx(right.critical_values)
 
 
+@pytest.mark.parametrize("trend", TRENDS)
+@pytest.mark.parametrize("values", [R[:1001], 700 + R[:1001].cumsum()], ids=["returns", "prices"])
+def test_adf_on_the_shortest_series_that_takes_this_path(values, trend):
+    ours, right = adf(values, "x", trend, None), ADF(values, trend=TRENDS[trend])
+    assert ours.name.endswith(f"lag {right.lags}")
+    assert (ours.statistic, ours.p_value) == pytest.approx((right.stat, right.pvalue), rel=1e-7)
+
+
 def test_arch_lm():
     noise = np.random.default_rng(0).standard_normal(LONG + 1)
     for values in (R, noise):

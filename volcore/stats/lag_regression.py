@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from volcore.inputs import Array
 
-LONG = 10_000  # rows, up to which `arch` and statsmodels are quick
+LONG = 10_000  # rows, up to which a table of every lag is quick
 _BLOCK = 4096  # rows that stay in the processor's cache
 
 

@@ -8,11 +8,12 @@ import numpy as np
 
 from volcore.inputs import Array
 from volcore.stats.hypothesis import TestResult
-from volcore.stats.lag_regression import LONG, triangle
+from volcore.stats.lag_regression import triangle
 from volcore.stats.serial import usable_lags
 
 TRENDS: dict[str, Any] = {"none": "n", "constant": "c", "trend": "ct"}
 _KPSS_TABLE_END = 1e-4
+_QUICK_IN_ARCH = 1_000  # rows; with more, its ADF takes longer than all the other pre-tests together
 
 
 def _run(name: str, words: tuple[str, str], make: Callable[[], Any], smallest_p: float = 0.0) -> TestResult:
@@ -37,7 +38,7 @@ def adf(values: Array, of: str, trend: str, lags: int | None) -> TestResult:
     most = min(int(np.ceil(12 * (n / 100) ** 0.25)), 40, n // 10)
     options: Any = {"max_lags": most} if lags is None else {"lags": min(lags, usable_lags(lags, n))}
     words = ("Has a unit root (not stationary)", "no unit root")
-    test: Any = _long_adf if n > LONG else ADF
+    test: Any = _long_adf if n > _QUICK_IN_ARCH else ADF
     return _run(f"ADF on {of}", words, lambda: test(values / values.std(), trend=TRENDS[trend], **options))
 
 
