@@ -11,6 +11,7 @@ from functools import cache, partial
 from typing import Any, TypeVar
 
 from volcore.errors import InputError
+from volcore.home import ONE_THREAD
 from volcore.inputs import whole_number
 
 Item = TypeVar("Item")
@@ -28,7 +29,6 @@ IDLE_SECONDS = 300
 NICENESS_VARIABLE = "VOLCORE_WORKER_NICENESS"
 REPORT_SECONDS = 0.5  # While workers are busy, `progress` gets a chance to cancel this often.
 DEAD_WORKER = "Its worker process died twice, perhaps for want of memory."
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _own = threading.local()
 _workers_idle_until = 0.0
 
@@ -71,7 +71,7 @@ def _in_own_process(function: Callable[[Item], Result], item: Item) -> Result:
 
     if getattr(_own, "process", None) is None:
         start = partial(_give_way, int(os.environ.get(NICENESS_VARIABLE, 10)))
-        _own.process = ProcessPoolExecutor(1, timeout=IDLE_SECONDS, initializer=start, env=_ONE_THREAD)
+        _own.process = ProcessPoolExecutor(1, timeout=IDLE_SECONDS, initializer=start, env=ONE_THREAD)
     try:
         return _own.process.submit(function, item).result()
     except BrokenProcessPool:
