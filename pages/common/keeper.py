@@ -66,6 +66,7 @@ class Keeper:
     tail_sent: str | None = None
     # What the visitor should be told.
     failure: str | None = None  # "full" or "forbidden"
+    unkept: set[int] = field(default_factory=set)  # the lines of work whose last change was not stored
     restored: Stored | None = None
     earlier: Stored | None = None
     unopened: Unopened | None = None
@@ -99,7 +100,7 @@ def stop_waiting() -> None:
 def title(analysis: Analysis) -> str:
     chosen, shelf = analysis.selection, len(analysis.shelf_choices)
     files = f" from {', '.join(chosen.source.files)}" if chosen.source.files else ""
-    return f"{chosen.name}{files}"[:120] + (f", with {count(shelf, 'model')}" if shelf else "")
+    return f"{chosen.name}{files}"[:120] + (f" ({count(shelf, 'model')})" if shelf else "")
 
 
 def _tail_key(source: Source) -> str:
@@ -145,6 +146,8 @@ def _work() -> dict[str, Any]:
 def _message(answers: bool) -> dict[str, Any]:
     kept = current()
     kept.messages += 1
+    if kept.failure:
+        kept.unkept.add(state.line())
     return {
         "session": kept.session,
         "number": kept.messages,
@@ -194,6 +197,19 @@ def _take_piece(answer: dict[str, Any]) -> None:
         _restore(_stored(answer["work"]), str(answer.get("head")), "".join(pieces))
 
 
+def _take_answer(kind: str, answer: dict[str, Any]) -> None:
+    if "work" in answer:
+        _take_piece(answer)
+    elif "earlier" in answer:
+        current().earlier = _stored(answer["earlier"])
+    elif "unreadable" in answer:
+        state.notify("This browser's storage could not be reached, so nothing in it was read or erased.")
+    elif kind == "list":
+        current().listed = [*map(_stored, answer.get("list", [])[: 3 * MOST_KEPT])]
+    elif kind in ("open", "more"):
+        state.notify("That analysis is no longer in this browser.")
+
+
 def _take(answer: dict[str, Any]) -> None:
     kept = current()
     if "missing" in answer:
@@ -201,17 +217,11 @@ def _take(answer: dict[str, Any]) -> None:
         return
     if "failure" in answer:
         kept.failure = answer["failure"] and str(answer["failure"])
+        kept.unkept.discard(state.line())  # If it has failed, the next message says so again.
     elif kept.question and answer.get("token") == kept.question["token"]:
         kind = kept.question["kind"]
         stop_waiting()
-        if "work" in answer:
-            _take_piece(answer)
-        elif "earlier" in answer:
-            kept.earlier = _stored(answer["earlier"])
-        elif kind == "list":
-            kept.listed = [*map(_stored, answer.get("list", [])[: 3 * MOST_KEPT])]
-        elif kind in ("open", "more"):
-            state.notify("That analysis is no longer in this browser.")
+        _take_answer(kind, answer)
     else:
         return
     st.rerun()

@@ -31,7 +31,7 @@ def _erase(everything: bool) -> None:
 
 @st.dialog("Start afresh?")
 def _confirm_fresh_start() -> None:
-    show.blocks(f"This erases {keeper.title(state.analysis())}, and its settings. It cannot be undone.")
+    show.blocks(f"This erases your analysis of {keeper.title(state.analysis())}. It cannot be undone.")
     with st.container(horizontal=True):
         if st.button("Cancel"):
             st.rerun()
@@ -138,7 +138,7 @@ def _news(kept: keeper.Keeper, safe: bool) -> None:
 def notices(page: str) -> None:
     """Above the page. News goes when the visitor turns the page, and problems stay."""
     kept = keeper.current()
-    safe = keeper.enabled() and not kept.failure
+    safe = keeper.enabled() and state.line() - 1 not in kept.unkept  # of the line that was set aside
     if st.session_state.get("news page", page) != page:
         kept.restored = kept.earlier = None
         if safe:

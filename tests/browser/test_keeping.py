@@ -13,6 +13,8 @@ from playwright.sync_api import expect
 from benchmarks.server import BROWSER_FLAGS, find_browser, served
 from pages.common.keeper import MOST_KEPT
 from tests.browser.visitor import Tab, prices
+from volcore.analysis import Analysis, Selection, saved
+from volcore.analysis.selection import example
 from volcore.home import HOME
 from volcore.topics import load
 
@@ -158,6 +160,16 @@ def test_an_example_chosen_over_an_upload_sets_it_aside(context, address):
     tab.shows("mine has")
 
 
+def test_a_saved_file_opened_over_an_upload_sets_it_aside(context, address):
+    tab = with_upload(context, address)
+    tab.press("Open a saved analysis")
+    content = saved.save(Analysis(Selection(example("dax"))))
+    file = {"name": "dax.json", "mimeType": "application/json", "buffer": content}
+    tab.page.get_by_role("dialog").locator("input[type=file]").set_input_files(file)
+    tab.says("mine.csv is under Earlier work")
+    tab.stores("mine", "DAX")
+
+
 @pytest.mark.parametrize("duplicated", [False, True])
 def test_two_tabs_do_not_overwrite_each_other(context, address, duplicated):
     first = with_upload(context, address)
@@ -259,12 +271,14 @@ def test_full_storage_is_said_and_the_older_work_stays(context, address):
     )
     tab.upload("large")
     tab.says("storage is full")
-    tab.says("mine.csv will be lost when you leave")
     tab.stores("mine")
     tab.page.evaluate("void (IDBObjectStore.prototype.put = put)")
-    tab.choose("Frequency", "Weekly")
-    tab.stores("mine", "large")
+    tab.upload("small")
+    tab.stores("mine", "small")
     expect(tab.page.get_by_text("storage is full")).to_have_count(0)
+    tab.says("large.csv will be lost when you leave")
+    tab.press("Go back to it")
+    tab.stores("mine", "small", "large")
 
 
 def test_forbidden_storage_is_said_and_a_file_offered(context, address):
