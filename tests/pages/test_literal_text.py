@@ -10,7 +10,17 @@ from tests.pages.test_every_page import QUICK
 
 MAIN, REGRESSOR = "![main](x) *a*", "![other](y) :red[b]"
 # Streamlit draws these fields literally, or not at all.
-LITERAL = {"id", "placeholder", "spec", "config", "raw_value", "raw_values", "display_values", "styles"}
+LITERAL = {
+    "id",
+    "json",
+    "placeholder",
+    "spec",
+    "config",
+    "raw_value",
+    "raw_values",
+    "display_values",
+    "styles",
+}
 LISTS = ("Selectbox", "MultiSelect")
 
 
