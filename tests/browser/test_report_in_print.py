@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 import volcore as vc
-from tests.browser.test_installed import browser  # noqa: F401
 from volcore.analysis import Analysis, Selection, Source
 from volcore.export import contents, report
 from volcore.topics import backtest
@@ -19,7 +18,7 @@ OVERHANG = """() => [...document.querySelectorAll("table, figure svg.main-svg, p
     .filter(each => each.getBoundingClientRect().right > innerWidth + 1).map(each => each.textContent)"""
 
 
-def test_nothing_is_clipped(browser, tmp_path):  # noqa: F811
+def test_nothing_is_clipped(browser, tmp_path):
     data = vc.example("us_stocks_monthly")
     names = ["Index", "W" * 70, "A long name of an ordinary company, class B", "KO"]
     data = replace(data, table=data.table.iloc[:, :4].set_axis(names, axis=1))

@@ -7,7 +7,6 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from benchmarks.server import served
-from tests.browser.test_installed import browser  # noqa: F401
 from volcore.home import HOME
 
 NAME = 'my "best" 100%20 é.csv'
@@ -21,7 +20,7 @@ def prices(rows):
     return table.set_index(pd.bdate_range("1930", periods=rows, name="Date")).round(2).to_csv().encode()
 
 
-def test_a_saved_analysis_over_the_limit_reopens_and_prices_over_it_do_not(browser, tmp_path):  # noqa: F811
+def test_a_saved_analysis_over_the_limit_reopens_and_prices_over_it_do_not(browser, tmp_path):
     with served(folder=HOME, STREAMLIT_SERVER_MAX_UPLOAD_SIZE="1") as (address, _):
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.goto(f"http://{address}/")
