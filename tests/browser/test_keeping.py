@@ -78,7 +78,7 @@ def test_a_restart_of_the_server_needs_no_click(context):
     with served(folder=HOME) as (address, _):
         tab = with_upload(context, address)
         tab.keep_model()
-        tab.has_stored('"colour":0')
+        tab.has_stored('"model":"tgarch"')
     with served(folder=HOME, port=int(address.split(":")[1])):
         tab.says("Restored your work")
         tab.says("TGARCH(1,1)")
@@ -123,7 +123,7 @@ def test_an_address_that_the_dashboard_wrote_restores_the_shelf(context, address
     tab.shows("NASDAQ")
     assert not tab.stored()
     tab.keep_model()
-    tab.has_stored('"colour":0')
+    tab.has_stored('"model":"tgarch"')
     assert "data=nasdaq" in tab.page.url
     for again in (tab.page.reload, lambda: tab.page.goto(tab.page.url)):
         again()
@@ -154,7 +154,7 @@ def test_a_link_opens_its_example_and_stored_work_stays_within_reach(context, ad
 def test_an_example_chosen_over_an_upload_sets_it_aside(context, address):
     tab = with_upload(context, address)
     tab.choose("Example", "NASDAQ")
-    tab.says("mine.csv is under Earlier work")
+    tab.says("mine.csv (3 models) is under Earlier work")
     tab.stores("mine", "NASDAQ")
     tab.press("Go back to it")
     tab.shows("mine has")
@@ -166,7 +166,7 @@ def test_a_saved_file_opened_over_an_upload_sets_it_aside(context, address):
     content = saved.save(Analysis(Selection(example("dax"))))
     file = {"name": "dax.json", "mimeType": "application/json", "buffer": content}
     tab.page.get_by_role("dialog").locator("input[type=file]").set_input_files(file)
-    tab.says("mine.csv is under Earlier work")
+    tab.says("mine.csv (3 models) is under Earlier work")
     tab.stores("mine", "DAX")
 
 
@@ -186,11 +186,11 @@ def test_two_tabs_do_not_overwrite_each_other(context, address, duplicated):
     first.page.reload()
     first.shows("mine has 599")
     first.keep_model()
-    first.has_stored('"colour":0')
+    first.has_stored('"model":"tgarch"')
     second.page.reload()
     second.says("Restored your work")
     expect(second.sidebar).to_contain_text("52 weeks a year")
-    expect(second.sidebar).not_to_contain_text("GJR")
+    second.says("mine.csv (3 models)")
 
 
 def test_starting_afresh_asks_first_and_then_erases(context, address):
@@ -276,7 +276,7 @@ def test_full_storage_is_said_and_the_older_work_stays(context, address):
     tab.upload("small")
     tab.stores("mine", "small")
     expect(tab.page.get_by_text("storage is full")).to_have_count(0)
-    tab.says("large.csv will be lost when you leave")
+    tab.says("large.csv (3 models) will be lost when you leave")
     tab.press("Go back to it")
     tab.stores("mine", "small", "large")
 

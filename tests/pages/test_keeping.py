@@ -39,7 +39,7 @@ def test_an_upload_that_an_example_replaces_can_be_had_back(monkeypatch, off, fa
     monkeypatch.setenv("VOLCORE_NO_STORAGE", off)
     app = upload(visit("data"), ("mine.csv", PRICES))
     app.selectbox(key="example").set_value("dax").run()
-    assert f"mine.csv {fate}" in text(app)
+    assert f"mine.csv (3 models) {fate}" in text(app)
     assert bool(messages(app)) == (not off)
     assert "mine has 399 returns" in text(press(app, "Go back to it"))
     assert "Change how it is read" in [tab.label for tab in app.tabs]
