@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.common import keeper, limits, show, state
+from pages.common import keeper, limits, show, state, watch
 from volcore.analysis import Analysis, saved
 from volcore.export.tables import file_name
 
@@ -29,8 +29,9 @@ def _erase(everything: bool) -> None:
     st.rerun()
 
 
-@st.dialog("Start afresh?")
+@st.dialog("Start afresh?", on_dismiss="rerun")
 def _confirm_fresh_start() -> None:
+    watch.spare_dialog()
     show.blocks(f"This erases your analysis of {keeper.title(state.analysis())}. It cannot be undone.")
     with st.container(horizontal=True):
         if st.button("Cancel"):
@@ -45,8 +46,9 @@ def _start_afresh(key: str, **style: object) -> None:
         _confirm_fresh_start()
 
 
-@st.dialog("Earlier work", width="medium")
+@st.dialog("Earlier work", width="medium", on_dismiss="rerun")
 def _earlier_work(listed: list[keeper.Stored]) -> None:
+    watch.spare_dialog()
     most = keeper.MOST_KEPT
     show.caption(
         "Nothing is stored yet." * (not listed),

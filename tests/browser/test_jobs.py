@@ -78,8 +78,8 @@ def desk(browser, server):
 def test_a_run_outlives_a_change_of_page_a_rerun_and_a_drop(desk):
     desk.begin_backtest()
     desk.follow("3 · Fit", "Volatility ends the sample")
-    desk.press("Keep this model")
-    desk.says("On the shelf")
+    desk.page.get_by_role("tab", name="Report card").click()
+    desk.says("Clustering")
     expect(desk.sidebar).to_contain_text("Backtest · 25%")
     desk.page.go_back()
     expect(desk.main).to_contain_text("Backtest · 25%")
