@@ -68,6 +68,7 @@ def _give_way(niceness: int) -> None:
 def _in_own_process(function: Callable[[Item], Result], item: Item) -> Result:
     """Each thread of a pool has a process to itself. In a shared executor, one death fails every task."""
     from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
+    from joblib.externals.loky.process_executor import ShutdownExecutorError
 
     if getattr(_own, "process", None) is None:
         start = partial(_give_way, int(os.environ.get(NICENESS_VARIABLE, 10)))
@@ -78,6 +79,8 @@ def _in_own_process(function: Callable[[Item], Result], item: Item) -> Result:
         _own.process.shutdown(wait=False)
         _own.process = None
         raise
+    except ShutdownExecutorError:  # Python is exiting, which is no fault of this task or of the next.
+        raise SystemExit from None
 
 
 @cache

@@ -79,8 +79,8 @@ class Job:
     def _run(self, work: Callable[["Job"], Any]) -> None:
         try:
             self.result = work(self)
-        except _Stopped:
-            pass
+        except (_Stopped, SystemExit):
+            self.cancel()
         except InputError as problem:
             self.error = InputError(str(problem), cautions=problem.cautions)  # without the frames and data
         except Exception as error:
