@@ -31,6 +31,10 @@ LABELS = {
     "periods_per_year": "Periods a year",
     "duplicates": "A repeated date",
     "drop_nonpositive": "Prices of zero or less",
+    "newest_first": "Order of undated rows",
+    "swapped_dates": "Swapped days and months",
+    "mixed_frequency": "Rows of mixed frequency",
+    "wrapped": "Several values to a line",
 }
 _NO_COLUMN = "(none)"
 

@@ -21,6 +21,7 @@ _ALPHABETS = {
     "cp1252": "àâæçéèêëîïôœùûü äöüß áéíñóúü áàâãçéêíóôõú àèéìòù åäæöøé",
     "cp1250": "ąćęłńóśźż áčďéěíňóřšťúůýžäľô áéíóöőúüű ăâîşţ čćđšž",
     "cp1254": "âçğıöşüi̇",
+    "cp1257": "ąčęėįšųūž āčēģīķļņšūž äöõüšž",
     "cp1251": "абвгдеёжзийклмнопрстуфхцчшщъыьэюяіїє",
 }
 _COMMON = {
@@ -29,6 +30,13 @@ _COMMON = {
     "cp950": rb"[\xa1\xa4-\xc6][\x40-\xfe]",
     "cp932": rb"[\x81-\x83\x88-\x98][\x40-\xfc]",
 }
+# Scripts without capitals: what a word can look like, and the letters that make up nine tenths of a text.
+_SCRIPTS = {
+    "cp1255": ("(?![ךםןףץ])[אבגדהוזחטיכלמנסעפצקרשת]+[ךםןףץ]?(?<![כמנצ])", "יוהלארתבמשנעדקחםפןזטס"),
+    "cp1256": ("[ء-بت-غـ-ويپچژکگ]+[ةى]?", "اليمونرتبةعدسفهكقأحج"),
+    "cp874": ("([เ-ไ]?[ก-ฮ][ัิ-ู็]?[่-์]?[ะาำ]{0,2})+", "านรอกเงมยลวดทสตะปบคหแพขจชไัีิุู่้์"),
+}
+_TYPICAL_SHARE = 0.75
 _ASCII = bytes(range(128))
 
 
@@ -92,8 +100,21 @@ def _code_page(data: bytes) -> str:
             # The language's share means little in a few letters: there the commoner code page wins.
             fit = round(match.coherence, 1) if match and len(words) > 60 else 0
             chaos = round(match.chaos, 1) if match else 9
-            scores[encoding] = (known_words(text) + signs, _spelt(words, encoding), -chaos, fit)
+            scores[encoding] = (known_words(text) + signs, _spelling(words, encoding), -chaos, fit)
     return max(scores, key=scores.__getitem__)
+
+
+def _spelling(data: bytes, encoding: str) -> float:
+    """0 for words that break the rules of a code page's languages; more, the stricter the rules."""
+    if encoding not in _SCRIPTS:
+        return _spelt(data, encoding)
+    text = data.decode(encoding, "replace")
+    form, common = _SCRIPTS[encoding]
+    words = [word for word in re.findall(r"[^\0-@\[-`{-\x7f]+", text) if not word.isascii()]
+    letters = "".join(words)
+    if len(letters) < 4 or sum(not re.fullmatch(form, word) for word in words) > len(words) / 5:
+        return 0
+    return 1.25 * (sum(letter in common for letter in letters) >= _TYPICAL_SHARE * len(letters))
 
 
 def _spelt(data: bytes, encoding: str) -> bool:

@@ -36,6 +36,10 @@ CHOICES: dict[str, dict[Any, str]] = {
         "koi8_r": "Cyrillic (KOI8)",
         "cp866": "Cyrillic (DOS)",
         "cp1253": "Greek",
+        "cp1257": "Baltic",
+        "cp1255": "Hebrew",
+        "cp1256": "Arabic",
+        "cp874": "Thai",
         "cp850": "Western (DOS)",
         "mac_roman": "Western (Mac)",
     },
@@ -45,6 +49,7 @@ CHOICES: dict[str, dict[Any, str]] = {
         "\t": "Tab",
         "|": "Vertical bar",
         "whitespace": "Spaces",
+        "grouped": "Spaces, but not within 1 234",
         "none": "None: one column",
     },
     "dayfirst": {True: "Day first (31/12/2024)", False: "Month first (12/31/2024)"},
@@ -55,6 +60,10 @@ CHOICES: dict[str, dict[Any, str]] = {
     "compounding": {"simple": "Simple returns", "log": "Log returns"},
     "duplicates": {"first": "Keep the first", "last": "Keep the last"},
     "drop_nonpositive": {True: "Drop them", False: "Refuse the file"},
+    "newest_first": {True: "Newest first", False: "Oldest first"},
+    "swapped_dates": {True: "Swap them back", False: "Leave them as written"},
+    "mixed_frequency": {True: "Keep every row", False: "Keep the more frequent rows"},
+    "wrapped": {True: "One series, across the rows", False: "A series in each column"},
 }
 
 
@@ -78,6 +87,10 @@ class Options:
     periods_per_year: float | None = None
     duplicates: str | None = None
     drop_nonpositive: bool | None = None
+    newest_first: bool | None = None
+    swapped_dates: bool | None = None
+    mixed_frequency: bool | None = None
+    wrapped: bool | None = None
 
 
 KEYWORDS = tuple(item.name for item in fields(Options))

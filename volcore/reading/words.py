@@ -49,7 +49,8 @@ _ROLES = {
         slotkoers slotprijs schlusspreis tagesschlusskurs schlussstand sluitingskoers sluttpris slutpris
         zamknięcie zamknięcia zavreni zaver zaverecny zaverecna zaviraci uzavreni kapanis закрытие
         закрытия закр stangning stangningskurs slutkurs lukke lukkekurs sluttkurs paatos paatoskurssi
-        zaro închidere κλείσιμο penutupan закриття clot 收盘 收盤 收市 終値 引け 종가""",
+        zaro închidere κλείσιμο penutupan закриття clot uždarymo slēgšanas sulgemishind
+        收盘 收盤 收市 終値 引け 종가""",
     "last": """last settle settlement zuletzt letzter dernier ultimo ultima ultim laatste ostatnio
         ostatni posledni naposledy simdi последняя послед senaste senast seneste sidste siste sist
         viimeisin utolso τελευταία terakhir ltp 最新 현재가""",
@@ -58,12 +59,14 @@ _ROLES = {
         価格 価額 净值 股價 가격""",
     "unadjusted": "prc prccd prccm",
     "date": """date dates datetime timestamp caldt datum data fecha dato tarih дата paivamaara paiva pvm
-        ημερομηνία tanggal ngay period periode periodo seance 日期 日付 年月 日時 交易日 일자 날짜""",
+        ημερομηνία tanggal ngay kuupäev תאריך التاريخ
+        period periode periodo seance 日期 日付 年月 日時 交易日 일자 날짜""",
     "time": """time unix epoch zeit uhrzeit heure hora ora tijd czas godzina cas saat время tid 时间 時間
         時刻 시간""",
     "year": "year yr yyyy jahr annee an ano anno jaar rok yil год ar vuosi 年 년 연도",
     "month": "month mon mo mm monat mois mes mese maand miesiac mesic ay месяц manad maned kuukausi 月 월",
     "day": "day dd tag jour dia giorno dag dzien den gun день 日 일",
+    "week": "week wk woche kw semaine semana settimana tydzien vecka неделя",
     "quarter": "quarter qtr quartal trimestre",
     "hour": "hour hr stunde",
     "minute": "minute",
@@ -77,6 +80,7 @@ _UNSPACED = re.compile("|".join(word for word in _WORDS if word >= "\u2e80" and 
 _FILLERS = fold("de di del du of the plus log ln daily simple pct percent value val en").split()
 _TOKEN = re.compile(r"[^\W_]+")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_TICKER_FIELD = re.compile(r"([A-Z]{1,5}(?=[._])|VOL)[._ ](Open|High|Low|Close|Volume|Adjusted)")
 # Words that mean a field only in their context: AGG is a fund, but "Chiusura agg." an adjusted close.
 _PHRASES = {
     r"^\d\d?[.)] ": "",
@@ -87,8 +91,10 @@ _PHRASES = {
     "(?i)cao nhất": "high",
     "(?i)thấp nhất": "low",
     "(?i)khối lượng": "volume",
+    "ราคาเปิด|(سعر )?ال[اإ]فتتاح|(שער )?פתיחה": "open",
+    "ราคาปิด|(سعر )?(ال)?[اإ]غلاق|(שער )?(נעילה|סגירה)": "close",
 }
-CALENDAR_ROLES = ("date", "time", "year", "quarter", "month", "day", "hour", "minute")
+CALENDAR_ROLES = ("date", "time", "year", "quarter", "month", "week", "day", "hour", "minute")
 CLOSES = ("adjusted", "close", "last", "price", "unadjusted")
 
 
@@ -102,6 +108,8 @@ class Label(NamedTuple):
 def label(header: str) -> Label:
     if re.search("(?i)yymm|mmyy|ddyy", header):  # the form of the dates, in place of a name
         return Label("date", "", False)
+    if (own := _TICKER_FIELD.fullmatch(header)) and own[1] not in ("ADJ", "PREV"):
+        return label(own[2])._replace(stem=own[1])
     roles: list[str] = []
 
     def take(match: re.Match[str]) -> str:
@@ -131,6 +139,13 @@ def _name(header: str) -> str:
         roles = [_WORDS.get(fold(word).strip(".*()")) for word in words]
         words = words[: next((at for at, role in enumerate(roles) if role and role in roles[:at]), None)]
     return " ".join(words)
+
+
+def names_a_price(header: str) -> bool:
+    """As "Adj Close" does, and "Adj EPS" does not."""
+    return says(header, "adjclose") or any(
+        label(word).role in CLOSES[1:] for word in _TOKEN.findall(_CAMEL.sub(" ", _name(header)))
+    )
 
 
 def says(header: str, *words: str) -> bool:
@@ -187,11 +202,20 @@ DATE_SIGNS = "年月日火水木金土曜星期周週一二三四五六天년월
 ERAS = {"r": 2018, "令和": 2018, "h": 1988, "平成": 1988, "s": 1925, "昭和": 1925, "民國": 1911, "民国": 1911}
 
 
+def month_of(name: str) -> int:
+    """The month that a name such as "Feb", "M02" or "2月" means, the first month of "Q2", or 0."""
+    name = fold(name).rstrip(".")
+    if quarter := re.fullmatch("q(?:tr)?([1-4])", name):
+        return 3 * int(quarter[1]) - 2
+    numbered = re.fullmatch("m(0[1-9]|1[012])|([1-9]|1[012])[月월]", name)
+    return int(numbered[1] or numbered[2]) if numbered else MONTHS.get(name, 0)
+
+
 def known_words(text: str) -> int:
     """A score for the known accented and non-Latin words of the text: a sign of the right encoding."""
-    words = {
-        word.lower() for word in re.findall(r"[^\W\d_]{3,}|[\u2e80-\ud7a3]+", text) if not word.isascii()
-    }
+    # A word runs on through any strange sign, or else pieces of garbled text would count.
+    found = re.findall(r"[^\0-@\[-`{-\x7f\xa0\u2e80-\ud7a3\uff00-\uffef]{3,}|[\u2e80-\ud7a3]+", text)
+    words = {word.lower() for word in found if not word.isascii()}
     known = sum(w in _WORDS or w in MONTHS or bool(_UNSPACED.search(w)) for w in map(fold, words))
     # Zamkniêcie folds to the same letters as Zamknięcie, so the exact spelling counts again.
     return known + len(words & {*" ".join([*_ROLES.values(), _MONTH_NAMES]).split()})
