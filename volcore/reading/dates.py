@@ -17,6 +17,7 @@ Parts = dict[str, Any]
 
 NOT_A_TIME = np.datetime64("NaT", "us")
 _DAY = 86_400 * 10**6
+_SOLAR_HIJRI_ZERO = np.datetime64("0621-03-21", "us")  # the start of its year 0
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -91,6 +92,8 @@ def calendar(year: Any, month: Any = 1, day: Any = 1) -> Stamps:
     """NaT where there is no such day."""
     if 2500 < year.max(initial=0) < 2650 and year[year > 0].min() > 2500:  # Thailand's Buddhist era
         year = year - 543
+    if 1300 < year.max(initial=0) <= dt.date.today().year - 620 and year[year > 0].min() > 1300:
+        return _solar_hijri(year, month, day)
     valid = (year >= 1000) & (year < 9000) & (month >= 1) & (month <= 12) & (day >= 1)
     if not valid.any():
         return np.full(len(valid), NOT_A_TIME)
@@ -101,6 +104,22 @@ def calendar(year: Any, month: Any = 1, day: Any = 1) -> Stamps:
     at = np.where(valid, months - first, 0)
     days = starts[at] + (day - 1)
     return np.where(valid & (days < starts[1:][at]), (days * _DAY).view("datetime64[us]"), NOT_A_TIME)
+
+
+def _solar_hijri(year: Ints, month: Any, day: Any) -> Stamps:
+    """Iran's calendar: six months of 31 days, then 30 each until the year ends. 8 years in 33 are leap."""
+    start, end = (365 * y + (8 * y + 21) // 33 for y in (year, year + 1))
+    days = start + 30 * (month - 1) + np.minimum(month - 1, 6) + day - 1
+    valid = (year > 0) & (month >= 1) & (day >= 1) & (day <= 30 + (month <= 6)) & (days < end)
+    return np.where(valid, _SOLAR_HIJRI_ZERO + days.astype("timedelta64[D]"), NOT_A_TIME)
+
+
+def iso_weeks(year: Ints, week: Ints, weekday: Any = 1) -> Stamps:
+    """Week 1 holds the 4th of January, and day 1 is Monday."""
+    fourth = calendar(year, 1, 4)
+    days = 7 * (week - 1) + weekday - 1 - (fourth.view(np.int64) // _DAY + 3) % 7
+    valid = (week >= 1) & (week <= 53) & (weekday <= 7)
+    return np.where(valid, fourth + days.astype("timedelta64[D]"), NOT_A_TIME)
 
 
 def full_years(years: Ints, short: Any) -> Ints:
@@ -119,10 +138,13 @@ def full_years(years: Ints, short: Any) -> Ints:
 
 def resolve(parts: Parts, column: Column, lines: Ints, options: Options, log: Log) -> Stamps:
     """The days, without times. Asks when the cells allow two calendars."""
+    if "w" in parts and (parts["w"] > 0).mean() > 0.5:
+        log.notes.append("The dates are ISO weeks. A week with no day is dated by its Monday.")
+        return iso_weeks(parts["y"], parts["w"], np.maximum(parts["u"], 1))
     loose = parts["loose"] > 0
     fixed = calendar(full_years(parts["y"], parts["short"] > 0), parts["m"], parts["d"])
     # Read as months, 02-Jan and 03-Jan are a year apart, and the years start again with each month.
-    if parts["short"].any() and _turns(fixed) and np.median(np.abs(np.diff(parts["y"]))) >= 1:
+    if parts["short"].any() and turns(fixed) and np.median(np.abs(np.diff(parts["y"]))) >= 1:
         raise InputError(
             f"Dates such as '{column.cell(0)}' have no year. Export them in full.", "date_column"
         )
@@ -139,12 +161,6 @@ def resolve(parts: Parts, column: Column, lines: Ints, options: Options, log: Lo
     first = int(loose.argmax())
     day = readings[order][first].astype("datetime64[D]")
     log.notes.append(f"Dates are written {_ORDERS[order]}: '{column.cell(first)}' is {day}.")
-    # A spreadsheet of the other order converts the dates it can, wrongly, and leaves the rest as text.
-    if not loose.all() and parts["d"].max() <= 12 and _turns(readings[order]):
-        mended = np.where(loose, readings[order], calendar(parts["y"], parts["d"], parts["m"]))
-        if _turns(mended) < _turns(readings[order]) / 3:
-            log.notes.append("A spreadsheet had swapped day and month in some dates. They were swapped back.")
-            return mended
     return readings[order]
 
 
@@ -177,7 +193,7 @@ def _choose(readings: dict[str, Stamps], loose: Any, column: Column, lines: Ints
             )
         return next(iter(readings))
     possible = [order for order in readings if not (failed[order] & ~hopeless).any()]
-    if possible == ["ymd"] and _turns(readings["ymd"]) > min(_turns(days) for days in readings.values()):
+    if possible == ["ymd"] and turns(readings["ymd"]) > min(turns(days) for days in readings.values()):
         possible = []
     if not possible:
         one, other = (int((failed[order] & ~hopeless).argmax()) for order in list(readings)[:2])
@@ -191,7 +207,7 @@ def _choose(readings: dict[str, Stamps], loose: Any, column: Column, lines: Ints
     if all(np.array_equal(first, readings[order], equal_nan=True) for order in possible):
         return possible[0]
     # Only one reading may be in order, or evenly spaced (the first of each month).
-    for test in (lambda days: _turns(days) == 0, _even):
+    for test in (lambda days: turns(days) == 0, _even):
         passed = [order for order in possible if test(readings[order])]
         if len(passed) == 1:
             return passed[0]
@@ -211,14 +227,14 @@ def _weigh_year_first(readings: dict[str, Stamps], possible: list[str]) -> list[
     rivals = [order for order in possible if order != "ymd"]
     if "ymd" not in possible or not rivals:
         return possible
-    turns, fewest = _turns(readings["ymd"]), min(_turns(readings[order]) for order in rivals)
+    own, fewest = turns(readings["ymd"]), min(turns(readings[order]) for order in rivals)
     span, spans = _span(readings["ymd"]), [_span(readings[order]) for order in rivals]
-    if turns < fewest and (span < min(spans) or _even(readings["ymd"])):
+    if own < fewest and (span < min(spans) or _even(readings["ymd"])):
         return ["ymd"]
-    return rivals if turns > fewest or span > max(spans) else possible
+    return rivals if own > fewest or span > max(spans) else possible
 
 
-def _turns(days: Stamps) -> int:
+def turns(days: Stamps) -> int:
     """How many steps go against the general direction."""
     steps = np.diff(days[~np.isnat(days)].astype(np.int64))
     return int(min((steps > 0).sum(), (steps < 0).sum()))

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from volcore.inputs import Array
-from volcore.reading.dates import Parts, Stamps, calendar, clock_of_digits, full_years, resolve
+from volcore.reading.dates import Parts, Stamps, calendar, clock_of_digits, full_years, iso_weeks, resolve
 from volcore.reading.grid import Column
 from volcore.reading.layout import Table
 from volcore.reading.options import Log, Options
@@ -15,6 +15,7 @@ from volcore.reading.shapes import NUMBER
 Reading = tuple[Stamps, str] | None  # the dates, and the name of their form
 
 _FIRST_YEAR, _LAST_YEAR, _LAST_THAI_YEAR = 1500, 2200, 2600
+_FIRST_HIJRI_YEAR = 1300
 _UNIX_NAMED, _UNIX_UNNAMED, _UNIX_LAST = 1e8, 6e8, 4e9  # seconds: 1973, 1989 and 2096
 _SERIAL_NAMED, _SERIAL_UNNAMED, _SERIAL_LAST = 3000, 20_000, 75_000  # Excel's days: 1908, 1954 and 2105
 # The share of numbers that may be no date, where the header says that they are dates and where it does not.
@@ -40,8 +41,31 @@ def is_packed(values: Array) -> bool:
         return False
     n, size = values[:2000].astype(np.int64), 10**4 if values.max() > 1e6 else 100
     a, b, c = n // size // 100, n // size % 100, n % size
-    readings = (calendar(full_years(y, True), m, d) for y, m, d in ((a, b, c), (c, b, a), (c, a, b)))
-    return any(not np.isnat(days).any() and runs_on(days.astype(float)) for days in readings)
+    orders = ((n // 10**4, n // 100 % 100, n % 100), (c, b, a), (c, a, b))
+    readings = (calendar(full_years(y, True), m, d) for y, m, d in orders if _may_be_months(m))
+    return any(not np.isnat(days).any() and _keeps_time(days) for days in readings)
+
+
+def _keeps_time(days: Stamps) -> bool:
+    """Any number that creeps upwards passes for years that now and then start again."""
+    steps = np.diff(days) / np.timedelta64(1, "D")
+    return runs_on(days.astype(float)) and bool(np.median(np.abs(steps)) < 100 or np.ptp(steps) < 10)
+
+
+def _may_be_months(numbers: np.ndarray) -> bool:
+    return bool(numbers.min() >= 1 and numbers.max() <= 12)
+
+
+def without_point(values: Array) -> Array:
+    """3101.2024 or 2401.31 as whole numbers, if those are dates. Other values stay as they are."""
+    sample = values[:2000][np.isfinite(values[:2000])]
+    for scale in (100, 10**4) if (sample % 1).any() else ():
+        whole = np.rint(sample * scale)
+        # For a few weeks, a price that creeps from 1001.01 upwards passes for days.
+        telling = whole.max() > 1e7 or (len(np.unique(whole)) > 31 and whole.max() > 100 * scale)
+        if telling and np.abs(whole - sample * scale).max() < 0.01 and is_packed(whole):
+            return np.rint(values * scale)
+    return values
 
 
 class NumericDates:
@@ -65,7 +89,12 @@ class NumericDates:
         """20240131, perhaps followed by hours, minutes and seconds."""
         n = self.integers
         for scale in (1, 10**2, 10**4, 10**6):
-            if _FIRST_YEAR * 10**4 * scale < self.median < _LAST_THAI_YEAR * 10**4 * scale:
+            # With a time, a Hijri year could not be told from Unix time.
+            if (
+                (_FIRST_HIJRI_YEAR if scale == 1 else _FIRST_YEAR) * 10**4 * scale
+                < self.median
+                < _LAST_THAI_YEAR * 10**4 * scale
+            ):
                 day, time = n // scale, n % scale * (10**6 // scale)
                 stamps = calendar(day // 10**4, day // 100 % 100, day % 100) + clock_of_digits(time)
                 if np.isnat(stamps[n > 0]).mean() < UNREAD_NAMED:
@@ -75,6 +104,8 @@ class NumericDates:
     def _year_month(self) -> Reading:
         """202401. But 191201 and then 200101 are the firsts of months, not Januaries 89 years apart."""
         n = self.integers
+        if self.column.role == "week" and _FIRST_YEAR < self.median / 100 < _LAST_YEAR:
+            return iso_weeks(n // 100, n % 100), "year and ISO week"
         if _FIRST_YEAR < self.median / 100 < _LAST_YEAR and not (
             8900 in self.steps and is_packed(self.finite)
         ):
@@ -86,8 +117,9 @@ class NumericDates:
     def _any_order(self, options: Options, log: Log) -> Reading:
         """240131 or 31012024, whose leading zero may be lost."""
         n, lengths = self.integers, {len(shape) for shape in self.column.shapes[0] if set(shape) == {"0"}}
+        lengths = lengths or {6 if self.finite.max() < 1e6 else 8}  # written with a point
         if (lengths - {5} == {6} or lengths - {7} == {8}) and (self.named or is_packed(self.finite)):
-            size = 10**4 if 8 in lengths else 100
+            size = 10**4 if max(lengths) > 6 else 100
             parts: Parts = defaultdict(lambda: np.zeros_like(n))
             parts.update(a=n // size // 100, b=n // size % 100, c=n % size, loose=np.sign(n))
             if (np.minimum(parts["a"], parts["b"]) <= 12).all() and (parts["b"] <= 31).all():

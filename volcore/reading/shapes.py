@@ -38,6 +38,10 @@ _BARE_CLOCK = re.compile(r"(?<=0000)[ t](?P<H>00)(?P<M>00)(?P<S>00)z?$")
 _ODD_CLOCK = re.compile(r"(?<=[./a-z-]0000)[ :](?P<H>00?)[.:](?P<M>00)(?:[.:](?P<S>00))?$")
 _HALF_CLOCK = re.compile(r" (?P<H>00?)(?:\.(?P<M>00)(?:\.(?P<S>00)[.0]*)?)?[ -]?(?P<half>[ap])m$")
 _CLOCKS = (_CLOCK, _BARE_CLOCK, _ODD_CLOCK, _HALF_CLOCK)
+_WEEKS = (
+    re.compile(r"(?P<y>0000)[-/ ]?(?:[kc]?w|wk|week) ?(?P<w>00?)(?:-(?P<u>0))?"),
+    re.compile(r"(?:[kc]?w|wk|week) ?(?P<w>00?)[-/ ,]+(?P<y>0000)"),
+)
 _HALVES = dict.fromkeys(["오전", "上午", "午前"], "a") | dict.fromkeys(["오후", "下午", "午後"], "p")
 _ERA = re.compile(rf"({'|'.join(ERAS)}) ?(?=0{{1,3}}[./年]00?[./月]00?(?!0))")
 
@@ -54,7 +58,8 @@ class Number(NamedTuple):
 
 
 class Moment(NamedTuple):
-    # A letter for each digit: y m d q, a b c for parts in unsettled order, H M S f, O P for the UTC offset.
+    # A letter for each digit: y m d q, w u for the week and its day, a b c for parts in unsettled order,
+    # H M S f, and O P for the UTC offset.
     digits: str
     month: int = 0  # when given by name
     half: str = ""  # "a" or "p"
@@ -90,6 +95,12 @@ def number(shape: str) -> Number | None:
 @lru_cache(maxsize=4096)
 def moment(shape: str) -> Moment | None:
     text = fold(shape).removeprefix('="').rstrip('"')
+    if week := next(filter(None, (form.fullmatch(text) for form in _WEEKS)), None):
+        return Moment("".join(part * len(run or "") for part, run in week.groupdict().items()))
+    return _day_and_time(text, shape.count("0"))
+
+
+def _day_and_time(text: str, count: int) -> Moment | None:
     letters = ["_"] * len(text)
     rest, half, west = text, "", False
     if clock := next(filter(None, (form.search(text) for form in _CLOCKS)), None):
@@ -120,7 +131,7 @@ def moment(shape: str) -> Moment | None:
             letters[run.start() : run.end()] = part if len(part) > 1 else part * len(run[0])
     digits = "".join(letter for letter, char in zip(letters, text, strict=True) if char == "0")
     era = era or REPUBLIC_ERA * (digits.count("y") == 3)
-    return Moment(digits, month, half, west, era) if 0 < len(digits) == shape.count("0") else None
+    return Moment(digits, month, half, west, era) if 0 < len(digits) == count else None
 
 
 def _order(lengths: list[int], text: str, month: int, timed: bool) -> list[str] | None:

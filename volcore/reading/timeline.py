@@ -19,10 +19,11 @@ from volcore.reading.numeric_dates import (
     calendar_role,
     is_packed,
     runs_on,
+    without_point,
 )
 from volcore.reading.options import Log, Options
 from volcore.reading.shapes import DATE, DATELIKE, NUMBER, TEXT, TIME
-from volcore.reading.words import CALENDAR_ROLES, MONTHS, fold
+from volcore.reading.words import CALENDAR_ROLES, fold, month_of
 
 
 class Timeline(NamedTuple):
@@ -44,7 +45,6 @@ def find_timeline(table: Table, options: Options, log: Log) -> Timeline | None:
     if found is None:
         _refuse_unread_dates(table, given)
         log.guesses["date_column"] = False
-        log.notes.append("There are no dates, so the rows are taken to run from oldest to newest.")
         return None
     found = _with_times(found, table)
     names = [column.name for column in found.columns]
@@ -75,12 +75,16 @@ def _timed(column: Column) -> bool:
 def read_dates(column: Column, table: Table, options: Options, log: Log, sure: bool = True) -> Stamps | None:
     if table.types[column.name] != NUMBER:
         return _from_text(column, table, options, log)
-    values = Parsed(column).values
+    values = without_point(Parsed(column).values)
+    if (values > 1e5).mean() > 0.5:  # among days or months, a bare year heads a summary
+        values = np.where((values > 1500) & (values < 2200), np.nan, values)
     named = sure or calendar_role(column) in CALENDAR_ROLES or _timed(column)
     finite = values[np.isfinite(values)]
     # "Data" heads dates in some languages and prices in English.
     plausible = sure or runs_on(finite) or (named and not (finite % 1).any() and len(finite) > 1)
-    plausible |= named and column.shapes[0][0] in ("0.0000", "00.0000") and runs_on((finite % 1).round(4))
+    if column.shapes[0][0] in ("0.0000", "00.0000") and runs_on((finite % 1).round(4)):  # 01.2024
+        named = named or bool(np.ptp(finite) > 10 and np.abs(finite % 1 - 0.2).max() < 0.02)
+        plausible |= named
     if not len(finite) or finite.min() < 0 or not (plausible or is_packed(finite)):
         return None
     if (reading := NumericDates(values, column, table, named).read(options, log)) is None:
@@ -97,7 +101,7 @@ def _from_text(column: Column, table: Table, options: Options, log: Log) -> Stam
     stamps = dates.resolve(parts, column, table.lines, options, log)
     if "H" in parts:
         stamps = stamps + dates.clock(parts)
-    written = column.kinds == DATE
+    written = (column.kinds == DATE) & (parts["y"] + parts["loose"] + parts["short"] > 0)  # not a summary
     if not written.any() or np.isnat(stamps[written]).mean() > 0.25:
         return None
     if "O" in parts:
@@ -116,25 +120,48 @@ def _whole(column: Column) -> np.ndarray:
 def _from_parts(columns: list[Column], given: bool) -> Timeline | None:
     """Year, month and day in columns of their own."""
     parts = {calendar_role(column): column for column in reversed(columns)}
-    if given and len(columns) > 1 and "year" not in parts and (columns[0].kinds == NUMBER).any():
+    if named := _beside_month_names(columns):
+        parts = named | {role: parts[role] for role in ("year", "day") if role in parts}
+    elif given and len(columns) > 1 and "year" not in parts and (columns[0].kinds == NUMBER).any():
         parts = dict(zip(("year", "month", "day"), columns, strict=False))
     elif not given and len(columns) > 3 and not any(column.header for column in columns):
         year, month, day = (_whole(column) for column in columns[:3])
         if year.min() > 1800 and year.max() < 2200 and runs_on(year * 12.0 + month + day / 32):
             daily = (Parsed(columns[2]).values == day).all() and day.max() <= 31
             parts = dict(zip(("year", "month", "day")[: 2 + daily], columns, strict=False))
-    if "year" not in parts or not parts.keys() & {"month", "quarter"}:
+    if "year" not in parts or not parts.keys() & {"month", "quarter", "week"}:
         return None
     year = _whole(parts["year"])
+    if not parts.keys() & {"month", "quarter"}:
+        stamps = dates.iso_weeks(year, _whole(parts["week"]))
+        return None if np.isnat(stamps).any() else Timeline(stamps, [parts["year"], parts["week"]])
     if "month" not in parts:
         stamps = calendar(year, 3 * _whole(parts["quarter"]) - 2)
         return None if np.isnat(stamps).any() else Timeline(stamps, [parts["year"], parts["quarter"]])
     if not (month := _whole(parts["month"])).any():
-        month = np.array([MONTHS.get(fold(name).rstrip("."), 0) for name in parts["month"].text.to_pylist()])
+        month = np.array([month_of(name) for name in parts["month"].text.to_pylist()])
     day = _whole(parts["day"]) if "day" in parts else np.ones_like(year)
     stamps = calendar(dates.full_years(year, month > 0), month, day)
     used = [parts[role] for role in ("year", "month", "day") if role in parts]
     return Timeline(stamps, used) if np.isnat(stamps).mean() < UNREAD_NAMED else None
+
+
+def _beside_month_names(columns: list[Column]) -> dict[str, Column]:
+    """Under any header, a column of months' names and the years and days near it."""
+    for at, column in enumerate(columns[:10]):
+        if len(column.rows) < 2 or not all(map(month_of, column.text[:50].to_pylist())):
+            continue
+        parts = {"month": column}
+        for other in columns[max(at - 2, 0) : at + 3]:
+            values = Parsed(other).values
+            full = 1800 < values.min() <= values.max() < 2200
+            short = values.max() < 100 and 0 < (np.diff(values) != 0).sum() < len(values) / 8
+            if (values % 1 == 0).all() and (full or (short and column.cell(0) != column.cell(1))):
+                parts.setdefault("year", other)
+            elif np.isin(values, range(1, 32)).all() and np.ptp(values) > 20 and other.role in ("", "day"):
+                parts.setdefault("day", other)
+        return parts if "year" in parts else {}
+    return {}
 
 
 def _with_times(found: Timeline, table: Table) -> Timeline:
