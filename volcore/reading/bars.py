@@ -6,6 +6,7 @@ import numpy as np
 
 from volcore.inputs import Array
 from volcore.reading.grid import Column
+from volcore.reading.likeness import encloses, leaps, opens
 from volcore.reading.numbers import Numbers
 from volcore.reading.words import says
 
@@ -14,7 +15,7 @@ def find_bars(columns: list[Column], numbers: Numbers, order: np.ndarray) -> dic
     """The column of each part of a bar, or nothing. `order` sorts the rows by series and time."""
     if not 3 <= len(columns) <= 12 or len(order) < 10:
         return {}
-    sample = {column: numbers.parsed(column).values[order[:2000]] for column in columns}
+    sample = {column: numbers.parsed(column).values[order[-2000:]] for column in columns}
     # A change or a volume may stand between the prices.
     levels = [column for column, values in sample.items() if _is_level(values)]
     for parts in (("open", "high", "low", "close"), ("high", "low", "close")):
@@ -26,8 +27,7 @@ def find_bars(columns: list[Column], numbers: Numbers, order: np.ndarray) -> dic
 
 
 def _is_level(values: Array) -> bool:
-    logs = np.log(values[values > 0])
-    return len(logs) > max(9, 9 * (values < 0).sum()) and bool(np.median(np.abs(np.diff(logs))) < 0.15)
+    return (values > 0).sum() > max(9, 9 * (values < 0).sum()) and not leaps(values)
 
 
 def _may_close(column: Column) -> bool:
@@ -35,17 +35,13 @@ def _may_close(column: Column) -> bool:
 
 
 def _is_bar(parts: Array) -> bool:
-    *first, high, low, last = parts[:, np.isfinite(parts).all(axis=0)]
-    inside = np.array([*first, last])
-    if (
-        len(last) < 10
-        or ((low > 0) & (low <= inside.min(axis=0)) & (high >= inside.max(axis=0))).mean() < 0.97
-    ):
+    """Early history often has the close in every column, which shows nothing."""
+    *first, high, low, last = parts[:, np.isfinite(parts).all(axis=0) & (np.ptp(parts, axis=0) > 0)]
+    if not all(encloses(high, low, part) for part in (*first, last)):
         return False
     overlapping = ((low[1:] <= high[:-1]) & (high[1:] >= low[:-1])).mean() > 0.5
     # Separate series keep their order, and an open follows the close before it. So does a bar's middle.
     early = first[0] if first else (high + low) / 2
     crossing = 0.1 < (last > early).mean() < 0.9
-    ahead, behind = np.median(np.abs(early[1:] - last[:-1])), np.median(np.abs(last[1:] - early[:-1]))
     narrow = np.median(high - low) < 8 * np.abs(np.diff(last)).mean()
-    return bool(overlapping and crossing and ahead < 0.7 * behind and narrow)
+    return bool(overlapping and crossing and opens(early, last) and narrow)

@@ -7,7 +7,7 @@ import numpy as np
 from volcore.reading.grid import Flags, Grid, Ints
 from volcore.reading.options import Log
 from volcore.reading.shapes import DATE, EMPTY, MISSING, NUMBER, TEXT, TIME
-from volcore.reading.words import CALENDAR_ROLES, CLOSES, label
+from volcore.reading.words import CALENDAR_ROLES, CLOSES, label, month_of
 
 _FIELDS = (*CLOSES, "open", "high", "low", "aside", "return")
 
@@ -82,7 +82,9 @@ def _aligned(grid: Grid, head: int, data: Ints, types: Ints) -> list[str]:
     if grid.delimiter == "whitespace" and TIME in types:
         cells.insert(int(np.argmax(types == TIME)), "")
         return cells
-    firsts = grid.cells.take(grid.at(data[:3], 0)).to_pylist()
+    if month_of(cells[0]) or (grid.delimiter == "whitespace" and any(map(month_of, grid.row(data[0])[:2]))):
+        return ["", *cells]
+    firsts = [cell.rstrip(".") for cell in grid.cells.take(grid.at(data[:3], 0)).to_pylist()]
     counted = firsts in (["1", "2", "3"], ["0", "1", "2"])
     dates_next = types[1] == DATE or len(grid.cells[int(grid.at(data[0], 1))].as_py()) == 8
     stamped = types[0] == DATE or (

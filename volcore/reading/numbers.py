@@ -80,7 +80,8 @@ def usual_marks(grid: Grid, columns: list[Column], log: Log) -> dict[str, str]:
     if grid.delimiter == ";":  # which is chosen to leave the comma free
         return {",": ","}
     bare = grid.delimiter in (",", "whitespace") and not grid.quoted
-    return {".": "."} if bare + english + (not dayfirst) >= 2 else {}
+    point = {".": "."} if bare + english + (not dayfirst) >= 2 else {}
+    return point | ({",": "."} if english else {})
 
 
 @dataclass
