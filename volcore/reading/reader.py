@@ -20,6 +20,7 @@ from volcore.reading.options import MAX_BYTES, Log, Options, checked
 from volcore.reading.panel import combine
 from volcore.reading.shapes import NUMBER
 from volcore.reading.text import split
+from volcore.reading.transposing import upright
 from volcore.reading.workbook import Workbook, is_workbook
 
 
@@ -34,7 +35,8 @@ def read(source: Any, *, name: str | None = None, **overrides: Any) -> Dataset:
         name: What to call the data; by default the file's name.
         **overrides: Keywords that replace a guess, in every file: encoding, sheet, delimiter, header_row,
             date_column, dayfirst, yearfirst, decimal, value_column, series_column, kind, unit, compounding,
-            periods_per_year, duplicates and drop_nonpositive. `docs/data-formats.md` gives their values.
+            periods_per_year, duplicates, drop_nonpositive, newest_first, swapped_dates, mixed_frequency and
+            wrapped. `docs/data-formats.md` gives their values.
 
     Returns:
         A `Dataset` in the file's own unit, whose `notes` say what was guessed.
@@ -80,7 +82,7 @@ def inspect(source: Any, *, rows: int = 20, **overrides: Any) -> Inspection:
     columns: list[str] = []
     preview = pd.DataFrame()
     with suppress(InputError):
-        grid = _cells(_content(source), options, log, sheets)
+        grid = upright(_cells(_content(source), options, log, sheets), log)
         first = range(min(rows, len(grid)))
         cells = [{str(position): cell for position, cell in enumerate(grid.row(row), 1)} for row in first]
         preview = pd.DataFrame(cells, pd.Index(grid.lines[: len(cells)], name="Row")).fillna("")
@@ -90,7 +92,7 @@ def inspect(source: Any, *, rows: int = 20, **overrides: Any) -> Inspection:
 
 def _read_one(file: str, source: Any, name: str | None, options: Options) -> Dataset:
     log = Log()
-    grid = _cells(_content(source), options, log, [])
+    grid = upright(_cells(_content(source), options, log, []), log)
     table = find_table(grid, options.header_row, log)
     with np.errstate(all="ignore"):  # absurd numbers are judged by their results
         return assemble(grid, table, name or PurePath(file).stem or "Data", file, options, log)

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from volcore.errors import InputError
 from volcore.reading.grid import Grid, cut, packed, regular
+from volcore.reading.likeness import leaps
 from volcore.reading.options import Log, check_size
 from volcore.reading.shapes import DATE, NUMBER, TIME, ZEROS, kind_of
 from volcore.reading.words import MONTHS, fold, label
@@ -26,6 +27,10 @@ _UNUSUAL = re.compile(f"[{''.join(map(chr, _PLAIN_CHARACTERS))}]")
 # Between spaces, a cell is a quotation, or a word with those that plainly belong to it.
 _WORD = re.compile(r""""([^"]*)"|((?:(?i:adj\.?) )?[^ \t]+(?: [AP]M\b| %)?)""")
 _QUOTED_LINE = re.compile(r'"(?=.*([;\t]|,.*,|[-/]\d+,))([^"]|"")*"')
+_GROUPED = re.compile(r"(?<!\S)([1-9]\d{0,2})(?: \d{3})+(?:[.,]\d+)?(?!\S)")
+# The box that Stata or a database draws round a table, and Stata's row numbers outside it.
+_RULE = re.compile(r"^ *[+|┌├└╞][-=+─═┬┼┴╪]{4,}[+|┐┤┘╡] *$", re.MULTILINE)
+_BOX = re.compile(r"^ *(\d+\. *)?\||\| *$", re.MULTILINE)
 _NAMED_DATE = re.compile(
     r"(?<!\S)(?:\d\d?\.? ([^\W\d]{3,12})\.?|([^\W\d]{3,12})\.? \d\d?,?) (?:\d{4}(?!\S)|\d\d(?=\s+\S))"
 )
@@ -46,6 +51,8 @@ def split(text: str, delimiter: str | None, log: Log) -> Grid:
     # A spreadsheet that separates by semicolons pads the lines of a comma-separated file with them.
     if re.search(r"\n[^;\n]*,[^;\n]*;+\n", text[:2000]) and not re.search(r";[^;\n]", text):
         text = text.replace(";", "")
+    if _RULE.search(text[:3000]):
+        text = _BOX.sub("", _RULE.sub("", text.replace("│", "|")))
     data = plain(text.rstrip("\n") if text.endswith("\n\n") else text).encode()
     lines = _lines(data)
     picks = np.unique(np.r_[: min(10, len(lines)), np.linspace(0, len(lines) - 1, 40).astype(int)])
@@ -55,8 +62,40 @@ def split(text: str, delimiter: str | None, log: Log) -> Grid:
         if (delimiter or _sniff(unquoted)) != "none":  # a spreadsheet has quoted each whole line
             lines = pc.replace_substring(pc.replace_substring_regex(lines, '^"(.*)"\n?$', r"\1"), '""', '"')
             sample = unquoted
-    delimiter = log.guesses["delimiter"] = delimiter or _sniff(sample)
+    if delimiter is None:
+        delimiter = _sniff(sample)
+        if delimiter == "whitespace" and _groups_thousands(list(_each(lines[:500]))):
+            delimiter = "grouped"
+    log.guesses["delimiter"] = delimiter
+    if delimiter == "grouped":
+        log.notes.append("A space within a number marks thousands.")
+        data, delimiter = _joined(data.decode()).encode(), "whitespace"
+        lines = _lines(data)
     return _grid(data, lines, delimiter)
+
+
+def _joined(text: str) -> str:
+    return _GROUPED.sub(lambda number: number[0].replace(" ", "\xa0"), text)
+
+
+def _groups_thousands(lines: list[str]) -> bool:
+    """Whether "4 012.5", between spaces, is one number."""
+    found = [match for line in lines if (match := _GROUPED.search(line))]
+    rows = [line for line in lines if _digits(line.translate(ZEROS), "whitespace")]
+    if len(found) < 2:
+        return False
+    apart, joined = ({len(_cells(form(row), "whitespace")) for row in rows[1:-1]} for form in (str, _joined))
+    if sum(" 0" in match[0] for match in found) > 0.01 * len(found) or len(apart) > len(joined) == 1:
+        return True
+    above = lines[max(lines.index(rows[0]) - 1, 0)]
+    if above != rows[0] and (names := {len(_cells(above, "whitespace"))}) in (apart, joined):
+        return names != apart
+    if len(found) < len(rows) - 2:
+        return False
+    if len({match[1] for match in found}) == 1:
+        raise InputError(f"'{found[0][0]}' may be one number or two. Choose the delimiter.", "delimiter")
+    whole, tails = (np.array([float(re.sub(r" |[.,].*", "", m[0])[cut:]) for m in found]) for cut in (0, -3))
+    return leaps(tails) and not leaps(whole)
 
 
 def _lines(data: bytes) -> pa.Array:
@@ -177,6 +216,8 @@ def _sniff(sample: list[str]) -> str:
 
 def _between_two_columns(data: list[str], header: str, headed: bool) -> str:
     """Lines such as "7,125" and "7 125.5" are one number, unless a header or a counter shows two columns."""
+    if all(re.fullmatch(r"\d{3}( \d{3}){2,}", line.strip()) for line in data[:-1] or data):
+        return "whitespace"  # three digits at the head of every line are no billions
     for delimiter in (",", "whitespace"):
         firsts = [cells[0] for line in data if len(cells := _cells(line, delimiter)) == 2]
         if len(firsts) > _MOST_LINES * len(data):
