@@ -116,10 +116,9 @@ def test_asks_and_the_answer_settles_it(option):
         (text(BARS, "Date,Close", "{t:%d-%b-%Y},{c}").replace("May", "Svi"), "23 dates cannot be read"),
         (text(BARS, "Date,Close", "{t:%Y-%d-%m},{c}"), "cannot be read"),
         (text(BARS, "Date,Close", "{t:%d-%b},{c}"), "have no year"),
-        (BARS[["c"]].T.to_csv(), "run across"),
         ("<!DOCTYPE html><p>404</p>", "web page"),
     ],
-    ids=["thousands", "decimals", "two orders", "unknown month", "ydm", "no year", "transposed", "html"],
+    ids=["thousands", "decimals", "two orders", "unknown month", "ydm", "no year", "html"],
 )
 def test_refuses_what_it_would_misread(source, message):
     with pytest.raises(InputError, match=message):

@@ -154,10 +154,10 @@ GRID = pd.DataFrame(BARS.c.to_numpy()[:240].reshape(20, 12), range(2000, 2020), 
     [
         (text(BARS, "Date,Open,Close", "{t:%F},{o},{c} XYZ"), "'Close' are not numbers"),
         (text(BARS, "", "{t:%F}\n{o}\n{c}"), "share one column"),
-        (GRID.to_csv(index_label="Year"), "months run across"),
+        (GRID.to_csv(index=False), "months run across"),
         ((2e3 * BARS.c.pct_change()).to_csv(header=["Return (bps)"]), "basis points"),
     ],
-    ids=["unread close", "a cell a line", "years by months", "basis points"],
+    ids=["unread close", "a cell a line", "months with no year", "basis points"],
 )
 def test_refuses_what_it_would_misread(source, message):
     with pytest.raises(InputError, match=message):

@@ -1,7 +1,9 @@
 """A table of cells to a Dataset."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ from volcore.reading.frequency import infer
 from volcore.reading.grid import Column, Grid, Ints
 from volcore.reading.layout import Table
 from volcore.reading.numbers import Numbers, usual_marks
+from volcore.reading.opinion import Evidence, implausible, second_opinion
 from volcore.reading.options import Log, Options, check_size
 from volcore.reading.series import Series, bars_of, once_a_date, positive, read_values
 from volcore.reading.shapes import DATE, NUMBER
@@ -41,20 +44,32 @@ def assemble(grid: Grid, table: Table, name: str, file: str, options: Options, l
     groups = _groups(ids, len(table.lines))
     labels = _labels(timeline.stamps if timeline else None, groups, log)
     order = np.concatenate([_in_time_order(rows, labels) for rows in groups.values()] or [np.arange(0)])
+    order = order[::-1] if options.newest_first and not timeline else order
     picks = choose(table, candidates, numbers, order, options)
     if ids and len(picks) > 1 and not options.value_column:
-        picks = [_one_field(picks)]
-    calendars = _calendars(table, picks, timeline, labels, groups, options, log)
+        picks = [_one_field(picks, numbers, order)]
     check_size(0, len(picks) * len(groups), "series")
+    own_dates = _own_dates(table, picks, timeline)
 
-    found = list(_series(picks, groups, calendars, numbers, log))
+    @cache
+    def calendar(column: Column | None) -> np.ndarray:
+        stamps = read_dates(column, table, options, log) if column else None
+        return labels if stamps is None else _labels(stamps, groups, log)
+
+    def series_in(pick: Pick) -> list[Series]:
+        own = calendar(own_dates.get(pick.column))
+        return list(_series(pick, groups, own, numbers, log, alone=len(picks) == 1))
+
+    found: list[Series] = []
+    for pick in picks:
+        with _spared(pick.column, bool(found) and not options.value_column, log):
+            found += series_in(pick)
+    found = second_opinion(found, Evidence(table, numbers, series_in, options, log))
     if ids:  # a long table whose "series" are the fields of one instrument
         found.sort(key=lambda s: label(s.name).role not in CLOSES or bool(label(s.name).stem))
     kind, found = _of_one_kind(found, numbers, options, bool(ids or options.value_column))
     _report_unused(found, table, labels, log)
-    if kind == "prices":
-        found = [positive(series, table.lines, options, log) for series in found]
-    found = _varying([once_a_date(series, table.lines, options, log) for series in found], kind)
+    found = _varying(_cleaned(found, kind, table, options, log), kind)
     _describe(found, candidates, ids, kind, log)
 
     frame = joined({series.name: pd.Series(series.values, series.index()) for series in found})
@@ -69,9 +84,7 @@ def assemble(grid: Grid, table: Table, name: str, file: str, options: Options, l
         main = next(series.pick.column for series in found if series.name == first)
         percent = numbers.parsed(main).percent
         unit, compounding = meaning.scale_of(frame, main.name, percent, periods, options, log)
-    parts = {pick.name: {p: numbers.values(c) for p, c in pick.bars.items()} for pick in picks}
-    bars = {s.name: bars_of(s, parts[s.pick.name], log) for s in found if kind == "prices" and s.pick.bars}
-    ohlc = {name: own for name, own in bars.items() if own is not None}
+    ohlc = _ohlc(found, numbers, log) if kind == "prices" else {}
     dropped = dropped_rows([(file, *entry) for entry in sorted(set(log.dropped))])
     if len(dropped):
         rows_hit = dropped["row"].unique()
@@ -83,18 +96,51 @@ def assemble(grid: Grid, table: Table, name: str, file: str, options: Options, l
 
 
 def _series(
-    picks: list[Pick], groups: dict[str, Ints], calendars: dict[str, np.ndarray], numbers: Numbers, log: Log
+    pick: Pick, groups: dict[str, Ints], labels: np.ndarray, numbers: Numbers, log: Log, alone: bool
 ) -> Iterator[Series]:
-    """One for each column picked and each series of a long table."""
-    for pick in picks:
-        values, labels = read_values(pick, numbers, log), calendars[pick.column.name]
-        for owner, rows in groups.items():
-            rows = _in_time_order(rows[np.isfinite(values[rows])], labels)
-            title = pick.name if not owner else owner if len(picks) == 1 else f"{owner} {pick.name}"
-            if len(rows) == 1:
-                log.dropped.append((int(numbers.lines[rows[0]]), f"It is the only value of {title}"))
-            elif len(rows):
-                yield Series(title, pick, rows, labels[rows], values[rows])
+    """One for a column, or one for each series of a long table."""
+    values = read_values(pick, numbers, log)
+    for owner, rows in groups.items():
+        rows = _in_time_order(rows[np.isfinite(values[rows])], labels)
+        title = pick.name if not owner else owner if alone else f"{owner} {pick.name}"
+        if len(rows):
+            yield Series(title, pick, rows, labels[rows], values[rows])
+
+
+@contextmanager
+def _spared(column: Column, unasked: bool, log: Log) -> Iterator[None]:
+    """A fault in a column that nobody asked for leaves out that column, and not the file."""
+    try:
+        yield
+    except InputError as error:
+        if not unasked:
+            raise
+        log.notes.append(f"'{column.name}' was left out. {error}")
+
+
+def _cleaned(found: list[Series], kind: str, table: Table, options: Options, log: Log) -> list[Series]:
+    cleaned = []
+    main = next((series for series in found if np.ptp(series.values) > 0), found[0])
+    for series in found:
+        unasked = series.pick.column is not main.pick.column and not options.value_column
+        drop = unasked if options.drop_nonpositive is None else options.drop_nonpositive
+        with _spared(series.pick.column, unasked, log):
+            if kind == "prices":
+                series = positive(series, table.lines, drop, log)
+            elif unasked and not options.compounding:
+                meaning.check_beside(series.values, main.values)
+            cleaned.append(once_a_date(series, table.lines, options, log))
+    return cleaned
+
+
+def _ohlc(found: list[Series], numbers: Numbers, log: Log) -> dict[str, pd.DataFrame]:
+    ohlc, values = {}, cache(numbers.values)
+    for series in (series for series in found if series.pick.bars):
+        with _spared(series.pick.bars["high"], True, log):
+            bars = bars_of(series, {part: values(column) for part, column in series.pick.bars.items()}, log)
+            if bars is not None:
+                ohlc[series.name] = bars
+    return ohlc
 
 
 def joined(series: dict[str, pd.Series]) -> pd.DataFrame:
@@ -157,41 +203,32 @@ def _in_time_order(rows: Ints, labels: np.ndarray) -> Ints:
     return rows[dated][np.argsort(own[dated].view(np.int64), kind="stable")]
 
 
-def _one_field(picks: list[Pick]) -> Pick:
+def _one_field(picks: list[Pick], numbers: Numbers, order: Ints) -> Pick:
     """A long table is read for one field."""
     for roles in (CLOSES, ("return",)):
         if named := [pick for pick in picks if pick.column.role in roles]:
             return named[0]
     if named := [pick for pick in picks if "value" in pick.name.lower()]:
         return named[0]
+    columns = ((pick, numbers.parsed(pick.column).values) for pick in picks)
+    left = [p for p, own in columns if not (implausible(p.column, own) or implausible(p.column, own[order]))]
+    if len(left) == 1:
+        return left[0]
     names = listed([pick.column.name for pick in picks], 10)
     raise InputError(f"Which of {names} holds the prices or returns? Choose the column.", "value_column")
 
 
-def _calendars(
-    table: Table,
-    picks: list[Pick],
-    timeline: Timeline | None,
-    labels: np.ndarray,
-    groups: dict[str, Ints],
-    options: Options,
-    log: Log,
-) -> dict[str, np.ndarray]:
+def _own_dates(table: Table, picks: list[Pick], timeline: Timeline | None) -> dict[Column, Column]:
     """Tables set side by side each have their own dates, to the left of their values."""
-    calendars = {pick.column.name: labels for pick in picks}
     if timeline is None or len(table.of_type(DATE)) < 2:
-        return calendars
+        return {}
     left, beside = timeline.columns[0], {}
     for column in table.columns:
         left = column if table.types[column.name] == DATE else left
-        beside[column.name] = left
-    dates = {beside[name].name: beside[name] for name in calendars}
-    twins = all(column.header == timeline.columns[0].header for column in dates.values())
-    if len(dates) > 1 or twins:
-        stamps = {name: read_dates(column, table, options, log) for name, column in dates.items()}
-        own = {name: _labels(days, groups, log) for name, days in stamps.items() if days is not None}
-        calendars = {name: own.get(beside[name].name, labels) for name in calendars}
-    return calendars
+        beside[column] = left
+    dates = {beside[pick.column] for pick in picks}
+    twins = all(column.header == timeline.columns[0].header for column in dates)
+    return beside if len(dates) > 1 or twins else {}
 
 
 def _of_one_kind(
@@ -270,7 +307,7 @@ def _varying(found: list[Series], kind: str) -> list[Series]:
 
 
 def _describe(found: list[Series], candidates: list[Column], ids: Column | None, kind: str, log: Log) -> None:
-    read = list(dict.fromkeys(series.pick.column.name for series in found))
+    read = list(dict.fromkeys(c.name for s in found for c in (s.pick.column, *s.pick.continued)))
     log.guesses.update(value_column=read[0] if len(read) == 1 else read, kind=kind)
     split = f", one series for each '{ids.name}'" if ids else ""
     quoted = [f"'{name}'" for name in read]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from volcore.errors import InputError
-from volcore.inputs import Array, listed
+from volcore.inputs import listed
 from volcore.reading.bars import find_bars
 from volcore.reading.dates import Stamps
 from volcore.reading.grid import Column, matches
@@ -16,17 +16,13 @@ from volcore.reading.layout import Table
 from volcore.reading.numbers import Numbers
 from volcore.reading.options import Options
 from volcore.reading.shapes import NUMBER, TEXT
-from volcore.reading.words import CALENDAR_ROLES, CLOSES, MONTHS, fold, label, says
+from volcore.reading.words import CALENDAR_ROLES, CLOSES, label, says
 
 _BAR = ("open", "high", "low")
+_UNNAMED = re.compile(r"|(Unnamed: |\.\.\.)\d+")  # as pandas and R write it
 _NO_COLUMN = "There is no column of prices or returns. Choose one."
-_SAMPLE_ROWS = 500  # enough to judge a column by its values
-_MOST_CLOSES = 6  # that one instrument has: adjusted, last, previous and so on
 # A table is one of tickers if it has more columns than this, and more than this many for each field's name.
 _WIDE, _WIDE_PER_FIELD = 12, 5
-_LAGGED_SHARE = 0.8  # of rows that repeat another column's row before
-_COUNTING_SHARE = 0.7  # of a counter's steps that are by one
-_VOLUME_LEAP = 0.15  # a median change in the logarithm that no price has
 
 
 @dataclass(eq=False)
@@ -34,6 +30,7 @@ class Pick:
     name: str
     column: Column
     bars: dict[str, Column] = field(default_factory=dict)  # open, high, low, and their own close
+    continued: list[Column] = field(default_factory=list)  # the rest of a series that runs across the rows
 
 
 def series_column(table: Table, stamps: Stamps | None, used: list[Column], options: Options) -> Column | None:
@@ -74,7 +71,7 @@ def choose(
 ) -> list[Pick]:
     """The series, main one first. `order` sorts the rows by series and time."""
     if options.value_column:
-        picks = [_with_bars(c, candidates) for c in table.named(options.value_column, "value_column")]
+        picks = [with_bars(c, candidates) for c in table.named(options.value_column, "value_column")]
     else:
         picks = _guess(candidates, numbers, order, options)
         _check_guess(table, picks)
@@ -85,8 +82,6 @@ def choose(
 
 
 def _check_guess(table: Table, picks: list[Pick]) -> None:
-    if len({MONTHS.get(fold(pick.column.header).rstrip(".")) for pick in picks} - {None}) == 12:
-        raise InputError("The months run across the header. Rearrange the table, so that each has a row.")
     # The open must not stand in for a close that cannot be read.
     ranks = {role: rank for rank, role in enumerate(CLOSES)}
     taken = ranks.get(picks[0].column.role, len(CLOSES))
@@ -105,21 +100,21 @@ def _check_guess(table: Table, picks: list[Pick]) -> None:
 def _guess(candidates: list[Column], numbers: Numbers, order: np.ndarray, options: Options) -> list[Pick]:
     """By the columns' names where those are known, else by their values."""
     columns = [column for column in candidates if not _is_label(column, numbers, len(candidates))]
-    if any(column.header for column in columns):
-        columns = [column for column in columns if column.header or column.owner]
+    if not all(_UNNAMED.fullmatch(column.header) for column in columns):
+        columns = [column for column in columns if not _UNNAMED.fullmatch(column.header) or column.owner]
     if not columns:
         raise InputError(_NO_COLUMN, "value_column")
     if returns := _returns_wanted(columns, numbers, options.kind):
         return _each(returns)
-    closes = _closes_by_instrument(columns, numbers, order)
-    picks = [_with_bars(column, columns) for own in closes.values() for column in _best_closes(own)]
+    closes = _closes_by_instrument(columns)
+    picks = [with_bars(column, columns) for own in closes.values() for column in _best_closes(own)]
     if named := _by_name(columns, picks, set(closes)):
         return named
     if found := _by_structure(columns, numbers, order):
         return [found]
     beaten = {column for own in closes.values() for column in own} - {pick.column for pick in picks}
     series = [column for column in columns if column not in beaten and not _is_aside(column, set(closes))]
-    return _wide_table(columns, series, numbers, order)
+    return _wide_table(columns, series)
 
 
 def _each(columns: list[Column]) -> list[Pick]:
@@ -142,13 +137,10 @@ def _returns_wanted(columns: list[Column], numbers: Numbers, kind: str | None) -
     return columns if returns and not closes else returns
 
 
-def _closes_by_instrument(
-    columns: list[Column], numbers: Numbers, order: np.ndarray
-) -> dict[str, list[Column]]:
+def _closes_by_instrument(columns: list[Column]) -> dict[str, list[Column]]:
     groups = defaultdict(list)
-    closes = [column for column in columns if column.role in CLOSES]
-    for column in closes:
-        if len(closes) > _MOST_CLOSES or not any(_lags(column, other, numbers, order) for other in closes):
+    for column in columns:
+        if column.role in CLOSES:
             groups[_instrument(column)].append(column)
     return groups
 
@@ -183,66 +175,39 @@ def _by_name(columns: list[Column], picks: list[Pick], instruments: set[str]) ->
     return sure + [pick for pick in peers if pick not in sure and (pick.bars or not sure[0].bars)]
 
 
-def _wide_table(
-    columns: list[Column], series: list[Column], numbers: Numbers, order: np.ndarray
-) -> list[Pick]:
-    """Each of `series` but the volumes. Names such as LOW or "High Yield" are series here."""
+def _wide_table(columns: list[Column], series: list[Column]) -> list[Pick]:
+    """Names such as LOW or "High Yield" are series here."""
     if {"high", "low"} <= set(_fields(columns)):
         names = listed([column.name for column in columns], 10)
         raise InputError(f"Which of {names} is the closing price? Choose the column.", "value_column")
     if not series and any(says(column.header, "volume") for column in columns):
         raise InputError(_NO_COLUMN, "value_column")
-    steady = [c for c in series if not _is_volume(numbers.parsed(c).values[order[:_SAMPLE_ROWS]])]
-    return _each(steady or series or columns)
+    return _each(series or columns)
 
 
 def _instrument(column: Column) -> str:
     return column.owner or column.stem
 
 
-def _lags(column: Column, other: Column, numbers: Numbers, order: np.ndarray) -> bool:
-    """A previous close, under any name, is the close of the row before."""
-    if column is other or len(order) < 10:
-        return False
-    own, ahead = (numbers.parsed(c).values[order[:_SAMPLE_ROWS]] for c in (column, other))
-    return bool((own[1:] == ahead[:-1]).mean() > max(_LAGGED_SHARE, (own == ahead).mean()))
-
-
 def _is_aside(column: Column, stems: set[str]) -> bool:
     if column.role in _BAR:
         return bool(column.stem) and column.stem in stems
+    if re.fullmatch("[A-Z]{2,3}", column.header):  # VOL or CAP may be a ticker, which its values will tell
+        return False
     own = label(re.sub(r"[(\uff08\[].*", "", column.header)).stem  # a unit in brackets names no instrument
     return column.role == "aside" and (not own or column.stem in stems or says(column.header, "volume"))
 
 
-def _is_volume(values: Array) -> bool:
-    """Whole numbers that leap from row to row as no price does."""
-    values = values[np.isfinite(values)]
-    whole = len(values) > 20 and (values % 1 == 0).all() and values.min() >= 0 and np.median(values) > 100
-    return bool(whole and np.median(np.abs(np.diff(np.log1p(values)))) > _VOLUME_LEAP)
-
-
 def _is_label(column: Column, numbers: Numbers, among: int) -> bool:
-    """Row numbers, codes and parts of dates."""
-    if among == 1 or column.role not in ("", *CALENDAR_ROLES, "id"):
+    """Codes and parts of dates, by their names."""
+    if among == 1 or column.stem or column.role not in (*CALENDAR_ROLES, "id"):
         return False
     values = numbers.parsed(column).values
     values = values[np.isfinite(values)]
-    steps, whole = np.diff(values), bool((values == np.floor(values)).all())
-    if column.role and not column.stem and (whole or (steps >= 0).all()):
-        return True
-    if column.position == 0 and len(steps) > 9 and 1500 < values[0] < 2200 and np.ptp(values) < len(steps):
-        years = np.unique(values.astype(int), return_counts=True)[1][1:-1]
-        if (steps > 0).all() and len(years) > 1 and np.ptp(years) <= 0.05 * years.max():
-            return True  # 1980.1 or 1980.25: each year has as many rows as the next
-    if not whole or len(steps) < 2:
-        return False
-    # The index of a filtered or re-sorted data frame has holes or runs backwards.
-    counts = max((steps == 1).mean(), (steps == -1).mean()) > _COUNTING_SHARE
-    return bool(counts or (not column.header and len(steps) > 9 and (steps > 0).all()))
+    return not (values % 1).any() or bool((np.diff(values) >= 0).all())
 
 
-def _with_bars(column: Column, columns: list[Column]) -> Pick:
+def with_bars(column: Column, columns: list[Column]) -> Pick:
     """The column with its open, high and low, on the adjusted basis if the file has that."""
     own = label(column.header)
     pick = Pick(column.owner or column.name, column)

@@ -20,6 +20,8 @@ _INTRADAY_GAP, _DAILY_GAP = 0.8, 4.5  # the longest, in days
 _CLOSE = 0.055  # how far a conventional figure may be from the count
 _HOLIDAYS = 8  # the days that one long holiday can take from a short sample
 _HOLE, _FEWEST_GAPS = 90, 12  # days; and the fewest gaps that can overrule a convention
+_A_DAY = np.timedelta64(1, "D")
+_FEWEST_ROWS, _REGULAR = 20, 0.8  # that set a rhythm; and the share of a regular rhythm's gaps that keep it
 RESAMPLED = ("daily", "weekly", "monthly")
 
 
@@ -43,6 +45,30 @@ def infer(index: pd.Index) -> tuple[str, float]:
         if shortest <= gap <= longest:
             return frequency, followed(index, periods)
     return "irregular", float(f"{365.25 / gaps.mean():.3g}")
+
+
+def slower_end(stamps: np.ndarray) -> tuple[str, np.ndarray, bool]:
+    """The rows at either end, in the file's order, that keep a regular rhythm far slower than the rest's.
+
+    Gives their frequency, or "" if there are none; their positions; and whether the rest spans any of them.
+    """
+    for positions in (np.arange(len(stamps)), np.arange(len(stamps))[::-1]):
+        if len(stamps) < _FEWEST_ROWS or abs(stamps[positions[1]] - stamps[positions[0]]) < 5 * _A_DAY:
+            continue
+        steps = np.diff(stamps[positions]) / _A_DAY
+        for frequency, (shortest, longest, _) in reversed(_SLOW.items()):
+            count = int((np.abs(steps) < shortest).argmax())
+            run, rest = np.abs(steps[:count]), steps[count:]
+            if count < 2 or len(rest) < _FEWEST_ROWS or np.median(np.abs(rest)) > shortest / 2:
+                continue
+            # The row where the two meet is a slow one, unless the rest goes on from it in its own step.
+            onwards = rest[0] * np.sign(np.median(rest))
+            count += not 0 < onwards <= max(_DAILY_GAP, 1.5 * np.median(np.abs(rest)))
+            slow, others = stamps[positions[:count]], stamps[positions[count:]]
+            overlaps = bool(((others.min() <= slow) & (slow <= others.max())).any())
+            if (run[:-1] <= longest).mean() >= _REGULAR and count >= (3 if overlaps else _FEWEST_GAPS):
+                return frequency, np.sort(positions[:count]), overlaps
+    return "", np.arange(0), False
 
 
 def days_a_year(days: pd.DatetimeIndex) -> float:

@@ -19,6 +19,7 @@ class Table:
     columns: list[Column]
     types: dict[str, int]  # column -> the kind of most of its cells
     lines: Ints  # each row's number in the file
+    ends_short: bool = False  # the last row was cut off, or ends a series that runs across the rows
 
     def of_type(self, *kinds: int) -> list[Column]:
         return [column for column in self.columns if self.types[column.name] in kinds]
@@ -41,11 +42,6 @@ def find_table(grid: Grid, header_row: int | None, log: Log) -> Table:
             "There are no rows of data: no numbers were found"
             + (" below the header." if header_row else "."),
             "header_row" if header_row else "delimiter" if grid.delimiter else "sheet",
-        )
-    if dates.max() > max(4, 2 * (dates > 0).sum()) and dates.max() > numbers.max() / 2:
-        raise InputError(
-            f"The dates run across row {grid.lines[dates.argmax()]}. Transpose the table, so that each date "
-            "has a row."
         )
     types = _types(grid, np.flatnonzero(usable))
     record, key = _records(grid, types, numbers)
@@ -70,10 +66,15 @@ def find_table(grid: Grid, header_row: int | None, log: Log) -> Table:
     if DATE in types:
         _check_dates(grid, rows, skipped & (numbers > 0), wordy, key)
     _report(grid, np.flatnonzero(skipped), rows[-1], DATE in types, log)
-    rows = _check_widths(grid, rows, header.width, types, log)
+    short = _short_rows(grid, rows, header.width, types)
+    ends_short = bool(short[-1]) and DATE not in types
+    short[-1] &= not ends_short
+    log.dropped += [(int(line), "The row has too few cells") for line in grid.lines[rows[short]]]
+    rows = rows[~short]
     check_size(len(rows), len(types))
     columns = [Column(grid, rows, position, *names) for position, names in enumerate(header.columns)]
-    return Table(columns, {c.name: int(t) for c, t in zip(columns, types, strict=True)}, grid.lines[rows])
+    kinds = {column.name: int(kind) for column, kind in zip(columns, types, strict=True)}
+    return Table(columns, kinds, grid.lines[rows], ends_short)
 
 
 def _report(grid: Grid, skipped: Ints, last: int, dated: bool, log: Log) -> None:
@@ -89,7 +90,7 @@ def _check_dates(grid: Grid, rows: Ints, skipped: Flags, wordy: Flags, key: int)
     near = np.flatnonzero(skipped[: rows[-1] + 1 + after[0] if len(after) else None])
     near = near[grid.lengths[near] == grid.lengths[rows[0]]]
     cells = grid.cells.take(grid.at(near, key))
-    unread = matches(cells, DATELIKE)
+    unread = matches(cells, DATELIKE) & ~matches(cells, r"^(19|20)\d\d$")  # a bare year heads a summary
     if unread.sum() > max(5, 0.03 * len(rows)):
         raise InputError(
             f"{unread.sum():,} dates cannot be read, such as '{cells[int(unread.argmax())].as_py()[:40]}', "
@@ -179,10 +180,10 @@ def _starts_again(grid: Grid, earlier: Ints, row: int, key: int) -> bool:
     )
 
 
-def _check_widths(grid: Grid, rows: Ints, width: int, types: Ints, log: Log) -> Ints:
+def _short_rows(grid: Grid, rows: Ints, width: int, types: Ints) -> Flags:
     """Cells that have slipped sideways would be read under the wrong name."""
     if not grid.delimiter:
-        return rows
+        return np.zeros(len(rows), dtype=bool)
     lengths = grid.lengths[rows]
     usual = int(np.bincount(lengths).argmax())
     spaced = grid.delimiter == "whitespace"
@@ -195,11 +196,10 @@ def _check_widths(grid: Grid, rows: Ints, width: int, types: Ints, log: Log) -> 
             f"There are {lengths[slipped][0]} cells in row {listed(grid.lines[rows[slipped]], 3)}, but "
             f"{'the header has' if width else 'most rows have'} {limit}. A number or name that holds the "
             "delimiter needs quotes. Correct the file, or choose the delimiter or the header row.",
-            "delimiter",
+            "header_row" if spaced and DATE not in types and slipped[:-1].all() else "delimiter",
         )
     short = lengths < usual if spaced else np.zeros(len(rows), dtype=bool)
     # A download that stopped in mid-row may have cut its last number short.
     used = np.flatnonzero(types != EMPTY).max(initial=0) + 1
     short[-1] |= len(rows) > 1 and lengths[-1] < used <= lengths[:-1].min()
-    log.dropped += [(int(line), "The row has too few cells") for line in grid.lines[rows[short]]]
-    return rows[~short]
+    return short

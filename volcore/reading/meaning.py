@@ -61,6 +61,13 @@ def belongs(values: Array, own_kind: str | None, kind: str, main: Array) -> bool
     return own_kind == "returns" or not np.nanmedian(values) > 10 * np.nanstd(main)
 
 
+def check_beside(values: Array, main: Array) -> None:
+    """A column beside returns may hold a value that, in their unit, is more than everything lost."""
+    floor = -1 if np.std(main) < 0.1 and main.min() > -1 and (values <= -1).sum() < 3 else -100
+    if values.min() <= floor < main.min() and not is_indicator(values):
+        raise InputError(f"As a return, its {values.min():g} would be a loss of everything.")
+
+
 def is_indicator(values: Array) -> bool:
     """Whether a column holds flags, signs or counts: many values, all of them whole numbers."""
     return not (values[:100] % 1 > 0).any() and not (values % 1 > 0).any() and np.isfinite(values).sum() >= 30

@@ -26,8 +26,15 @@ class Series:
     def only(self, keep: np.ndarray) -> "Series":
         return replace(self, rows=self.rows[keep], labels=self.labels[keep], values=self.values[keep])
 
+    def relabelled(self, labels: np.ndarray) -> "Series":
+        return replace(self, labels=labels).only(np.argsort(labels, kind="stable"))
+
+    @property
+    def dated(self) -> bool:
+        return self.labels.dtype.kind == "M"
+
     def index(self) -> pd.Index:
-        return pd.Index(self.labels, name="Date" if self.labels.dtype.kind == "M" else "Row")
+        return pd.Index(self.labels, name="Date" if self.dated else "Row")
 
 
 def read_values(pick: Pick, numbers: Numbers, log: Log) -> Array:
@@ -49,11 +56,11 @@ def read_values(pick: Pick, numbers: Numbers, log: Log) -> Array:
     return values
 
 
-def positive(series: Series, lines: Ints, options: Options, log: Log) -> Series:
+def positive(series: Series, lines: Ints, drop: bool | None, log: Log) -> Series:
     bad = series.values <= 0
     if not bad.any():
         return series
-    if not options.drop_nonpositive:
+    if not drop:
         where = [f"{series.values[at]:g} {_where(series, at, lines)}" for at in np.flatnonzero(bad)[:5]]
         more = f", and {bad.sum() - 5:,} more" if bad.sum() > 5 else ""
         raise InputError(
@@ -112,5 +119,4 @@ def bars_of(series: Series, parts: dict[str, Array], log: Log) -> pd.DataFrame |
 
 def _where(series: Series, at: int, lines: Ints) -> str:
     row = f"row {lines[series.rows[at]]}"
-    dated = series.labels.dtype.kind == "M"
-    return f"on {place(pd.Timestamp(series.labels[at]))} ({row})" if dated else f"in {row}"
+    return f"on {place(pd.Timestamp(series.labels[at]))} ({row})" if series.dated else f"in {row}"
