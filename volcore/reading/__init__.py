@@ -3,7 +3,7 @@
 from volcore.reading import shapes, text, words
 from volcore.reading.dataset import Dataset
 from volcore.reading.examples import EXAMPLES, example
-from volcore.reading.health import Finding, health
+from volcore.reading.health import Finding, Mend, by_kind, health
 from volcore.reading.options import CHOICES, KEYWORDS
 from volcore.reading.panel import combine
 from volcore.reading.reader import Inspection, inspect, read
@@ -15,6 +15,8 @@ __all__ = [
     "Dataset",
     "Finding",
     "Inspection",
+    "Mend",
+    "by_kind",
     "combine",
     "example",
     "forget",

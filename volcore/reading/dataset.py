@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -198,6 +198,49 @@ class Dataset:
         table.loc[label, name] = np.nan
         ohlc = {k: v.drop(label, errors="ignore") if k == name else v for k, v in self.ohlc.items()}
         note = f"The value {value:.10g} of {name} at {place(label)} was dropped on request."
+        return replace(self, table=table.dropna(how="all"), ohlc=ohlc, notes=(*self.notes, note))
+
+    def mend(self, series: str | None, first: Any, last: Any, factor: float | None = None) -> "Dataset":
+        """The same data with a stretch of one series rescaled or dropped, as data health offers.
+
+        Args:
+            series: Its name, or None for the main one. The other series are left alone.
+            first, last: The first and last date of the stretch, or row numbers if there are no dates. None
+                stands for that end of the data.
+            factor: What to multiply its prices by, highs and lows included. None drops its values, and for
+                prices the next return then spans the gap.
+
+        Returns:
+            A new `Dataset`, with a note of the change.
+
+        Example:
+            >>> import volcore as vc
+            >>> data = vc.read(b"Date,Close\\n2024-01-02,9800\\n2024-01-03,9900\\n2024-01-04,10")
+            >>> data.mend("Close", None, "2024-01-03", 0.001).prices().tolist()
+            [9.8, 9.9, 10.0]
+        """
+        values = self._series(series)
+        name, rows = (
+            str(values.name),
+            values.loc[self._bound(first, "start") : self._bound(last, "end")].index,
+        )
+        if not len(rows):
+            raise InputError(f"{name} has no value from {first} to {last}. The data run from {self._span()}.")
+        table, ohlc = self.table.copy(), dict(self.ohlc)
+        if factor is None:
+            if len(values) - len(rows) < 2:
+                raise InputError(f"{name} has too few values to drop {len(rows):,}.")
+            table.loc[rows, name], done = np.nan, "dropped"
+        else:
+            if self.kind != "prices" or not isinstance(factor, Real) or not 1e-50 < float(factor) < 1e50:
+                raise InputError(f"Only prices can be rescaled, and by a positive number, not {factor!r}.")
+            table.loc[rows, name], done = values[rows] * factor, f"multiplied by {factor:.10g}"
+        if name in ohlc:
+            within = ohlc[name].index.isin(rows)
+            ohlc[name] = (
+                ohlc[name].mul(np.where(within, factor, 1), axis=0) if factor else ohlc[name][~within]
+            )
+        note = f"The values of {name} from {place(rows[0])} to {place(rows[-1])} were {done} on request."
         return replace(self, table=table.dropna(how="all"), ohlc=ohlc, notes=(*self.notes, note))
 
     def to_dict(self) -> dict[str, Any]:
