@@ -42,7 +42,10 @@ def is_counter(values: Array) -> bool:
         return False
     if not (values % 1).any() and max((steps == 1).mean(), (steps == -1).mean()) > _COUNTING_SHARE:
         return True
-    return len(steps) >= FEWEST and bool(np.ptp(steps) < 0.05 * np.abs(steps).min())
+    if len(steps) < FEWEST or np.ptp(steps) >= 0.05 * np.abs(steps).min():
+        return False
+    early, late = map(np.mean, np.array_split(steps, 2))
+    return bool(abs(late / early - 1) < 0.002)  # interest compounds, and a counter does not
 
 
 def is_years(values: Array) -> bool:

@@ -84,12 +84,15 @@ def _market_series(found: list[Series], evidence: Evidence) -> list[Series]:
     firsts = {series.pick.column: series for series in reversed(found)}
     verdicts = {column: implausible(column, series.values) for column, series in firsts.items()}
     main = found[0].pick.column
+    # A named column that rises in equal fractions may yet be a deposit, so it yields but is not left out.
+    rates = [s for s in found if verdicts[s.pick.column] == "a counter" and s.pick.column.header]
+    rates = [series for series in rates if (series.values % 1).any()]
     if kept := [series for series in found if not verdicts[series.pick.column]]:
         if verdicts[main] and main.header:
             evidence.log.notes.append(f"'{main.name}' looks like {verdicts[main]}, so it was passed over.")
-        # A named column that rises in equal fractions may yet be a rate of interest, so it only yields.
-        rates = [s for s in found if verdicts[s.pick.column] == "a counter" and s.pick.column.header]
-        return [kept[0], *(s for s in rates if (s.values % 1).any()), *kept[1:]]
+        return [kept[0], *rates, *kept[1:]]
+    if rates:
+        return rates
     if len(found[0].values) < _FEWEST_TO_REFUSE:
         return found
     raise InputError(
