@@ -53,7 +53,9 @@ def decode(data: bytes, encoding: str | None, log: Log) -> str:
     # Fixed-width exports pad with a few NULs; binary files are full of control characters.
     if len(re.findall("[\0-\x08\x0e-\x19]", text[:2000])) > 0.05 * len(text[:2000]):
         raise InputError(
-            "This is neither text nor a workbook. Save it as CSV or xlsx, or choose the encoding.", "encoding"
+            "This is neither text nor a kind of file that is read. Save it as CSV or xlsx, or choose the "
+            "encoding.",
+            "encoding",
         )
     log.guesses["encoding"] = chosen
     if chosen != "utf-8":

@@ -1,10 +1,10 @@
 """Rows of text cells, of any lengths, held in flat arrays so that memory follows the size of the file."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -72,6 +72,13 @@ class Grid:
         if np.max(column, initial=0) < self._width:
             return rows * self._width + column
         return np.where(column < self.lengths[rows], self.starts[rows] + column, len(self.cells) - 1)
+
+
+class Sheets(NamedTuple):
+    """The tables of one file, each read on demand. A file that can hold only one gives it no name."""
+
+    readers: Mapping[str, Callable[[], Grid]]
+    hidden: Collection[str] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -103,6 +103,9 @@ class Log:
     notes: list[str] = field(default_factory=list)
     guesses: dict[str, Any] = field(default_factory=dict)
     dropped: list[tuple[int, str]] = field(default_factory=list)
+    sheets: list[str] = field(
+        default_factory=list
+    )  # what `sheet` may name, known even if the chosen one fails
 
 
 def checked(given: Mapping[str, Any]) -> Options:
@@ -115,7 +118,7 @@ def checked(given: Mapping[str, Any]) -> Options:
     return Options(**given)
 
 
-def _is_encoding(value: Any) -> bool:
+def is_encoding(value: Any) -> bool:
     try:
         "".encode(codecs.lookup(value).name)
     except (LookupError, TypeError, ValueError):
@@ -139,7 +142,7 @@ def _is_names(value: Any) -> bool:
 # keyword -> whether it takes a value, and what it takes in words
 _RULES: dict[str, tuple[Callable[[Any], bool], str]] = {
     **{key: (partial(_is_choice, own), " or ".join(map(repr, own))) for key, own in CHOICES.items()},
-    "encoding": (_is_encoding, "the name of a text encoding, such as 'utf-8' or 'cp1252'"),
+    "encoding": (is_encoding, "the name of a text encoding, such as 'utf-8' or 'cp1252'"),
     "sheet": (lambda v: type(v) in (str, int), "the name of a sheet, or its position counted from 0"),
     "header_row": (
         lambda v: _is_number(v, Integral) and 0 <= v <= MAX_ROWS,

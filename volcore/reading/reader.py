@@ -12,20 +12,17 @@ import pandas as pd
 
 from volcore.errors import InputError
 from volcore.reading.assemble import assemble
+from volcore.reading.containers import cells
 from volcore.reading.dataset import Dataset
-from volcore.reading.encoding import decode
-from volcore.reading.grid import Grid
 from volcore.reading.layout import find_table
 from volcore.reading.options import MAX_BYTES, Log, Options, checked
 from volcore.reading.panel import combine
-from volcore.reading.shapes import NUMBER
-from volcore.reading.text import split
+from volcore.reading.timeline import find_timeline
 from volcore.reading.transposing import upright
-from volcore.reading.workbook import Workbook, is_workbook
 
 
 def read(source: Any, *, name: str | None = None, **overrides: Any) -> Dataset:
-    r"""Read prices or returns from a text file or workbook, as it was exported.
+    r"""Read prices or returns from text, a workbook or a Stata, R or Parquet file, packed or not.
 
     What the file cannot settle raises an `InputError`, whose `option` is the keyword to give.
 
@@ -67,47 +64,70 @@ def read(source: Any, *, name: str | None = None, **overrides: Any) -> Dataset:
 
 @dataclass(frozen=True)
 class Inspection:
-    """What a form needs to offer the keywords of `read`. Parts that cannot be found are empty."""
+    """What a form needs to offer the keywords of `read`. Parts that cannot be found are empty.
+
+    Attributes:
+        sheets: What `sheet` may name.
+        columns: What `date_column`, `value_column` and `series_column` may name, from left to right.
+        preview: The first rows as text, indexed by row number, in columns "1", "2" and so on.
+        guesses: The keywords as far as the dates: encoding, sheet, delimiter, header_row and date_column.
+        first_row: The number of the first row of data. Titles and headers are above it.
+    """
 
     sheets: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()
-    preview: pd.DataFrame = field(default_factory=pd.DataFrame)  # text, indexed by row number in the file
-    guesses: Mapping[str, Any] = field(default_factory=dict)  # encoding, sheet, delimiter and header_row
+    preview: pd.DataFrame = field(default_factory=pd.DataFrame)
+    guesses: Mapping[str, Any] = field(default_factory=dict)
+    first_row: int | None = None
+
+    @property
+    def names(self) -> dict[str, str]:
+        """For each column of `preview`, the name that a keyword knows it by."""
+        return dict(zip(self.preview.columns, self.columns, strict=False))
+
+    def marks(self, keywords: Mapping[str, Any]) -> dict[str, str]:
+        """The columns of `preview` that are in use, each as "date", "value" or "series".
+
+        Args:
+            keywords: The `guesses` of the `Dataset` that was read, or else the keywords given so far.
+        """
+        marks: dict[str, str] = {}
+        keywords = {**self.guesses, **keywords}
+        for role in ("date", "series", "value"):
+            chosen = keywords.get(f"{role}_column") or []
+            chosen = [chosen] if isinstance(chosen, str) else chosen
+            marks |= {column: role for column, name in self.names.items() if name in chosen}
+        return marks
 
 
 def inspect(source: Any, *, rows: int = 20, **overrides: Any) -> Inspection:
     """The first rows of one file and the names in it, even if `read` refuses the file."""
     options, log = checked(overrides), Log()
-    sheets: list[str] = []
     columns: list[str] = []
-    preview = pd.DataFrame()
-    with suppress(InputError):
-        grid = upright(_cells(_content(source), options, log, sheets), log)
+    preview, first_row = pd.DataFrame(), None
+    with suppress(InputError), np.errstate(all="ignore"):
+        grid = upright(cells(_content(source), options, log), log)
         first = range(min(rows, len(grid)))
-        cells = [{str(position): cell for position, cell in enumerate(grid.row(row), 1)} for row in first]
-        preview = pd.DataFrame(cells, pd.Index(grid.lines[: len(cells)], name="Row")).fillna("")
-        columns = [column.name for column in find_table(grid, options.header_row, log).columns]
-    return Inspection(tuple(sheets), tuple(columns), preview, log.guesses)
+        top = [{str(position): cell for position, cell in enumerate(grid.row(row), 1)} for row in first]
+        preview = pd.DataFrame(top, pd.Index(grid.lines[: len(top)], name="Row")).fillna("")
+        table = find_table(grid, options.header_row, log)
+        columns, first_row = [column.name for column in table.columns], next(iter(table.lines.tolist()), None)
+        find_timeline(table, options, log)
+    return Inspection(tuple(log.sheets), tuple(columns), preview, log.guesses, first_row)
 
 
 def _read_one(file: str, source: Any, name: str | None, options: Options) -> Dataset:
     log = Log()
-    grid = upright(_cells(_content(source), options, log, []), log)
+    grid = upright(cells(_content(source), options, log), log)
     table = find_table(grid, options.header_row, log)
     with np.errstate(all="ignore"):  # absurd numbers are judged by their results
-        return assemble(grid, table, name or PurePath(file).stem or "Data", file, options, log)
+        return assemble(grid, table, name or _stem(file) or "Data", file, options, log)
 
 
-def _cells(data: bytes, options: Options, log: Log, sheets: list[str]) -> Grid:
-    """Fills `sheets` on the way, so that they are known even when the chosen one fails."""
-    if not is_workbook(data):
-        return split(decode(data, options.encoding, log), options.delimiter, log)
-    book = Workbook(data)
-    sheets += book.sheets
-    grid = book.grid(options.sheet, log)
-    if len(grid) and grid.lengths.max() == 1 and not grid.count(NUMBER).any():  # a CSV opened into one column
-        return split("\n".join(grid.cells.to_pylist()), options.delimiter, log)
-    return grid
+def _stem(file: str) -> str:
+    """Both "dax.csv" and "dax.csv.gz" are "dax"."""
+    path = PurePath(file)
+    return PurePath(path.stem).stem if path.suffix.lower() in (".gz", ".bz2", ".xz", ".zip") else path.stem
 
 
 def located(path: str | os.PathLike[str]) -> Path:

@@ -47,7 +47,7 @@ def split(text: str, delimiter: str | None, log: Log) -> Grid:
     if not text or text.isspace():
         raise InputError("The file is empty.")
     if re.match(r"\s*(<[!?]|<html|<table|%PDF|\{\s*\"|\[\s*[{\[])", text[:200], re.IGNORECASE):
-        raise InputError("This is a web page, XML, JSON or PDF, not a table. Save it as CSV or xlsx.")
+        raise InputError("This is XML, JSON, PDF or a web page with no table. Save it as CSV or xlsx.")
     # A spreadsheet that separates by semicolons pads the lines of a comma-separated file with them.
     if re.search(r"\n[^;\n]*,[^;\n]*;+\n", text[:2000]) and not re.search(r";[^;\n]", text):
         text = text.replace(";", "")
@@ -62,16 +62,18 @@ def split(text: str, delimiter: str | None, log: Log) -> Grid:
         if (delimiter or _sniff(unquoted)) != "none":  # a spreadsheet has quoted each whole line
             lines = pc.replace_substring(pc.replace_substring_regex(lines, '^"(.*)"\n?$', r"\1"), '""', '"')
             sample = unquoted
-    if delimiter is None:
-        delimiter = _sniff(sample)
-        if delimiter == "whitespace" and _groups_thousands(list(_each(lines[:500]))):
-            delimiter = "grouped"
+    delimiter = delimiter or _delimiter(sample, lines)
     log.guesses["delimiter"] = delimiter
     if delimiter == "grouped":
         log.notes.append("A space within a number marks thousands.")
         data, delimiter = _joined(data.decode()).encode(), "whitespace"
         lines = _lines(data)
     return _grid(data, lines, delimiter)
+
+
+def _delimiter(sample: list[str], lines: pa.Array) -> str:
+    found = _sniff(sample)
+    return "grouped" if found == "whitespace" and _groups_thousands(list(_each(lines[:500]))) else found
 
 
 def _joined(text: str) -> str:

@@ -3,72 +3,41 @@
 import datetime as dt
 import io
 import re
+import struct
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
 from volcore.errors import InputError
-from volcore.inputs import listed
-from volcore.reading.grid import Grid, packed
-from volcore.reading.options import MAX_UNPACKED_BYTES, Log, check_size
-from volcore.reading.shapes import DATE, NUMBER, TEXT
+from volcore.reading.grid import Grid, Sheets, packed
+from volcore.reading.options import MAX_CELLS, MAX_UNPACKED_BYTES, check_size
 from volcore.reading.text import plain
 
 _FILLED_CELL = re.compile(rb'c r="([A-Z]{1,3})(\d+)"[^>/]*>')
 _ODS_TAG = re.compile(rb"<table:(table-row|table-cell|covered-table-cell|table)\b(?!-)([^>]*)>")
 _REPEATED = re.compile(rb'-repeated="(\d+)"')
 _DOUBTFUL = re.compile(r"-?\d{1,3}\.\d{3}")
+_XLS_SHEET, _XLS_EXTENT, _XLS_ROW_OF_NUMBERS, _XLS_PASSWORD, _XLS_END = 0x85, 0x200, 0xBD, 0x2F, 0x0A
+_XLS_CELLS = {0x06, 0xBD, 0xD6, 0xFD, 0x203, 0x204, 0x205, 0x27E}  # formulas, numbers, texts and errors
 
 
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+def sheets(data: bytes) -> Sheets:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    (_check_archive if data.startswith(b"PK") else _check_xls)(data)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    found = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    hidden = [sheet.name for sheet in found if sheet.visible != SheetVisibleEnum.Visible]
+    return Sheets({sheet.name: partial(_read, book, sheet.name) for sheet in found}, hidden)
 
 
-class Workbook:
-    def __init__(self, data: bytes) -> None:
-        with _guarded():
-            if data.startswith(b"PK"):
-                _check_archive(data)
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-            sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        self.sheets = [sheet.name for sheet in sheets]
-        self._visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
-        if not sheets:
-            raise InputError("The workbook is empty.")
-
-    def grid(self, sheet: str | int | None, log: Log) -> Grid:
-        """The sheet asked for, else the first with a table of some length, else the fullest."""
-        if isinstance(sheet, int) and 0 <= sheet < len(self.sheets):
-            sheet = self.sheets[sheet]
-        if sheet is not None and sheet not in self.sheets:
-            raise InputError(
-                f"There is no sheet {sheet!r}. The sheets are {listed(self.sheets, 10)}.", "sheet"
-            )
-        found = []
-        for name in [str(sheet)] if sheet is not None else self._visible or self.sheets:
-            grid = self._read(name)
-            numbers = grid.count(NUMBER)
-            # A word beside one number is a line of a fact sheet.
-            facts = (numbers + grid.count(DATE) == 1) & (grid.count(TEXT) > 0)
-            found.append(((int(((numbers > 0) & ~facts).sum()), len(grid)), name, grid))
-            if found[-1][0][0] >= 30:
-                break
-        _, name, grid = max(found, key=lambda entry: entry[0])
-        log.guesses["sheet"] = name
-        if len(self.sheets) > 1:
-            log.notes.append(f"Of the workbook's {len(self.sheets)} sheets, '{name}' was read.")
-        return grid
-
-    def _read(self, name: str) -> Grid:
-        with _guarded():
-            sheet = self._book.get_sheet_by_name(name)
-            check_size(sheet.height, sheet.width)
-            # Rows start at the top of the sheet, so they keep the numbers that a spreadsheet shows.
-            rows: Any = sheet.iter_rows() if sheet.height else []
-            return Grid(packed([_text(cell) for cell in row] for row in rows))
+def _read(book: Any, name: str) -> Grid:
+    sheet = book.get_sheet_by_name(name)
+    check_size(sheet.height, sheet.width)
+    # Rows start at the top of the sheet, so they keep the numbers that a spreadsheet shows.
+    rows = sheet.iter_rows() if sheet.height else []
+    return Grid(packed([_text(cell) for cell in row] for row in rows))
 
 
 def _text(cell: Any) -> str:
@@ -82,19 +51,46 @@ def _text(cell: Any) -> str:
     return plain(str(cell))
 
 
-@contextmanager
-def _guarded() -> Iterator[None]:
-    try:
-        yield
-    except BaseException as error:
-        # A panic in calamine's Rust arrives as a BaseException.
-        damaged = isinstance(error, Exception) or type(error).__name__ == "PanicException"
-        if isinstance(error, InputError) or not damaged:
-            raise
-        raise InputError(
-            "The workbook cannot be opened: it is damaged, protected by a password, or another kind of "
-            "archive. Save the table again as xlsx or CSV."
-        ) from error
+def _check_xls(data: bytes) -> None:
+    """Calamine allocates every sheet's rectangle when it opens the file, so together they must fit."""
+    import olefile
+
+    with olefile.OleFileIO(io.BytesIO(data)) as file:
+        name = "Workbook" if file.exists("Workbook") else "Book"
+        if file.get_size(name) > len(data):
+            raise ValueError("The stream is longer than its file.")
+        stream = file.openstream(name).read()
+    starts = [struct.unpack_from("<I", body)[0] for code, body in _records(stream, 0) if code == _XLS_SHEET]
+    cells = walked = 0
+    for start in starts:
+        height = width = 0
+        for code, body in _records(stream, start):
+            walked += 4 + len(body)
+            if code in _XLS_CELLS:
+                row, column = struct.unpack_from("<HH", body)
+                last = struct.unpack("<H", body[-2:])[0] if code == _XLS_ROW_OF_NUMBERS else column
+                height, width = max(height, row + 1), max(width, last + 1)
+            elif code == _XLS_EXTENT:
+                _, rows, _, columns = struct.unpack_from("<IIHH" if len(body) > 10 else "<4H", body)
+                check_size(rows, columns)  # often far more than is filled, and then only reserved
+        check_size(height, width)
+        cells += height * width
+        if cells > MAX_CELLS or walked > len(stream):
+            raise InputError(
+                f"The sheets span more than {MAX_CELLS:,} cells, which is the limit. Keep fewer."
+            )
+
+
+def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
+    """The code and body of each record of an xls file, up to the end of the sheet."""
+    while at + 4 <= len(stream):
+        code, size = struct.unpack_from("<HH", stream, at)
+        if code == _XLS_END:
+            return
+        if code == _XLS_PASSWORD:
+            raise ValueError("The records are encrypted.")
+        yield code, stream[at + 4 : at + 4 + size]
+        at += 4 + size
 
 
 def _check_archive(data: bytes) -> None:
