@@ -45,7 +45,7 @@ def _sources() -> None:
             uploads.receive, [(uploads.name_of(file), file.getvalue()) for file in st.session_state[key]]
         )
 
-    label = "Or your own prices or returns: CSV, Excel, Stata, R, Parquet or zip. Several at once make a panel."
+    label = "Or your own prices or returns: CSV, Excel, Stata, R, Parquet or zip. Several make a panel."
     files.file_uploader(
         label, accept_multiple_files=True, key=key, on_change=receive, max_upload_size=limits.data_megabytes()
     )
