@@ -6,6 +6,7 @@ from .errors import InputError as InputError
 from .estimation import Fit as Fit
 from .estimation import fit as fit
 from .evaluation.backtesting import backtest as backtest
+from .evaluation.coefficients import coefficient_table as coefficient_table
 from .evaluation.comparison import compare as compare
 from .evaluation.grid import grid as grid
 from .evaluation.panel import compare_panel as compare_panel
