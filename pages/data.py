@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.common import controls, limits, shell, show, state, uploads
 from volcore.analysis import Results, Selection
-from volcore.analysis.selection import example
+from volcore.analysis.selection import LONGEST_TITLE, example
 from volcore.reading import EXAMPLES, Finding
 from volcore.topics import data as topic
 from volcore.topics.common.blocks import Blocks
@@ -22,6 +22,10 @@ def _use_example(key: str | None) -> None:
         state.select(Selection(example(key)))
 
 
+def _name(title: str) -> None:
+    state.update(selection=state.selection().titled(title))
+
+
 def _paste() -> None:
     state.attempt(uploads.receive, [(uploads.PASTED, st.session_state["pasted"].encode(errors="replace"))])
 
@@ -33,9 +37,14 @@ def _sources() -> None:
         controls.pick(
             "Example", "example", EXAMPLES, in_use, _use_example, index=None, placeholder="Using your data"
         )
-        with st.popover("Paste a table instead", type="tertiary", icon=":material/content_paste:"):
+        row = st.container(horizontal=True)
+        with row.popover("Paste a table", type="tertiary", icon=":material/content_paste:"):
             st.text_area("Cells copied from a spreadsheet or a web page", height=200, width=420, key="pasted")
             st.button("Read it", on_click=_paste)
+        with row.popover("Name the series", type="tertiary", icon=":material/edit:"):
+            chosen = state.selection()
+            box = {"placeholder": chosen.name, "max_chars": LONGEST_TITLE, "width": 320}
+            controls.bound(st.text_input, "Name in findings and reports", "title", chosen.title, _name, **box)
     key = f"files {st.session_state.get('uploader', 0)}"
 
     def receive() -> None:

@@ -149,7 +149,7 @@ def _report(arguments: argparse.Namespace) -> None:
     )
     is_workbook = output.suffix.lower() == ".xlsx"
     output.write_bytes(
-        workbook.workbook(sections) if is_workbook else report.report(analysis.selection.name, sections)
+        workbook.workbook(sections) if is_workbook else report.report(analysis.selection.title, sections)
     )
     print(f"Wrote {output}", file=sys.stderr)
 

@@ -38,7 +38,7 @@ def _export(kind: str) -> None:
 
     def work(job: Job) -> watch.File:
         sections = contents.sections(analysis, finished, job.announce, job.progress, workers)
-        return _EXPORTS[kind][1](analysis.selection.name, sections, job)
+        return _EXPORTS[kind][1](analysis.selection.title, sections, job)
 
     Job(kind, state.fingerprint(), analysis.selection.key).start(work)
 
@@ -49,7 +49,7 @@ def share() -> None:
 
     watch.spare_dialog()
     analysis = state.analysis()
-    name = analysis.selection.name
+    name = analysis.selection.title
 
     def download(label: str, suffix: str, mime: str, build: Callable[[], bytes | str] | bytes) -> None:
         st.download_button(label, build, f"{file_name(name, 'volatility')}.{suffix}", mime, on_click="ignore")

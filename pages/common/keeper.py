@@ -100,7 +100,7 @@ def stop_waiting() -> None:
 def title(analysis: Analysis) -> str:
     chosen, shelf = analysis.selection, len(analysis.shelf_choices)
     files = f" from {', '.join(chosen.source.files)}" if chosen.source.files else ""
-    return f"{chosen.name}{files}"[:120] + (f" ({count(shelf, 'model')})" if shelf else "")
+    return f"{chosen.title}{files}"[:120] + (f" ({count(shelf, 'model')})" if shelf else "")
 
 
 def _tail_key(source: Source) -> str:

@@ -14,7 +14,7 @@ _FAILURES = {"full": "This browser's storage is full", "forbidden": "This browse
 
 
 def _save(analysis: Analysis, key: str) -> None:
-    name = f"{file_name(analysis.selection.name, 'volatility')}.json"
+    name = f"{file_name(analysis.selection.title, 'volatility')}.json"
     build = partial(saved.save, analysis, limits.data_megabytes() << 20)
     st.download_button("Save a file", build, name, "application/json", key=key, on_click="ignore")
 

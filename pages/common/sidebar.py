@@ -53,7 +53,8 @@ def _rows_left_out() -> None:
 def render() -> None:
     chosen = state.selection()
     whole = chosen.source.data
-    controls.pick("Series", "series", whole.table.columns, chosen.name, partial(_change, "series"))
+    titles = {name: chosen.titles.get(name, name) for name in whole.table}
+    controls.pick("Series", "series", titles, chosen.name, partial(_change, "series"))
     _dates()
     frequencies = {name: name.capitalize() for name in whole.frequencies}
     controls.pick("Frequency", "frequency", frequencies, chosen.data.frequency, partial(_change, "frequency"))

@@ -56,7 +56,7 @@ def selection() -> Selection:
 def fingerprint() -> str:
     """Changes with the models, settings and runs."""
     now = analysis()
-    return frozen([now.model_choices, now.shelf_choices, now.settings, now.runs])
+    return frozen([now.model_choices, now.shelf_choices, now.settings, now.runs, now.selection.title])
 
 
 def update(**changes: Any) -> None:
@@ -79,7 +79,7 @@ def select(chosen: Selection) -> None:
     """Switch data. Models stay, and are refitted when next shown; runs go with the data that they ran on."""
     old, settings = selection(), analysis().settings
     if not len(chosen.returns):
-        raise InputError(f"{chosen.name} has no returns in those dates.")
+        raise InputError(f"{chosen.title} has no returns in those dates.")
     was, now = old.source, chosen.source
     if was.example is None and (list(was.files), was.uploads) != (list(now.files), now.uploads):
         _set_aside()

@@ -12,7 +12,7 @@ from msgspec import Meta, Raw, Struct
 
 import volcore as vc
 from volcore.analysis.choices import MOST_MODELS, Analysis, Choices
-from volcore.analysis.selection import LATER_PARTS, SELECTION_PARTS, Selection, Source
+from volcore.analysis.selection import LATER_PARTS, LONGEST_TITLE, SELECTION_PARTS, Selection, Source
 from volcore.analysis.settings import Run, Setting
 from volcore.errors import InputError
 from volcore.reading import EXAMPLES, Dataset, bounded, storage
@@ -56,6 +56,9 @@ class _Selection(Struct):
     frequency: str | None
     traded: bool = False
     omit: Annotated[tuple[tuple[_Label, _Label], ...], Meta(max_length=1_000)] = ()
+    titles: dict[str, Annotated[str, Meta(min_length=1, max_length=LONGEST_TITLE)]] = msgspec.field(
+        default_factory=dict
+    )
 
 
 class _Kept(Struct):

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from volcore.models import Spec
 
 SELECTION_PARTS = ("series", "start", "end", "frequency")
-LATER_PARTS = ("traded", "omit")  # Files and links hold these only where they are used.
+LATER_PARTS = ("traded", "omit", "titles")  # Files and links hold these only where they are used.
+LONGEST_TITLE = 80
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,7 @@ class Selection:
     frequency: str | None = None
     traded: bool = False  # only the periods in which the series moved
     omit: tuple[tuple[Any, Any], ...] = ()  # the first and last of each stretch that is left out
+    titles: Mapping[str, str] = field(default_factory=dict)  # what the user calls a series, by its column
 
     @property
     def keywords(self) -> dict[str, Any]:
@@ -77,6 +79,19 @@ class Selection:
     @property
     def name(self) -> str:
         return self.source.data.table.columns[0] if self.series is None else self.series
+
+    @property
+    def title(self) -> str:
+        """For readers. Only `name` finds the series in the data, and only `name` reaches shared results."""
+        return self.titles.get(self.name, self.name)
+
+    def titled(self, title: str) -> "Selection":
+        """With another title for this series. An empty one brings back its name."""
+        title, others = " ".join(title.split())[:LONGEST_TITLE], dict(self.titles)
+        others.pop(self.name, None)
+        if title in (others.get(name, name) for name in self.source.data.table if name != self.name):
+            raise InputError(f"Another series is called {title} already.")
+        return replace(self, titles=others if title in ("", self.name) else others | {self.name: title})
 
     @cached_property
     def returns(self) -> pd.Series:

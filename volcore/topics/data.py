@@ -16,12 +16,12 @@ from volcore.wording import count, formatted
 
 
 def finding(results: Results) -> Finding:
-    returns, units = results.selection.returns, results.units
+    returns, units, title = results.selection.returns, results.units, results.selection.title
     if len(returns) < 2:
-        return Finding(f"{returns.name} has {count(len(returns), 'return')} in this period.")
+        return Finding(f"{title} has {count(len(returns), 'return')} in this period.")
     first, last = map(place, returns.index[[0, -1]])
     return Finding(
-        f"{returns.name} has {len(returns):,} returns from {first} to {last}, with a volatility of "
+        f"{title} has {len(returns):,} returns from {first} to {last}, with a volatility of "
         f"{formatted(units.annual(returns.std()), ',.1f')}% a year. Its worst {units.period} was "
         f"{place(returns.idxmin())}, with a log return of {formatted(returns.min(), ',.1f')}%."
     )
@@ -42,10 +42,11 @@ def health(results: Results) -> list[reading.Finding]:
 
 def charts(results: Results) -> Blocks:
     returns, prices, suspect = results.selection.returns, results.selection.prices, None
+    returns = returns.rename(results.selection.title)
     if labels := [label for fault in health(results) for label in fault.labels]:
         suspect = returns.index[returns.index.searchsorted(labels).clip(max=len(returns) - 1)]
     if prices is not None:
-        yield Chart("prices", history_chart(prices, "Price", suspect=suspect))
+        yield Chart("prices", history_chart(prices.rename(returns.name), "Price", suspect=suspect))
     yield Chart("returns", history_chart(returns, f"Log return (% a {results.units.period})", 220, suspect))
     yield Chart("squared returns", history_chart(returns**2, "Squared return (%²)", 220))
     yield "Large moves that come in bursts are volatility clustering, which GARCH models describe."
@@ -102,6 +103,8 @@ def script(analysis: Analysis) -> Iterator[str]:
     if chosen.data is not source.data:
         yield code.call("data = data.select", **chosen.keywords)
     yield f"returns = data.returns({chosen.name!r})  # log returns, in percent"
+    if chosen.title != chosen.name:
+        yield f"returns = returns.rename({chosen.title!r})"
     yield f"annual = {chosen.units.per_year:.12g} ** 0.5  # turns a volatility into percent a year"
     yield "print(data)"
     yield 'print(f"{returns.name}: {len(returns):,} returns, sd {returns.std() * annual:.1f}% a year")'
