@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial, wraps
+from importlib import import_module
 from typing import Any
 
 import pandas as pd
@@ -37,6 +38,7 @@ _SHORTCUTS = re.compile(r":(?=[\w+/-]+:|//)|(?<!\S)(?:[<>~](?==|-)|-(?=[->]))|ww
 MOST_STYLED_CELLS = 20_000
 MOST_WARNINGS = 20
 _CSV, _LATEX = ("CSV", "csv", "text/csv", to_csv), ("LaTeX", "tex", "text/plain", to_latex)
+_OFFICE = "application/vnd.openxmlformats-officedocument"
 # It draws its own widgets, if it has any, and returns its blocks.
 View = Callable[..., Iterable[Block] | None]
 
@@ -100,18 +102,28 @@ def error(problem: Any) -> None:
 
 
 def chart(shown: Chart, **options: Any) -> None:
-    config = chart_config(file_name(state.selection().name, shown.name))
+    config = chart_config(file_name(state.selection().title, shown.name))
     st.plotly_chart(shown.figure, key=f"chart {shown.name}", config=config, alt=plain(shown.name), **options)
 
 
+def _office(writer: str, shown: Table) -> bytes:
+    return getattr(import_module("volcore.export.office"), writer)(shown)  # Too slow to import with a page.
+
+
 def _downloads(shown: Table) -> None:
+    formats: list[Any] = [_CSV, _LATEX] if shown.latex else [_CSV]
+    if shown.paper:
+        formats += [
+            ("Excel", "xlsx", f"{_OFFICE}.spreadsheetml.sheet", partial(_office, "to_excel")),
+            ("Word", "docx", f"{_OFFICE}.wordprocessingml.document", partial(_office, "to_word")),
+        ]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         blocks(Heading(shown.title))
-        for label, suffix, mime, write in [_CSV, _LATEX] if shown.latex else [_CSV]:
+        for label, suffix, mime, write in formats:
             st.download_button(
                 label,
                 partial(write, shown),
-                f"{file_name(state.selection().name, shown.title)}.{suffix}",
+                f"{file_name(state.selection().title, shown.title)}.{suffix}",
                 mime,
                 key=f"download {shown.title} {suffix}",
                 on_click="ignore",

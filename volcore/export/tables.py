@@ -2,6 +2,7 @@
 
 import csv
 import re
+import textwrap
 import unicodedata
 
 import pandas as pd
@@ -19,9 +20,11 @@ _LATEX = {
     **{"−": "$-$", "–": "--", "²": "$^2$", "±": r"$\pm$", "∞": r"$\infty$"},
     **{
         letter: f"$\\{unicodedata.name(letter).split()[-1].lower()}$".replace("lamda", "lambda")
-        for letter in "αβγδηθκλμνξσφχω"
+        for letter in "αβγδηθκλμνξπρστφχψω"
     },
 }
+_BRACKETED = re.compile(r"(\S*\d\**) (\(.+\))")  # an estimate, and its standard error
+_SHRUNK_TO_FIT = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 
 
@@ -38,14 +41,55 @@ def to_csv(table: Table) -> bytes:
 
 
 def _latex(text: str) -> str:
-    pieces = re.split("(?<=-)(?=-)|(?<=,)(?=,)", " ".join(text.split()))  # These pairs would fuse.
+    text = " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", text).split())
+    pieces = re.split("(?<=-)(?=-)|(?<=,)(?=,)", text)  # These pairs would fuse.
     escaped = "{}".join("".join(_LATEX.get(character, character) for character in piece) for piece in pieces)
     lowered = re.sub("[₀-₉]+", lambda digits: f"$_{{{unicodedata.normalize('NFKC', digits[0])}}}$", escaped)
     return re.sub(r"(?<!\\)\$\$", "", lowered)  # Neighbouring symbols share one formula.
 
 
+def printed_rows(table: Table) -> list[list[str]]:
+    """The headings and the cells, as text. In a paper's table, standard errors get a row of their own."""
+    rows = [[*map(str, table.frame.columns)]]
+    for label, *cells in table.text().to_numpy():
+        pairs = [found.groups() if (found := _BRACKETED.fullmatch(cell)) else (cell, "") for cell in cells]
+        if table.paper and any(below for _, below in pairs):
+            rows += [[label, *(above for above, _ in pairs)], ["", *(below for _, below in pairs)]]
+        else:
+            rows.append([label, *cells])
+    return rows
+
+
+def _paper_cell(text: str) -> str:
+    """With raised stars, and long words stacked, so that they do not widen their column."""
+    if number := re.fullmatch(r"(\S*\d)(\*+)", text):
+        return rf"{_latex(number[1])}\rlap{{$^{{{number[2]}}}$}}"
+    lines = [*map(_latex, textwrap.wrap(text, 16, break_long_words=False, break_on_hyphens=False))]
+    return r"\shortstack{" + r"\\".join(lines) + "}" if len(lines) > 1 else "".join(lines)
+
+
+def _paper_latex(table: Table) -> str:
+    heading, *rows = (
+        " & ".join([_latex(label), *map(_paper_cell, cells)]) + r" \\"
+        for label, *cells in printed_rows(table)
+    )
+    columns = table.frame.shape[1]
+    grid = [rf"\begin{{tabular}}{{l{'c' * (columns - 1)}}}", r"\toprule", heading, r"\midrule", *rows]
+    grid += [r"\bottomrule", r"\end{tabular}%"]
+    lines = [
+        r"% \usepackage{booktabs,graphicx}",
+        *(r"\begin{table}", r"\centering\small", rf"\caption{{{_latex(table.title)}}}"),
+        *(_SHRUNK_TO_FIT, *grid, "}"),
+        rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {_latex(table.note)}}}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
 def to_latex(table: Table) -> bytes:
-    """A `tabular` that needs the booktabs package."""
+    """A `tabular` that needs the booktabs package. A paper's table is a whole float, with its notes."""
+    if table.paper:
+        return _paper_latex(table).encode()
     numeric = map(pd.api.types.is_numeric_dtype, table.frame.dtypes)
     heading, *rows = (
         " & ".join(map(_latex, row)) + r" \\" for row in [table.frame.columns, *table.text().to_numpy()]

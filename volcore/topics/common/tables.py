@@ -22,6 +22,8 @@ class Table:
     sortable: bool = False  # long or wide, so a page scrolls it
     height: int | None = None  # of a sortable table, in pixels
     printed: bool = True  # if not, it is too long for the report, and only the workbook has it
+    paper: bool = False  # A page offers it for Word and Excel too. In print, brackets go on the line below.
+    in_summary: bool = False  # The report moves it to its first page.
 
     def style(self, heading: str) -> str:
         return self.styles.get(heading, "p" if heading == "p-value" or heading.endswith(" p") else "")
