@@ -137,7 +137,7 @@ def test_the_workbook_holds_full_precision(tmp_path):
     analysis = Analysis(Selection(Source(vc.example("dem2gbp"), "dem2gbp")), {"model": "garch"})
     (tmp_path / "a.json").write_bytes(saved.save(analysis))
     assert main(["report", str(tmp_path / "a.json"), "-o", str(tmp_path / "a.xlsx")]) == 0
-    rows = {row[0]: row[1] for row in cells((tmp_path / "a.xlsx").read_bytes())["3 GARCH(1,1) normal"]}
+    rows = {row[0]: row[1] for row in cells((tmp_path / "a.xlsx").read_bytes())["4 GARCH(1,1) normal"]}
     assert [rows[name] for name in ("μ", "ω", "α₁", "β₁")] == pytest.approx(
         R["benchmarks"]["fcp"]["coef"], rel=3e-5
     )

@@ -18,7 +18,7 @@ APP = str(Path(__file__).parents[2] / "app.py")
 PAGES = {
     "data": ("data view", ["Charts", "What was read"]),
     "pretests": ("pretest view", ["Distribution", "Autocorrelation", "All tests"]),
-    "fit": ("fit view", ["Estimates", "Report card", "Residual charts", "All tests"]),
+    "fit": ("fit view", ["Side by side", "Estimates", "Report card", "Residual charts", "All tests"]),
     "news_impact": ("", []),
     "forecast": ("forecast view", ["Volatility", "Cumulative return", "Price", "All kept models"]),
     "compare": ("", []),

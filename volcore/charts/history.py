@@ -30,6 +30,20 @@ def volatility_chart(
     return figure(traces, returns.index, f"% a {period}", 300)
 
 
+def models_chart(
+    lines: Mapping[str, pd.Series], colours: Colours, highlighted: str, components: Mapping[str, pd.Series]
+) -> go.Figure:
+    """The highlighted model is drawn over the others, and its components over that."""
+    traces = [
+        line(series, name, colours[name], 1.6 if name == highlighted else 1.1)
+        | {"zorder": int(name == highlighted)}
+        for name, series in lines.items()
+    ]
+    traces += [line(series, name, GREY, 2.2) | {"zorder": 2} for name, series in components.items()]
+    index = next(iter(lines.values())).index
+    return figure(traces, index, "Volatility (% a year)", 340, showlegend=True, yaxis_rangemode="tozero")
+
+
 def overlay_chart(
     lines: Mapping[str, pd.Series],
     colours: Colours,

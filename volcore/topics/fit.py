@@ -1,21 +1,23 @@
-"""One fitted model: its estimates, its volatility, and the checks on its residuals."""
+"""The fitted models side by side, then each one's estimates and the checks on its residuals."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from volcore.analysis import Analysis, Results, Setting, Units
+from volcore.cautions import Caution
 from volcore.charts.history import volatility_chart
 from volcore.charts.shapes import NORMAL, correlogram_chart, histogram_chart, qq_chart
+from volcore.errors import InputError
 from volcore.estimation import Fit
 from volcore.estimation.inference import STANDARD_ERRORS
 from volcore.models import Spec
 from volcore.stats.serial import correlogram
-from volcore.topics.common import code
+from volcore.topics.common import code, side_by_side
 from volcore.topics.common.blocks import Appendix, Blocks, Chart, Columns, Metrics, Sections
 from volcore.topics.common.tables import COEFFICIENTS, Table, headed, series_table, tests_table
-from volcore.topics.common.text import Equation, Finding, Statement, Warnings, sentences
+from volcore.topics.common.text import Detail, Equation, Finding, Statement, Warnings, left_out, sentences
 from volcore.wording import formatted
 
 STD_ERRORS = Setting("fit.std_errors", "Standard errors", "robust", STANDARD_ERRORS)
@@ -40,9 +42,23 @@ def finding(fit: Fit, units: Units) -> Finding:
     return Finding(f"{now}, against a long-run {level}%. Half of a shock's effect fades in {fading}.")
 
 
+def headline(results: Results, fits: Sequence[Fit]) -> Finding:
+    return finding(fits[0], results.units) if len(fits) == 1 else side_by_side.finding(results, fits)
+
+
 def doubts(fit: Fit) -> Warnings:
     """For later topics: the reasons to doubt what they show, without repeating every bound."""
     return Warnings([caution for caution in fit.warnings if caution.code != "harmless_bound"], fit.spec)
+
+
+def doubts_of_all(fits: Sequence[Fit]) -> Blocks:
+    """A doubt that every model shares, such as one about the data, is given once. Others name their model."""
+    each = {fit.spec: doubts(fit).cautions for fit in fits}
+    shared = [caution for caution in each[fits[0].spec] if all(caution in its for its in each.values())]
+    yield Warnings(shared)
+    for spec, cautions in each.items():
+        own = [caution for caution in cautions if caution not in shared]
+        yield Warnings([Caution(f"{spec}: {x}", x.code, *x.remedies) for x in own], spec)  # type: ignore[attr-defined]
 
 
 def long_run_note(fit: Fit) -> str:
@@ -64,18 +80,10 @@ def overview(results: Results, fit: Fit) -> Blocks:
         "Long-run volatility": f"{formatted(level, ',.1f')}% a year" if settles else "None",
         "Log-likelihood": formatted(fit.loglik, ",.2f"),
     }
-    memory = fit.persistence, fit.half_life, level
     if not fit.persistence_identified:
         values |= dict.fromkeys(["Persistence", "Half-life", "Long-run volatility"], "Unclear")
-        memory = np.nan, np.nan, np.nan
-    styles = {"Log-likelihood": ",.2f", "Persistence": ".4f"}
-    styles |= {f"Half-life ({units.period}s)": ",.1f", "Long-run volatility (% a year)": ",.1f"}
-    row = (fit.spec.label, fit.status, fit.loglik, *memory)
-    table = Table("Models", pd.DataFrame([row], columns=["Model", "Status", *styles]), styles)
-    yield Metrics(values, _HINTS, table)
-    colour = results.analysis.models[fit.spec]
-    figure = volatility_chart(fit.returns, fit.volatility, colour, units.period, fit.components)
-    yield Chart("volatility", figure)
+    yield Metrics(values, _HINTS, side_by_side.in_brief(results, [fit]))
+    yield sentences(*(caution for caution in fit.warnings if caution.code == "harmless_bound"))
 
 
 def equation(fit: Fit) -> Blocks:
@@ -140,6 +148,11 @@ def residual_charts(results: Results, fit: Fit) -> Blocks:
     curves |= {} if dist.family is NORMAL.family else {"Normal": (NORMAL, 0.0, 1.0)}
     density = Chart("density of residuals", histogram_chart(z, "Standardised residual z", curves))
     left = [Chart("QQ plot of residuals", qq_chart(z, dist)), acf_chart("ACF of z", {"z": z}, "ACF of z")]
+    colour, period = results.analysis.models[fit.spec], results.units.period
+    yield Chart(
+        "returns and volatility",
+        volatility_chart(fit.returns, fit.volatility, colour, period, fit.components),
+    )
     yield Columns([left, [density, acf_chart("ACF of z squared", {"z²": z**2}, "ACF of z²")]])
 
 
@@ -149,7 +162,7 @@ def residual_tests(results: Results, fit: Fit) -> Blocks:
 
 def _report(results: Results, spec: Spec) -> Blocks:
     fit = results.fit(spec)
-    yield from (finding(fit, results.units), Warnings(fit.warnings), *equation(fit))
+    yield from (finding(fit, results.units), doubts(fit), *equation(fit))
     for view in (estimates, overview, report_card, residual_tests):
         yield from view(results, fit)
     yield Chart("QQ plot of residuals", qq_chart(fit.std_residuals, fit.process.dist))
@@ -159,9 +172,19 @@ def _report(results: Results, spec: Spec) -> Blocks:
     yield Appendix(lambda: residual_charts(results, fit))
 
 
+def _all_models(results: Results, fits: Sequence[Fit], problems: Mapping[Spec, InputError]) -> Blocks:
+    if fits:
+        yield from (headline(results, fits), *doubts_of_all(fits))
+        yield from (side_by_side.volatilities(results, fits), side_by_side.in_brief(results, fits))
+        yield side_by_side.coefficients(results, fits, results.analysis.setting(STD_ERRORS))
+        yield side_by_side.report_cards(fits)
+    yield from left_out(problems)
+
+
 def sections(results: Results) -> Sections:
+    yield "Models", _all_models(results, *results.fits())
     for spec in results.analysis.models:
-        yield spec.label, _report(results, spec)
+        yield Detail(spec.label), _report(results, spec)
 
 
 def _fitting(analysis: Analysis) -> list[str]:
@@ -169,9 +192,10 @@ def _fitting(analysis: Analysis) -> list[str]:
     if not any(name in analysis.selection.data.table for spec in analysis.models for name in spec.regressors):
         return ["fit = vc.fit(returns, spec)"]
     return [
-        "others = [name for name in spec.regressors if name in data.table and name != returns.name]",
-        "table = data.aligned_returns([returns.name, *others])  # on the dates that they share",
-        "fit = vc.fit(table[returns.name], spec, regressors=table[others] if others else None)",
+        f"series = {analysis.selection.name!r}",
+        "others = [name for name in spec.regressors if name in data.table and name != series]",
+        "table = data.aligned_returns([series, *others])  # on the dates that they share",
+        "fit = vc.fit(table[series], spec, regressors=table[others] if others else None)",
     ]
 
 
@@ -197,3 +221,13 @@ def script(analysis: Analysis) -> Iterator[str]:
         'print(fit.diagnostics, fit.diagnostics.tests.to_string(index=False), sep="\\n")',
     )
     yield from code.indented(*lines)
+    together = code.section(
+        "Models",
+        f"table = vc.coefficient_table(fits, {kind!r})",
+        'print(table.to_string(), *table.attrs["notes"], sep="\\n")',
+        "for each in fits:",
+        '    print(f"{each.spec}: last volatility {each.volatility.iloc[-1] * annual:.1f}% a year")',
+        "    if each.persistence_identified and each.long_run_volatility:",
+        '        print(f"Long-run volatility {each.long_run_volatility * annual:.1f}% a year")',
+    )
+    yield from ("if fits:", *code.indented(*together))

@@ -14,6 +14,7 @@ from volcore.topics.common.text import Record, Warnings
 class Chart:
     name: str  # unique on its page; it names the downloaded image
     figure: Figure
+    in_summary: bool = False  # The report moves it to its first page.
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,10 @@ class Heading(str):
     """A title for what follows."""
 
 
+class Detail(str):
+    """The title of a section that the report folds away, because another has the gist of it."""
+
+
 class Statement(str):
     """A sentence in ordinary type."""
 
