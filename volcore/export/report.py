@@ -13,8 +13,10 @@ from volcore.charts.drawing import chart_config
 from volcore.export.contents import Printable
 from volcore.topics.common.blocks import Appendix, Chart
 from volcore.topics.common.tables import Table
-from volcore.topics.common.text import Equation, Finding, Heading
+from volcore.topics.common.text import Detail, Equation, Finding, Heading
+from volcore.wording import count
 
+Section = tuple[str, list[Printable]]
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2128; background: #fff; max-width: 720px;
   margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
@@ -29,8 +31,11 @@ td.name, td.long, .unbroken { overflow-wrap: anywhere } td.long { min-width: 9em
 th, td { padding: .25em .6em; border-bottom: 1px solid #e3e6ea; text-align: left; vertical-align: top }
 .number { text-align: right; font-variant-numeric: tabular-nums } td.number { white-space: nowrap }
 tr, figure, .finding { break-inside: avoid } figure { margin: 1rem 0 }
+details { margin: .4rem 0 } summary { cursor: pointer }
+summary h2 { display: inline; border: 0; font-size: 1rem }
+#summary { break-after: page } #summary p { margin: .45rem 0 } #summary figure { margin: 0 }
 @page { margin: 14mm 9mm }
-@media print { body { margin: 0 auto; padding: 0 } nav, .modebar { display: none }
+@media print { body { margin: 0 auto; padding: 0 } .modebar { display: none }
   .scroll { overflow: visible } .scroll:has(tbody tr:last-child:nth-child(-n+12)) { break-inside: avoid } }
 """
 # In ems of a wide table's type: the width of A4 within the margins, and of a broad font's average character.
@@ -41,6 +46,12 @@ _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src "
     "data: blob:"
 )
+# A chart in a folded section finds its width on opening. Printing opens them all.
+_UNFOLD = """
+addEventListener("toggle", ({target}) => target.open &&
+  target.querySelectorAll(".js-plotly-plot").forEach(chart => Plotly.Plots.resize(chart)), true);
+addEventListener("beforeprint", () => document.querySelectorAll("details").forEach(each => each.open = true));
+"""
 # Any other command is a character that HTML has a name for, such as \psi, or a function, such as \exp.
 _COMMANDS = {"varepsilon": "ε", "sqrt": "√", "ln": "ln ", "log": "log ", "quad": " ", "cdot": "·"}
 _COMMANDS |= dict.fromkeys(["left", "right", "big", "Big"], "")  # sizes of brackets
@@ -113,16 +124,38 @@ def _html(block: Printable) -> str:
     return tags.get(type(block), "<p>{}</p>").format(escape(block))
 
 
-def report(name: str, sections: Iterable[tuple[str, list[Printable]]]) -> bytes:
-    title, links, body = escape(f"Volatility report: {name}"), [], []
+def _in_summary(block: Printable) -> bool:
+    return isinstance(block, Chart | Table) and block.in_summary
+
+
+def _summary(sections: Sequence[Section]) -> str:
+    """Each section's finding, with a count of the warnings that go with it, then the blocks that ask."""
+    lines, shown = [], list[Printable]()
     for number, (heading, blocks) in enumerate(sections):
-        links.append(f'<a href="#s{number}">{escape(heading)}</a>')
-        body += [f'<h2 id="s{number}">{escape(heading)}</h2>', *map(_html, blocks)]
+        if not isinstance(heading, Detail):
+            shown += filter(_in_summary, blocks)
+            if finding := next((block for block in blocks if isinstance(block, Finding)), None):
+                doubts = sum(isinstance(block, Caution) for block in blocks)
+                caveat = f" <strong>See its {count(doubts, 'warning')}.</strong>" if doubts else ""
+                lines.append(f'<p><a href="#s{number}">{escape(heading)}</a>. {escape(finding)}{caveat}</p>')
+    return f'<section id="summary"><h2>Summary</h2>{"".join([*lines, *map(_html, shown)])}</section>'
+
+
+def _section(number: int, heading: str, blocks: list[Printable]) -> str:
+    title = f'<h2 id="s{number}">{escape(heading)}</h2>'
+    if isinstance(heading, Detail):
+        return "\n".join([f"<details><summary>{title}</summary>", *map(_html, blocks), "</details>"])
+    return "\n".join([title, *(_html(block) for block in blocks if not _in_summary(block))])
+
+
+def report(name: str, sections: Iterable[Section]) -> bytes:
+    title, sections = escape(f"Volatility report: {name}"), list(sections)
+    body = [_summary(sections), *(_section(number, *each) for number, each in enumerate(sections))]
     head = (
         '<!doctype html><html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
-        f"<title>{title}</title><style>{_STYLE}</style><script>{get_plotlyjs()}</script></head>"
+        f"<title>{title}</title><style>{_STYLE}</style><script>{get_plotlyjs()};{_UNFOLD}</script></head>"
     )
-    page = [head, f"<body><h1>{title}</h1><nav>{' · '.join(links)}</nav>", *body, "</body></html>"]
+    page = [head, f"<body><main><h1>{title}</h1>", *body, "</main></body></html>"]
     return "\n".join(page).encode(errors="replace")
