@@ -11,7 +11,8 @@ from volcore.topics.common.text import Finding, Notice
 
 HELP = r"""
 Realised volatility is $\sqrt{n \times \text{variance}}$ of the $n$ returns in a period. It needs no
-model. GARCH volatility is put on the same scale by summing its variances over the period.
+model. GARCH volatility is put on the same scale by summing its variances over the period. Both are shown
+in percent a year: a week's figure times $\sqrt{52}$, a month's $\sqrt{12}$ and a quarter's 2.
 
 The ARMA is fitted to the *logarithm* of realised volatility, so its intervals stay above zero. Range
 estimators use each day's high and low, and are less noisy; all but Yang–Zhang miss the overnight move.

@@ -8,6 +8,7 @@ from types import ModuleType
 
 import pytest
 
+import volcore as vc
 from volcore import topics
 from volcore.analysis import Analysis, Selection, Setting, saved
 from volcore.analysis.selection import example
@@ -63,7 +64,8 @@ def test_the_script_prints_the_reports_numbers_for_realised_portfolio_and_the_la
         for figure, decimals in figures:
             assert figure in {f"{abs(x):.{len(decimals)}f}" for x in printed}, finding
     measured = table(found["Realised volatility"], "Realised volatility")
-    assert list(measured["Volatility (% a quarter)"]) == list(ran["realized"].volatility[::-1])
+    assert list(measured["Volatility (% a year)"]) == list(ran["realized"].volatility[::-1])
+    assert list(ran["realized"].volatility) == list(2 * vc.realized_volatility(ran["returns"], "quarter"))
     weights = table(found["Portfolio"], "Weights (%)").set_index("Stock")["Minimum variance"]
     assert weights.to_dict() == (100 * ran["frontier"].min_variance.weights).to_dict()
     assert list(table(found["Lab: Monte Carlo"], "Estimates against the truth")["Bias"]) == list(
@@ -105,8 +107,8 @@ def test_components_are_drawn_and_exported_and_fixed_parameters_are_marked():
     blocks, fit = sections(analysis)[analysis.model.label], analysis.selection.fit(analysis.model)
     expected = list(fit.components["Long-run component"])
     assert list(table(blocks, "Fitted series")["Long-run component (% a day)"]) == expected
-    drawn = next(each for each in blocks if isinstance(each, Chart)).figure.data[-1]
-    assert (drawn.name, list(drawn.y)) == ("Long-run component", expected)
+    drawn = next(each for each in sections(analysis)["Models"] if isinstance(each, Chart)).figure.data[-1]
+    assert (drawn.name, list(drawn.y)) == ("Long-run component", [x * 252**0.5 for x in expected])
     assert list(table(blocks, "Coefficients").query("Note == 'fixed'")["Parameter"]) == ["ν"]
     exec(script.script(analysis), ran := {})
     assert ran["fit"].loglik == fit.loglik
