@@ -28,7 +28,10 @@ def _one_series(results: Results, comparison: Comparison) -> None:
     show.blocks(Warnings(comparison.cautions))
     show.blocks(topic.distance_map(comparison))
     key = f"league {hash(tuple(league.frame['Model']))}"
-    ticked = show.table(league, key=key, on_select="rerun").selection.rows
+    ticked = show.table(
+        league, key=key, on_select="rerun", column_order=topic.main_columns(league)
+    ).selection.rows
+    show.caption("The downloads have every criterion and p-value. So does the eye icon above the table.")
     by_label = {spec.label: fit for spec, fit in comparison.fits.items()}
     labels = league.frame["Model"].iloc[ticked or slice(3)]
     if fits := [by_label[label] for label in labels if label in by_label][:8]:

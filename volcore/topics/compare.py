@@ -26,7 +26,7 @@ from volcore.topics.fit import LIKE_R
 SCOPE = Setting("compare.scope", "Compare on", "compare", {"compare": "This series", "panel": "Every series"})
 CRITERION = Setting("compare.criterion", "Rank by", "bic", CRITERIA)
 POPULAR = (["garch", "gjr", "tgarch", "egarch", "aparch"], ["normal", "t", "ged", "skewt"])
-SHELF = "The shelf"
+SHELF = "The shelf"  # as saved files name the models in the bar
 _CHECKS = {"clustering": "Clustering left", "clustering_p": "Clustering p", "others": "Other checks failed"}
 _CHECKS |= {"asymmetry_p": "Asymmetry p", "distribution_p": "Distribution p"}
 _ORDERS = {f"({p},{q})": (p, q) for p in (1, 2, 3) for q in (1, 2, 3)} | {"(5,0)": (5, 0), "(10,0)": (10, 0)}
@@ -65,7 +65,12 @@ MANY_SERIES = Run("panel", _compare_panel, {"series": list[str]})
 
 def preset(scope: str) -> Setting:
     default = "Popular models" if scope == "compare" else "Quick"
-    return Setting(f"compare.{scope}.preset", "Models", default, [*_PRESETS, SHELF])
+    return Setting(
+        f"compare.{scope}.preset",
+        "Models",
+        default,
+        {name: name for name in _PRESETS} | {SHELF: "Your models"},
+    )
 
 
 def grid_settings(scope: str, name: str) -> list[Setting]:
@@ -124,6 +129,13 @@ def league_table(comparison: Comparison, per_observation: bool) -> Table:
     )
     frame = headed(table, "Model", headings)
     return Table("League table", frame, styles, note, latex=True, sortable=True, height=318)
+
+
+def main_columns(league: Table) -> list[str]:
+    """Those that fit across a page. The rest are in its downloads, and behind the table's own menu."""
+    frame = league.frame
+    last = "Status" if (frame["Status"] == "failed").any() else "Persistence"
+    return [name for name in (*frame.columns[:4], _CHECKS["others"], last) if name in frame]
 
 
 def distance_map(comparison: Comparison) -> Chart:
