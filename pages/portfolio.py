@@ -9,7 +9,7 @@ from pages.common.jobs import Job
 from volcore.analysis import Results, Selection
 from volcore.topics import portfolio as topic
 from volcore.topics.common.blocks import Blocks
-from volcore.topics.common.text import Finding, Notice, Warnings
+from volcore.topics.common.text import Warnings
 
 MOST_STOCKS = 200
 UNASKED_STOCKS = 5
@@ -24,13 +24,6 @@ differ only in how they measure risk.
 
 A frontier further left is not a better portfolio: it is a lower estimate of risk, and may be too low.
 """
-
-
-def _offer_example(chosen: Selection) -> None:
-    series = f"{chosen.data.name} has {chosen.data.table.shape[1]} series."
-    show.blocks(Finding("A portfolio needs several stocks and a market index."))
-    show.blocks(Notice(f"{series} Upload a panel on the Data page, or try the example."))
-    st.button(topic.EXAMPLE.label, type="primary", on_click=state.set_setting, args=(topic.EXAMPLE.key, True))
 
 
 def _controls(panel: Selection) -> None:
@@ -86,9 +79,7 @@ def _frontiers(results: Results, found: topic.Portfolios) -> Blocks:
 
 def render() -> None:
     results = state.results()
-    if (panel := topic.panel_of(results.analysis)) is None:
-        return _offer_example(results.selection)
-    headline = st.container()
+    panel, headline = topic.panel_of(results.analysis), st.container()
     _controls(panel)
     if not _may_start(panel):
         return
@@ -103,6 +94,8 @@ def render() -> None:
         "Residual correlations": topic.correlations,
     }
     show.tabs("portfolio view", views, results, found)
+    if panel is not results.selection:
+        controls.setting(topic.EXAMPLE)
     show.explainer(HELP)
 
 

@@ -25,7 +25,7 @@ def awkward(kind):
     }[kind]()
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if page != "portfolio"])
+@pytest.mark.parametrize("page", PAGES)
 def test_as_the_first_page_visited(page):
     app = visit(page)
     for tab in PAGES[page][1] or [None]:
@@ -66,7 +66,7 @@ def test_with_awkward_data_as_the_first_page_visited(kind, page):
 @pytest.mark.parametrize("model", list(MODELS))
 def test_every_model_on_the_model_pages(model):
     app = visit("fit", link={"data": "nasdaq", "model": model, "dist": "skewt"})
-    app.toggle(key="fit.like_r").set_value(True)
+    go(app, "fit", "Estimates").toggle(key="fit.like_r").set_value(True)
     for page in ("fit", "news_impact", "forecast", "lab"):
         go(app, page)
         assert charts(app)

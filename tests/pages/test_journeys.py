@@ -26,6 +26,10 @@ def metrics(app):
     return {each.label: each.value.replace("−", "-").replace(",", "") for each in app.metric}
 
 
+def estimates(app):
+    return metrics(go(app, "fit", "Estimates"))
+
+
 def series(app):
     return app.session_state["analysis"].selection
 
@@ -33,8 +37,8 @@ def series(app):
 def test_the_suggested_model_is_one_click_from_rugarchs_numbers():
     app = press(visit("pretests", link={"model": "garch"}), "Fit GJR(1,1) t")
     theirs = R["series"]["sp500"]["rugarch"]["gjrGARCH_std"]
-    assert float(metrics(app)["Log-likelihood"]) == pytest.approx(theirs["loglik"], abs=0.1)
-    assert "limit of 0" in app.warning[0].value
+    assert float(estimates(app)["Log-likelihood"]) == pytest.approx(theirs["loglik"], abs=0.1)
+    assert "limit of 0" in text(app)
     assert metrics(go(app, "forecast"))["Next day"] == f"{theirs['sigma_forecast'][0] * 252**0.5:.1f}% a year"
 
 
@@ -93,7 +97,7 @@ def test_dates_and_frequency_reach_the_address_bar_and_back():
         "model": "gjr",
         "dist": "ged",
     }
-    assert metrics(visit("fit", link=link)) == metrics(app)
+    assert estimates(visit("fit", link=link)) == estimates(app)
     assert "weeks" in metrics(app)["Half-life"]
 
 
@@ -187,7 +191,7 @@ def test_a_suspect_price_is_dropped_only_on_request_and_the_script_follows(tmp_p
     assert series(app).returns.max() > 200
     assert series(press(app, "Drop this price")).returns.max() < 20
     app.date_input(key="start").set_value(date(1999, 6, 1)).run()
-    shown = metrics(go(app, "fit")) | metrics(go(app, "forecast"))
+    shown = estimates(app) | metrics(go(app, "forecast"))
     risk = app.table[0].value
     league = go(app, "compare").dataframe[0].value
     losses = go(app, "backtest").table[1].value
@@ -227,12 +231,12 @@ def test_many_series_at_once():
     assert list(app.dataframe[1].value["Series"]) == ["DAX", "SMI", "CAC", "FTSE"]
 
 
-def test_portfolios_offer_the_example_and_respect_the_cap():
+def test_portfolios_open_on_the_example_and_respect_the_cap():
     stocks = ["AAPL", "KO", "PG", "XOM"]
     app = visit(
         "portfolio", vc.example("sp500"), settings={"portfolio.pick.stocks": stocks, "portfolio.cap": 30}
     )
-    weights = press(app, "Use the 20-stock example").dataframe[0].value.set_index("Stock")
+    weights = app.dataframe[0].value.set_index("Stock")
     assert list(weights.sum()) == pytest.approx([100] * 3)
     assert weights.max().max() == pytest.approx(30)
     assert "GARCH β" in go(app, "portfolio", "Each stock").dataframe[0].value
@@ -249,7 +253,7 @@ def test_monte_carlo_runs_from_its_button():
 
 
 def test_an_unforeseen_error_shows_no_traceback(monkeypatch):
-    monkeypatch.setattr("volcore.topics.fit.volatility_chart", None)
+    monkeypatch.setattr("volcore.topics.fit.headline", None)
     with pytest.raises(AssertionError, match="Something went wrong"):
         visit("fit")
 
@@ -267,7 +271,7 @@ def test_a_parameter_is_fixed_on_the_fit_page_and_travels_in_the_link():
     sound(app.number_input(key="fixed nu").set_value(5.0).run())
     assert "nu = 5" in app.pills(key="highlight").options[0]
     right = cases("fixed_and_filter")[2]["volcore_startup"]["loglik"]
-    assert float(metrics(app)["Log-likelihood"]) == pytest.approx(right, abs=0.01)
+    assert float(estimates(app)["Log-likelihood"]) == pytest.approx(right, abs=0.01)
     link = to_link(app.session_state["analysis"])
     assert visit("fit", link=link).session_state["analysis"].model == vc.Spec(dist="t", fixed={"nu": 5})
     assert load(saved.save(app.session_state["analysis"])).model.fixed == {"nu": 5}

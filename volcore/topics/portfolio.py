@@ -37,15 +37,23 @@ _NEXT_HINT = "Moves the two GARCH frontiers from whole-sample risk to their fore
 NEXT_PERIOD = Setting("portfolio.next_period", "Use next {period}'s GARCH forecast", False, hint=_NEXT_HINT)
 _POINT_LABEL = "Pick a point: click a frontier, or slide from least risk to most return"
 POINT = Setting("portfolio.point", _POINT_LABEL, 25.0, limits=(0.0, 100.0), step=1.0)
-EXAMPLE = Setting("portfolio.example", "Use the 20-stock example here", False)
+EXAMPLE = Setting("portfolio.example", "Put this example in the report", False)
+_APART = (
+    "This is an example, so the sidebar does not apply. For your own, upload an index and two stocks or more."
+)
 SEEN = Setting("portfolio.seen", default=False)  # so that exports have what the page showed
 
 
-def panel_of(analysis: Analysis) -> Selection | None:
-    """The selected data if it has enough series, or else the example if the user asked for it."""
-    if analysis.selection.data.table.shape[1] >= 3:
-        return analysis.selection
-    return Selection(example("us_stocks_monthly")) if analysis.setting(EXAMPLE) else None
+def panel_of(analysis: Analysis) -> Selection:
+    """The selected data if it has enough series, or else the example."""
+    enough = analysis.selection.data.table.shape[1] >= 3
+    return analysis.selection if enough else Selection(example("us_stocks_monthly"))
+
+
+def _exported_panel(analysis: Analysis) -> Selection | None:
+    """A report on other data has the example only if the user asked for it."""
+    panel = panel_of(analysis)
+    return panel if panel is analysis.selection or analysis.setting(EXAMPLE) else None
 
 
 def picks(analysis: Analysis, panel: Selection) -> tuple[Setting, Setting]:
@@ -112,7 +120,7 @@ def headline(results: Results, found: Portfolios) -> Blocks:
     other = least("sample" if found.model == "single_index" else "single_index")
     yield Finding(f"The least risky portfolio has a volatility of {least(found.model)}, against {other}.")
     source = f"{study.returns.shape[1]} stocks from {panel.data.name}, against {study.index_returns.name}"
-    apart = "The sidebar's series and dates do not apply to this example." * (panel is not results.selection)
+    apart = _APART * (panel is not results.selection)
     yield sentences(f"{source}, in simple returns.", *study.notes, apart)
 
 
@@ -175,12 +183,12 @@ def _report(results: Results, panel: Selection) -> Blocks:
 
 
 def sections(results: Results) -> Sections:
-    if panel := panel_of(results.analysis):
+    if panel := _exported_panel(results.analysis):
         yield "Portfolio", _report(results, panel)
 
 
 def script(analysis: Analysis) -> Iterator[str]:
-    if panel := panel_of(analysis):
+    if panel := _exported_panel(analysis):
         market, stocks, model, point, ar = map(analysis.setting, (*picks(analysis, panel), MODEL, POINT, AR))
         data = "data" if panel is analysis.selection else f"vc.example({panel.source.example!r})"
         yield "import numpy as np"
