@@ -51,6 +51,7 @@ def overlay_chart(
     behind: pd.Series | None = None,
     height: int = 360,
     strong: bool = False,
+    highlighted: str | None = None,
 ) -> go.Figure:
     """Lines with no colour of their own are baselines: grey, and told apart by their dashes."""
     backdrop = (GREY, 2.5) if strong else (faded(GREY, 0.45), 1)
@@ -58,7 +59,10 @@ def overlay_chart(
     dashes = cycle(["dash", "dot", "dashdot"])
     for name, series in lines.items():
         dash = "solid" if name in colours else next(dashes)
-        traces.append(line(series, name, colours.get(name, GREY), 1.8, dash))
+        width = 1.8 if highlighted in (None, name) else 1.1
+        traces.append(
+            line(series, name, colours.get(name, GREY), width, dash) | {"zorder": int(name == highlighted)}
+        )
     index = (next(iter(lines.values())) if behind is None else behind).index
     return figure(traces, index, title, height, showlegend=True)
 

@@ -64,7 +64,7 @@ def _paper_cell(text: str) -> str:
     """With raised stars, and long words stacked, so that they do not widen their column."""
     if number := re.fullmatch(r"(\S*\d)(\*+)", text):
         return rf"{_latex(number[1])}\rlap{{$^{{{number[2]}}}$}}"
-    lines = [*map(_latex, textwrap.wrap(text, 16, break_long_words=False, break_on_hyphens=False))]
+    lines = [*map(_latex, textwrap.wrap(text, 14, break_long_words=False, break_on_hyphens=False))]
     return r"\shortstack{" + r"\\".join(lines) + "}" if len(lines) > 1 else "".join(lines)
 
 
@@ -78,7 +78,7 @@ def _paper_latex(table: Table) -> str:
     grid += [r"\bottomrule", r"\end{tabular}%"]
     lines = [
         r"% \usepackage{booktabs,graphicx}",
-        *(r"\begin{table}", r"\centering\small", rf"\caption{{{_latex(table.title)}}}"),
+        *(r"\begin{table}", r"\centering\small", rf"\caption{{{_latex(table.title)}}}\smallskip"),
         *(_SHRUNK_TO_FIT, *grid, "}"),
         rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {_latex(table.note)}}}",
         r"\end{table}",
@@ -103,7 +103,12 @@ def to_latex(table: Table) -> bytes:
 
 
 def file_name(*parts: str) -> str:
-    """The text as it is, but for characters that a file name or a header cannot hold."""
-    text = " ".join(" ".join(parts).split())
+    """Each part once, as it is but for characters that a file name or a header cannot hold."""
+    new = [
+        part
+        for at, part in enumerate(parts)
+        if not any(later.endswith(f" {part}") for later in parts[at + 1 :])
+    ]
+    text = " ".join(" ".join(new).split())
     kept = "".join("_" if c in '<>:"/\\|?*' or unicodedata.category(c).startswith("C") else c for c in text)
     return kept.strip(". ")[:100] or "volcore"

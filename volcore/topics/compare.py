@@ -135,7 +135,8 @@ def main_columns(league: Table) -> list[str]:
     """Those that fit across a page. The rest are in its downloads, and behind the table's own menu."""
     frame = league.frame
     last = "Status" if (frame["Status"] == "failed").any() else "Persistence"
-    return [name for name in (*frame.columns[:4], _CHECKS["others"], last) if name in frame]
+    more = [_CHECKS["others"]] if _CHECKS["others"] in frame else ["Clustering p", "Log-likelihood"]
+    return [*frame.columns[:4], *more, last]
 
 
 def distance_map(comparison: Comparison) -> Chart:

@@ -82,7 +82,8 @@ def history(results: Results, period: str) -> Blocks:
     table = _measured(results, period)
     lines = {spec.label: each for spec, each in _modelled(results, period).items()}
     realized = table["volatility"].rename("Realised")
-    figure = overlay_chart(lines, results.analysis.colours(), TITLE, realized, 380, strong=True)
+    colours, highlighted = results.analysis.colours(), results.analysis.model.label
+    figure = overlay_chart(lines, colours, TITLE, realized, 380, strong=True, highlighted=highlighted)
     if table["partial"].any():
         figure.add_trace(dots(realized[table["partial"]], f"Part {period}", RED, 11, "circle-open"))
     yield Chart("realised volatility", figure)
