@@ -28,6 +28,8 @@ def markdown(message):
     for field, value in message.ListFields():
         if field.name in LITERAL or (field.name == "options" and message.DESCRIPTOR.name in LISTS):
             continue
+        if (message.DESCRIPTOR.name, field.name) == ("TextInput", "value"):  # What was typed in a box.
+            continue
         for each in value if field.is_repeated else [value]:
             if isinstance(each, str):
                 yield f"{message.DESCRIPTOR.name}.{field.name}", each

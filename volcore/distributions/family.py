@@ -27,7 +27,7 @@ class Family(ABC):
 
     key: ClassVar[str]
     label: ClassVar[str]  # as in "GARCH(1,1) skew-t"
-    summary: ClassVar[str]  # one sentence for the picker
+    summary: ClassVar[str]  # one sentence for the model bar
     arch_class: ClassVar[type[Distribution]]  # where `arch` has the family
     names: ClassVar[tuple[str, ...]] = ()
     symbols: ClassVar[tuple[str, ...]] = ()  # the names as a reader sees them

@@ -63,7 +63,7 @@ class VarianceModel(ABC):
 
     key: ClassVar[str]
     label: ClassVar[str]
-    summary: ClassVar[str]  # one sentence for the picker
+    summary: ClassVar[str]  # one sentence for the model bar
     aliases: ClassVar[str]  # what other packages call it
     formula: ClassVar[str]  # LaTeX
 

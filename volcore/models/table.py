@@ -1,4 +1,4 @@
-"""Every variance model, in the order that pickers offer them."""
+"""Every variance model, in the order that menus offer them."""
 
 from volcore.models.aparch import Aparch
 from volcore.models.arch import Arch
