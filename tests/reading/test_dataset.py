@@ -25,6 +25,12 @@ def test_examples_give_the_reference_returns(key):
     np.testing.assert_allclose(example(key).returns(), references.returns(key), rtol=1e-9)
 
 
+def test_the_long_example_agrees_with_the_short_one_which_has_another_source():
+    long, short = example("sp500_long").prices(), example("sp500").prices()
+    assert (len(long), long.index[0].year, long.index[-1].year) == (8313, 1990, 2022)
+    np.testing.assert_allclose(long["1999":"2018"], short, atol=0.005)
+
+
 def test_benchmark_returns_are_untouched():
     returns = example("dem2gbp").returns()
     assert (returns.name, list(returns)) == ("DEM/GBP", list(references.returns("dem2gbp")))

@@ -9,6 +9,7 @@ from volcore.reading.reader import read
 
 EXAMPLES = {
     "sp500": "S&P 500, daily, 1999–2018",
+    "sp500_long": "S&P 500, daily closes, 1990–2022",
     "nasdaq": "NASDAQ Composite, daily, 1999–2018",
     "european_indices": "DAX, SMI, CAC and FTSE, daily, 1991–1998",
     "dax": "DAX, daily, 1991–1998",
@@ -18,6 +19,7 @@ EXAMPLES = {
 # key -> file, the dataset's name, the main series' name, keywords of `read`
 _RECIPES: dict[str, tuple[str, str, str, dict[str, str]]] = {
     "sp500": ("sp500", "S&P 500", "S&P 500", {}),
+    "sp500_long": ("sp500_long", "S&P 500", "S&P 500", {}),
     "nasdaq": ("nasdaq", "NASDAQ", "NASDAQ", {}),
     "european_indices": ("european_indices", "European indices", "DAX", {}),
     "dax": ("european_indices", "DAX", "DAX", {"value_column": "DAX"}),
@@ -30,7 +32,7 @@ def example(key: str = "sp500") -> Dataset:
     """A real series that comes with the package.
 
     Args:
-        key: "sp500", "nasdaq", "european_indices", "dax", "dem2gbp" or "us_stocks_monthly".
+        key: "sp500", "sp500_long", "nasdaq", "european_indices", "dax", "dem2gbp" or "us_stocks_monthly".
 
     Returns:
         A `Dataset` of prices; for "dem2gbp", of percent log returns.
