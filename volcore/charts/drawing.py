@@ -61,9 +61,17 @@ def _closed_hours(index: pd.DatetimeIndex) -> list[dict[str, Any]]:
 
 
 def figure(
-    traces: list[dict[str, Any]], x: str | pd.Index, y: str, height: int = 360, **layout: Any
+    traces: list[dict[str, Any]],
+    x: str | pd.Index,
+    y: str,
+    height: int = 360,
+    axes: Mapping[str, dict[str, Any]] | None = None,
+    **layout: Any,
 ) -> go.Figure:
-    """`x` is the axis title, or the index that the traces follow. `layout` is Plotly's: yaxis_type="log"."""
+    """`x` is the axis title, or the index that the traces follow. `layout` is Plotly's: yaxis_type="log".
+
+    `axes` places several panels' axes, by Plotly's names. Each looks like the first.
+    """
     if isinstance(x, pd.DatetimeIndex):
         xaxis: dict[str, Any] = {"type": "date", "rangebreaks": _closed_hours(x)}
     else:
@@ -93,7 +101,9 @@ def figure(
     }
     yaxis = {"title": {"text": y}, "hoverformat": ",.4~r"}
     points = [{key: value for key, value in trace.items() if key != "whole"} for trace in traces]
-    drawn = go.Figure(points, defaults | {"xaxis": shared | xaxis, "yaxis": shared | yaxis} | layout)
+    styled = {"xaxis": shared | xaxis, "yaxis": shared | yaxis}
+    styled |= {name: styled[name[:5]] | own for name, own in (axes or {}).items()}
+    drawn = go.Figure(points, defaults | styled | layout)
     drawn._whole = {number: trace["whole"] for number, trace in enumerate(traces) if "whole" in trace}
     return drawn
 
@@ -129,9 +139,11 @@ def level(value: float, across: pd.Index, name: str) -> dict[str, Any]:
 def bands(fan: pd.DataFrame, colour: str, whose: str = "") -> list[dict[str, Any]]:
     traces = []
     for rank, (low, high, name) in enumerate(BANDS):
-        edge = {"mode": "lines", "line": {"width": 0, "color": colour}, "showlegend": False}
+        # A faint fill is lost on a dark page, so the outermost band has an outline too.
+        outline = {"width": 0 if rank else 1, "color": faded(colour, 0.7)}
+        edge = {"mode": "lines", "line": outline, "showlegend": False}
         # The bands overlap, so each looks darker than its own fill.
-        fill = {"fill": "tonexty", "fillcolor": faded(colour, 0.14 + 0.05 * rank), "showlegend": True}
+        fill = {"fill": "tonexty", "fillcolor": faded(colour, 0.2 + 0.01 * rank), "showlegend": True}
         traces += [
             _scatter(fan[low], f"{name} low", meta=f"{whose}{name} low", **edge),
             _scatter(fan[high], name, meta=f"{whose}{name} high", **edge | fill),
