@@ -20,7 +20,8 @@ are always there as baselines.
   may not.
 - **Diebold–Mariano** tests each model against the best. The **model confidence set** allows for the many
   comparisons, and gives the headline.
-- A good 1% VaR is **breached** in 1% of periods, and not in clusters.
+- A good 1% VaR is **breached** in 1% of periods, and not in clusters. Under *More* you can test a
+  short position, or the return **summed** over several periods, such as a ten-day VaR.
 """
 
 
@@ -29,7 +30,9 @@ def _store_day(day: date | None) -> None:
 
 
 def _design() -> None:
-    analysis, chosen, (left, right) = state.analysis(), state.selection(), st.columns(2)
+    analysis, chosen = state.analysis(), state.selection()
+    controls.setting(topic.RIVALS)
+    left, middle, right = st.columns(3)
     with left:
         if chosen.data.dated and controls.setting(topic.BY_DATE):
             first, day, last = topic.holdout_days(analysis)
@@ -37,13 +40,18 @@ def _design() -> None:
             controls.bound(st.date_input, topic.FIRST_DAY.label, "holdout date", day, _store_day, **limits)
         else:
             controls.setting(topic.holdout(analysis))
-        controls.setting(topic.HORIZON)
-        controls.setting(topic.LEVEL, placeholder="1% and 5% only")
-    with right:
+        controls.setting(topic.LOSS)
+        controls.setting(topic.RANGE, disabled=chosen.name not in chosen.data.ohlc)
+    with middle:
         once = controls.setting(topic.ONCE)
         controls.setting(topic.REFIT, disabled=once)
         controls.setting(topic.WINDOW, buttons=True, disabled=once)
-        controls.setting(topic.RANGE, disabled=chosen.name not in chosen.data.ohlc)
+    with right:
+        controls.setting(topic.SUMMED, disabled=analysis.setting(topic.HORIZON) == 1)
+        controls.setting(topic.HORIZON)
+        with st.container(horizontal=True):
+            controls.setting(topic.LEVEL, placeholder="1% and 5% only")
+            controls.setting(topic.SIDE, buttons=True)
 
 
 def _risk(results: Results, run: Backtest) -> None:
@@ -64,17 +72,16 @@ def render() -> None:
     model_bar.render()
     analysis, headline = state.analysis(), st.container()
     returns = as_returns(analysis.selection.returns)
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        controls.setting(topic.RIVALS, width=520)
-        with st.popover("Hold-out and refits", icon=":material/tune:"), st.container(width=540):
-            _design()
-        controls.setting(topic.LOSS, width=120)
+    running, more = st.columns([7, 1], vertical_alignment="center")
+    with more, st.popover("More", icon=":material/tune:", width="stretch"), st.container(width=800):
+        _design()
     specs, fits = topic.specs(analysis), 0
     request = topic.request(analysis, specs)
     with show.guard():
         fits = topic.count_fits(returns.index, request)
     quick = request["horizon"] == 1 and not any(spec.in_mean or spec.threshold for spec in specs)
-    run = runs.result(topic.RUN, request, fits, "Run the backtest", quick)
+    with running:
+        run = runs.result(topic.RUN, request, fits, "Run the backtest", quick)
     results, question = state.results(), Finding("Which model forecasts best on data that it has not seen?")
     with headline:
         show.blocks(topic.headline(results, run) if run else question)

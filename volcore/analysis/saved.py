@@ -214,10 +214,10 @@ def _check_settings(stored: Mapping[str, Any], settings: Sequence[Setting]) -> N
 
 
 def _request(kind: str, saved: Mapping[str, Any], runs: Sequence[Run]) -> dict[str, Any]:
-    parts = {run.kind: run.parts for run in runs}
-    _expect(kind in parts, f"{kind[:100]} run")
-    schema = msgspec.defstruct(
-        "Request", [("specs", _Specs), *parts[kind].items()], forbid_unknown_fields=True
-    )
+    declared = {run.kind: run for run in runs}
+    _expect(kind in declared, f"{kind[:100]} run")
+    used = {name: part for name, part in declared[kind].optional.items() if name in saved}
+    parts = {"specs": _Specs, **declared[kind].parts, **used}
+    schema = msgspec.defstruct("Request", [*parts.items()], forbid_unknown_fields=True)
     request = msgspec.structs.asdict(bounded.typed(msgspec.json.encode(saved), schema, f"{kind} run"))
     return request | {"specs": [*map(_choices, request["specs"])]}

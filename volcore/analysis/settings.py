@@ -1,7 +1,7 @@
 """How a topic declares what a user can choose. Its widget, and what a saved value may be, follow."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import volcore as vc
@@ -68,11 +68,13 @@ class Run:
         kind: Its name in saved files.
         function: Takes the selection, the specs, and the request's other parts as keywords.
         parts: The type of each part of a request, besides "specs", to which a saved file is held.
+        optional: The same for parts that a request has only where they are used, so older files lack them.
     """
 
     kind: str
     function: Callable[..., Any]
     parts: Mapping[str, Any]
+    optional: Mapping[str, Any] = field(default_factory=dict)
 
     def carry_out(self, selection: Any, request: Mapping[str, Any], **how: Any) -> Any:
         """`how` holds `workers`, `progress` and `max_fits`."""

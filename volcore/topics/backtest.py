@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from datetime import date
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
 import volcore as vc
-from volcore.analysis import Analysis, Results, Run, Selection, Setting, frozen
+from volcore.analysis import Analysis, Results, Run, Selection, Setting, Units, frozen
 from volcore.cautions import Caution
 from volcore.charts.drawing import BLUE, literal
 from volcore.charts.history import breach_chart, history_chart, overlay_chart
@@ -43,6 +43,11 @@ WINDOW = Setting("backtest.window", "Estimation window", "expanding", _WINDOWS)
 LEVEL = Setting("backtest.level", "Another VaR level (%)", limits=(0.1, 25.0), step=0.5)
 _RANGE_HINT = "A less noisy yardstick than squared residuals. It needs highs and lows in the file."
 RANGE = Setting("backtest.range", "Score against the high–low range", False, hint=_RANGE_HINT)
+_SUMMED_HINT = (
+    "Test VaR, ES and variance for the total return over the horizon, not for its last period alone."
+)
+SUMMED = Setting("backtest.cumulative", "Sum the returns over the horizon", False, hint=_SUMMED_HINT)
+SIDE = Setting("backtest.side", "Position", "long", {"long": "Long", "short": "Short"})
 LOSS = Setting("backtest.loss", "Rank by", "QLIKE", LOSSES)
 
 
@@ -55,7 +60,8 @@ def _backtest(chosen: Selection, specs: list[Spec], **options: Any) -> Backtest:
 
 
 _PLAN = {"test": int | str, "refit": int | None, "window": int | str, "horizon": int}
-RUN = Run("backtest", _backtest, _PLAN | {"levels": list[float], "range": bool, "seed": int})
+_SCORING = {"levels": list[float], "range": bool, "seed": int}
+RUN = Run("backtest", _backtest, _PLAN | _SCORING, {"cumulative": bool, "side": Literal["long", "short"]})
 
 
 def holdout(analysis: Analysis) -> Setting:
@@ -78,7 +84,7 @@ def specs(analysis: Analysis) -> list[Spec]:
 def request(analysis: Analysis, models: Iterable[Spec]) -> dict[str, Any]:
     chosen, setting = analysis.selection, analysis.setting
     by_date = chosen.data.dated and setting(BY_DATE)
-    return {
+    asked = {
         "specs": [spec.choices() for spec in models],
         "test": holdout_days(analysis)[1].isoformat() if by_date else setting(holdout(analysis)),
         "refit": None if setting(ONCE) else setting(REFIT),
@@ -88,6 +94,11 @@ def request(analysis: Analysis, models: Iterable[Spec]) -> dict[str, Any]:
         "range": setting(RANGE) and chosen.name in chosen.data.ohlc,
         "seed": 0,
     }
+    if setting(SUMMED) and asked["horizon"] > 1:
+        asked["cumulative"] = True
+    if setting(SIDE) != SIDE.default:
+        asked["side"] = setting(SIDE)
+    return asked
 
 
 def count_fits(index: pd.Index, asked: Mapping[str, Any]) -> int:
@@ -101,6 +112,12 @@ def _significance(results: Results, run: Backtest) -> pd.DataFrame:
 
 def _colours(results: Results, run: Backtest) -> dict[str, str]:
     return results.analysis.colours(label for label in run.variances if label not in run.baselines.values())
+
+
+def _row(results: Results, run: Backtest) -> Units:
+    """The period that one row of the backtest covers."""
+    units, summed = results.units, run.horizon if run.cumulative else 1
+    return Units(f"{summed}-{units.period} period", units.per_year / summed) if summed > 1 else units
 
 
 def _finding(significance: pd.DataFrame, loss: str) -> str:
@@ -122,12 +139,11 @@ def headline(results: Results, run: Backtest) -> Blocks:
     (first, last), window, refit = map(place, run.proxy.index[[0, -1]]), asked["window"], asked["refit"]
     window = window if isinstance(window, str) else f"{window:,}-{units.period} rolling"
     refits = f"refitted every {units.span(refit)} ({window} window)" if refit else "fitted once"
+    ahead = f"summed over {units.span(run.horizon)}" if run.cumulative else f"{units.span(run.horizon)} ahead"
     yield (
-        f"{len(run.proxy):,} forecasts from {first} to {last}, {units.span(run.horizon)} ahead, {refits}, "
+        f"{len(run.proxy):,} forecasts from {first} to {last}, {ahead}, {refits}, "
         f"scored against {'the high–low range' if asked['range'] else 'squared residuals'}."
     )
-    if run.horizon > 1:
-        yield BEYOND_ONE_STEP
 
 
 def doubts(results: Results, run: Backtest) -> Warnings:
@@ -144,11 +160,12 @@ def doubts(results: Results, run: Backtest) -> Warnings:
 
 
 def accuracy(results: Results, run: Backtest) -> Blocks:
-    units, loss = results.units, results.analysis.setting(LOSS)
+    units, loss = _row(results, run), results.analysis.setting(LOSS)
     significance, colours = _significance(results, run), _colours(results, run)
     lines = {label: units.annual(variance**0.5) for label, variance in run.variances.items()}
     outcome = units.annual(run.proxy**0.5).rename("Outcome")
     yield Chart("forecast against outcome", overlay_chart(lines, colours, "Volatility (% a year)", outcome))
+    yield BEYOND_ONE_STEP * (run.horizon > 1)
     yield _significance_table(significance, loss)
     each, best = run.period_losses(loss), significance.index[0]
     gaps = {label: (each[label] - each[best]).cumsum() for label in each if label != best}
@@ -184,7 +201,7 @@ def coverage_table(run: Backtest, level: float) -> Table:
     headings |= {"es": "ES test", "es_p": "ES test p", "traffic_light": "Basel light", "verdict": "Verdict"}
     found = run.coverage(level)
     faults = {"kupiec_p": "wrong rate", "christoffersen_p": "wrong rate or clustered", "es_p": "ES too mild"}
-    if run.horizon > 1:
+    if run.horizon > 1 and not run.cumulative:
         del faults["christoffersen_p"]
     found["verdict"] = [
         next((f"Rejected: {words}" for key, words in faults.items() if row[key] < 0.05), "Not rejected")
@@ -192,15 +209,23 @@ def coverage_table(run: Backtest, level: float) -> Table:
     ]
     note = (
         "Nulls: the breach rate is right (Kupiec); it is right and breaches are independent "
-        "(Christoffersen); "
-        "losses beyond VaR are no worse than ES. The light uses the last "
-        f"{formatted(min(250, len(run.proxy)))} periods."
+        "(Christoffersen); losses beyond VaR are no worse than ES."
     )
-    if run.horizon > 1:
+    if run.cumulative:
+        note += (
+            f" Neighbouring sums overlap, so the tests use {run.horizon} sets of sums that do not, and "
+            "the least p-value is multiplied by the number of sets. The light uses the set that ends last."
+        )
+    else:
+        note += f" The light uses the last {formatted(min(250, len(run.proxy)))} periods."
+    if run.horizon > 1 and not run.cumulative:
         note += " More than one step ahead, even a right model's breaches cluster; the verdict ignores that."
+    if run.side == "short":
+        note += " Returns are the short position's, so a rise in price is a loss."
     styles = dict.fromkeys(["Kupiec", "Christoffersen", "ES test"], ".2f") | {"Expected": ".1f"}
     frame = headed(found, "Model", headings)
-    return Table(f"VaR and ES at {level_suffix(level)}%", frame, styles, note, latex=True)
+    title = f"VaR and ES at {level_suffix(level)}%" + ", short" * (run.side == "short")
+    return Table(title, frame, styles, note, latex=True)
 
 
 def risk_settings(run: Backtest) -> tuple[Setting, Setting]:
@@ -213,7 +238,7 @@ def breaches(results: Results, run: Backtest, label: str, level: float) -> Chart
     found, suffix = run.forecasts(label), level_suffix(level)
     series = found["realized"], found[f"var_{suffix}"], found[f"es_{suffix}"]
     colour = _colours(results, run).get(label, BLUE)
-    return Chart("VaR breaches", breach_chart(*series, colour, results.units.period))
+    return Chart("VaR breaches", breach_chart(*series, colour, _row(results, run).period))
 
 
 def parameter_setting(run: Backtest) -> Setting | None:
@@ -234,7 +259,7 @@ def parameter_paths(run: Backtest, label: str) -> Columns:
 
 def _by_period(results: Results, run: Backtest) -> Blocks:
     """Every model's forecasts beside the outcomes, and its parameters."""
-    unit = f"% a {results.units.period}"
+    unit = f"% a {_row(results, run).period}"
     for label in [*run.variances, *run.unscored]:
         found = run.forecasts(label)
         columns = {f"Return ({unit})": found["realized"], "Variance proxy (%²)": run.proxy}
