@@ -1,0 +1,105 @@
+// The browser's side of sliders.py. While a slider is away from the value that the chart was drawn for,
+// the chart and the finding show the frame nearest to it. Nothing is computed here.
+
+const received = new Map(); // Each mounted component's { slider, token, frames, ask }.
+const drawn = new WeakMap(); // For a chart that shows a frame: { frame, data, served }.
+let written = null; // The finding that was last put on the page.
+let waiting = false;
+
+const selector = (slider) => `.st-key-${slider.replace(/[^\w-]/g, "-")}`;
+
+function position(slider) {
+  const input = document.querySelector(`${selector(slider)} input[type=range]`);
+  return input && Number(input.value);
+}
+
+// None if two sliders have moved, since the frames of each suppose that the other has not.
+function wanted(sliders) {
+  const moved = Object.entries(sliders).filter(
+    ([key, { value }]) => position(key) !== null && Math.abs(position(key) - value) > 1e-9,
+  );
+  if (moved.length !== 1) return { resting: !moved.length };
+  const [[key, { token }]] = moved;
+  const frames = [...received.values()].find((each) => each.token === token)?.frames ?? [];
+  const gap = (frame) => Math.abs(frame.value - position(key));
+  const frame = frames.reduce((best, each) => (gap(each) < gap(best) ? each : best), frames[0]);
+  return { frame, lines: frame?.lines ?? frames.at(-1)?.lines };
+}
+
+// React owns this text node. Changing its value, and never the elements, leaves React free to update it.
+function say(words, onlyOver) {
+  const heading = document.querySelector(".st-key-finding h2");
+  const node = heading && document.createTreeWalker(heading, NodeFilter.SHOW_TEXT).nextNode();
+  if (node && node.nodeValue !== words && (!onlyOver || node.nodeValue === onlyOver)) node.nodeValue = words;
+}
+
+// Streamlit keeps the served figure to draw again, so it is copied and not changed.
+function draw(chart, served, frame, lines) {
+  const points = new Map();
+  for (const { x, y } of lines) {
+    for (const [uid, values] of Object.entries(y)) {
+      const count = Math.min(frame.count ?? Infinity, values.length);
+      points.set(uid, { x: x.slice(0, count), y: values.slice(0, count) });
+    }
+  }
+  const { uids } = served.layout.meta;
+  const data = served.data.map((trace, number) => ({ ...trace, ...points.get(uids[number]) }));
+  const layout = structuredClone(served.layout);
+  frame.titles.forEach((text, number) => (layout.annotations[number].text = text));
+  window.Plotly.react(chart, data, layout);
+  drawn.set(chart, { frame, data: chart.data, served });
+}
+
+function follow() {
+  waiting = false;
+  const chart = [...document.querySelectorAll(".js-plotly-plot")].find((each) => each.layout?.meta?.sliders);
+  if (!chart || !window.Plotly) return;
+  const ours = drawn.get(chart)?.data === chart.data ? drawn.get(chart) : null;
+  const served = ours?.served ?? { data: chart.data, layout: chart.layout };
+  const { frame, lines, resting } = wanted(served.layout.meta.sliders);
+  if (frame) {
+    say((written = frame.finding));
+    if (ours?.frame !== frame) draw(chart, served, frame, lines);
+  } else if (resting) {
+    if (written) say(served.layout.meta.finding, written);
+    written = null;
+    drawn.delete(chart);
+    if (ours) window.Plotly.react(chart, served.data, served.layout);
+  }
+}
+
+function soon() {
+  if (!waiting) requestAnimationFrame(follow);
+  waiting = true;
+}
+
+// Frames take the server some time, so it is asked only for those of a slider that is about to be used.
+function prepare() {
+  for (const each of received.values()) {
+    const near = document.querySelector(`${selector(each.slider)}:is(:hover, :has(:focus-visible))`);
+    if (near && !each.frames && !each.asked) {
+      each.asked = true;
+      each.ask();
+    }
+  }
+}
+
+const watcher = new MutationObserver(soon);
+document.addEventListener("pointerover", prepare);
+document.addEventListener("focusin", prepare);
+
+export default function ({ key, data, setStateValue }) {
+  const { slider, token, frames } = data;
+  if (received.get(key)?.token !== token) received.set(key, { slider, token });
+  const entry = received.get(key);
+  entry.ask = () => setStateValue("wanted", token);
+  entry.frames ??= frames && JSON.parse(frames);
+  const changes = { subtree: true, childList: true, attributeFilter: ["value", "aria-valuetext"] };
+  watcher.observe(document.body, changes);
+  prepare();
+  soon();
+  return () => {
+    received.delete(key);
+    if (!received.size) watcher.disconnect();
+  };
+}

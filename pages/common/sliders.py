@@ -1,0 +1,64 @@
+"""Charts that follow their sliders during a drag, with sliders.js.
+
+The sliders are Streamlit's own, and report when they are let go. Until then the browser shows frames that
+were computed beforehand: it asks for them when the pointer or the focus reaches the slider. Where there is
+no frame, or no browser, a page simply redraws on release.
+"""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+
+import streamlit as st
+
+from pages.common import show, state
+from volcore.topics.common.blocks import Chart
+from volcore.topics.common.motion import Motion, to_json
+from volcore.topics.common.text import Finding
+
+# Two lines are kept for the finding, so that a longer one does not move the slider under the pointer.
+_STYLE = """<style>
+.st-key-finding h2 {min-height: 2.4em; padding: 0; box-sizing: content-box}
+.st-key-finding {margin-bottom: 0.6rem}
+div:has(> .st-key-frames), .st-key-frames {display: none}
+</style>"""
+_component = st.components.v2.component(
+    "volcore_sliders", js=Path(__file__).with_name("sliders.js").read_text(encoding="utf-8")
+)
+
+
+def _token(motion: Motion) -> str:
+    return hashlib.sha256(repr((state.selection().key, motion.basis)).encode()).hexdigest()[:16]
+
+
+def finding_place() -> st.delta_generator.DeltaGenerator:
+    """Where the finding goes, if it is to follow."""
+    st.html(_STYLE)
+    return st.container(key="finding")
+
+
+def chart(shown: Chart, finding: Finding, motions: Sequence[Motion]) -> None:
+    """The chart says what it was drawn for, so that frames made for another are never put on it."""
+    sliders = {each.slider: {"value": each.value, "token": _token(each)} for each in motions}
+    uids = [trace.uid for trace in shown.figure.data]  # Plotly leaves these out of the traces that it sends.
+    shown.figure.layout.meta = {"sliders": sliders, "finding": str(finding), "uids": uids}
+    show.chart(shown)
+
+
+@st.fragment
+def _frames(motion: Motion) -> None:
+    """An untouched example's frames are shared, so they go at once. Others cost each visitor time."""
+    key, token, analysis, frames = f"frames {motion.slider}", _token(motion), state.analysis(), None
+    shared = analysis.selection.source.example and not analysis.settings
+    with show.guard():
+        if shared or st.session_state.get(key, {}).get("wanted") == token:
+            frames = state.results().remember((key, motion.basis), lambda: to_json(motion.frames()), 4)
+    data = {"slider": motion.slider, "token": token, "frames": frames}
+    _component(key=key, data=data, on_wanted_change=lambda: None)
+
+
+def send_frames(motions: Sequence[Motion]) -> None:
+    """Call this last, so that nothing on the page waits for the frames."""
+    with st.container(key="frames"):
+        for motion in motions:
+            _frames(motion)
