@@ -1,71 +1,196 @@
-"""Fans of volatility, return and price, with a what-if."""
+"""Every model's fan of volatility, return and price, with scenarios, past days and tail risk."""
 
+from datetime import date
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
-from pages.common import controls, model_bar, shell, show, state
-from volcore.analysis import Results
-from volcore.estimation import Fit
+from pages.common import controls, model_bar, shell, show, sliders, state
+from volcore.analysis import Analysis, Setting
+from volcore.export.tables import file_name, to_csv
 from volcore.forecasting.paths import MAX_HORIZON
 from volcore.topics import forecast as topic
+from volcore.topics.common.blocks import Columns
+from volcore.topics.common.motion import Motion
+from volcore.topics.common.text import Heading, Notice, left_out
 from volcore.topics.fit import doubts
+from volcore.topics.forecast import fans, frames, question, risk
+from volcore.topics.forecast.outlook import Model, featured, models
 
 HELP = """
-The bands hold 50%, 80% and 95% of simulated futures. They show the uncertainty of future shocks, not
-that of the estimates.
+The bands hold 50%, 80% and 95% of simulated futures. They show the uncertainty of future shocks, and that
+of the estimates too if you switch it on under *More*.
 
-- The **volatility** line is the root of expected variance. It lies above the middle of the fan, because
-  a few very volatile futures pull it up.
+- The **forecast** is the root of expected variance. It lies above the **median**, because a few very
+  volatile futures pull it up.
 - A **what-if** fixes the first return. It cannot change that period's own volatility, only what follows.
+  Under *More* you can give several returns, or replay an episode from the data.
+- From a **past day**, each model is fitted again on the data up to that day alone.
 - **VaR** at 1% is the return that only 1 future in 100 falls below. **ES** is the mean of those that do.
 - Future dates skip weekends, but not holidays.
 """
+_FANS = {"Volatility": "volatility", "Cumulative return": "return", "Price": "price"}
+_TOGETHER, _RISK, _PATHS, _TABS = "In one chart", "VaR and ES", "Paths", "forecast view"
 
 
-def _controls(results: Results, fit: Fit) -> None:
-    steps, store = topic.horizon(results.analysis), partial(state.set_setting, topic.HORIZON.key)
-    label = topic.HORIZON.label.format(period=results.units.period)
-    longest = max(4 * results.units.usual_horizon, steps)
-    horizon, what_if, more = st.columns([5, 5, 2], gap="medium", vertical_alignment="bottom")
-    with horizon:
-        controls.bound(st.slider, label, "horizon slider", steps, store, min_value=1, max_value=longest)
-    with what_if:
-        controls.setting(topic.what_if_slider(results.analysis, fit), slider=True, format="%g%%")
-    with more, st.popover("More", icon=":material/tune:", width="stretch"):
-        controls.bound(
-            st.number_input, "Any horizon", "horizon box", steps, store, min_value=1, max_value=MAX_HORIZON
+def _day(setting: Setting, shown: Any, **options: Any) -> None:
+    """A date of the sample, or a row if it has no dates. It may be left empty."""
+    chosen, store = state.selection(), partial(state.set_setting, setting.key)
+    first, last = chosen.returns.index[[0, -1]]
+    widget: Any = st.number_input
+    if chosen.data.dated:
+        widget, first, last, shown = (
+            st.date_input,
+            first.date(),
+            last.date(),
+            shown and date.fromisoformat(shown),
         )
-        controls.setting(topic.DRAWS, buttons=True)
+        options["format"] = "YYYY-MM-DD"
+    else:
+        first, last = int(first), int(last)
+        options["placeholder"] = "Row"
+
+    def keep(value: date | int | None) -> None:
+        store(value.isoformat() if isinstance(value, date) else value)
+
+    if shown is not None:
+        first, last = min(first, shown), max(last, shown)
+    options |= {"value": None, "min_value": first, "max_value": last, "help": setting.hint}
+    controls.bound(widget, setting.label, setting.key, shown, keep, **options)
+
+
+def _scenario(analysis: Analysis) -> None:
+    kind = analysis.setting(topic.SUPPOSE)
+    if kind == "typed":
+        typed, store = topic.TYPED, partial(state.set_setting, topic.TYPED.key)
+        shown = str(analysis.setting(typed) or "")
+        controls.bound(
+            st.text_input, typed.label, typed.key, shown, store, placeholder="-4, 2, -6", help=typed.hint
+        )
+    elif kind == "replay":
+        _day(topic.REPLAY_FROM, question.replay_start(analysis))
+        controls.setting(topic.REPLAY_FOR)
+    else:
+        slider = question.what_if_slider(analysis)
+        shock = controls.setting(slider, slider=True, format="%g%%")
+        fall = round(10 * (slider.step or 0), 10)
+        label, value = ("Clear", 0.0) if shock else (f"Try −{fall:g}%", -fall)
+        st.button(label, key="try a fall", width=92, on_click=state.set_setting, args=(slider.key, value))
+
+
+def _more(analysis: Analysis) -> None:
+    asking, simulating = st.columns(2, gap="medium")
+    with asking:
+        controls.setting(topic.SUPPOSE, buttons=True)
+        _day(topic.AS_OF, question.as_of(analysis))
+        store, limits = (
+            partial(state.set_setting, topic.HORIZON.key),
+            {"min_value": 1, "max_value": MAX_HORIZON},
+        )
+        controls.bound(
+            st.number_input, "Any horizon", "horizon box", topic.horizon(analysis), store, **limits
+        )
+        controls.setting(topic.ESTIMATION_ERROR)
+    with simulating:
+        controls.setting(topic.DRAWS)
         controls.setting(topic.PATHS, placeholder="Automatic")
         controls.setting(topic.SEED)
-        for name in results.selection.columns_for([fit.spec]):
-            controls.setting(topic.regressor(name), placeholder="Its sample mean")
+        for name in dict.fromkeys(name for spec in analysis.models for name in spec.regressors):
+            if name in analysis.selection.data.table:
+                controls.setting(question.regressor(name), placeholder="Its sample mean")
+
+
+def _controls(analysis: Analysis) -> None:
+    reach, key = question.horizon_range(analysis), topic.HORIZON.key
+    label = topic.HORIZON.label.format(period=analysis.selection.units.period)
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        limits = {"min_value": reach[0], "max_value": reach[-1]}
+        controls.bound(
+            st.slider, label, key, topic.horizon(analysis), partial(state.set_setting, key), **limits
+        )
+        _scenario(analysis)
+        if question.as_of(analysis) is not None:
+            st.button("Back to today", on_click=state.set_setting, args=(topic.AS_OF.key, None))
+        with st.popover("More", icon=":material/tune:"), st.container(width=660):
+            _more(analysis)
+
+
+def _fans(found: list[Model], kind: str, together: bool = False) -> list[Motion]:
+    motions, lead = frames.motions(found, kind, titled=not together), featured(found)
+    sliders.chart(fans.chart(found, kind, together), fans.finding(found, kind), motions)
+    if not together:
+        show.blocks(fans.notes(found, kind))
+    show.blocks(Heading(f"Average volatility from {lead.spec}, with no what-if"), fans.averages(lead, kind))
+    show.folded("The numbers, step by step", "forecast steps", fans.by_step, lead)
+    return motions
+
+
+def _risk(found: list[Model]) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        controls.setting(topic.LEVEL, placeholder="1% and 5%", width=180)
+        controls.setting(topic.SIDE, buttons=True)
+        controls.setting(topic.POSITION, placeholder="None: in percent", width=240)
+    show.blocks(risk.risk_table(found))
+
+
+def _paths(model: Model) -> None:
+    show.blocks(Columns([[chart] for chart in risk.path_charts(model)]))
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        controls.setting(topic.DRAWN, width=160)
+        for kind in ("return", "volatility"):
+            st.download_button(
+                f"Every {kind} path (CSV)",
+                lambda kind=kind: to_csv(risk.paths_table(model, kind)),  # type: ignore[misc]
+                f"{file_name(state.selection().name, model.spec.label, kind, 'paths')}.csv",
+                "text/csv",
+                on_click="ignore",
+                icon=":material/download:",
+            )
+    show.caption(f"Some of the simulated futures behind the fans of {model.spec}.")
+
+
+def _view(name: str, found: list[Model], kind: str) -> list[Motion]:
+    """The open tab, and the sliders that its chart follows."""
+    if name == _RISK:
+        _risk(found)
+    elif name == _PATHS:
+        _paths(featured(found))
+    elif _FANS.get(name, kind) != kind:
+        show.blocks(
+            Notice("These data are returns, so there is no price to continue. See Cumulative return.")
+        )
+    else:
+        return _fans(found, kind, together=name == _TOGETHER)
+    return []
 
 
 @show.fragment
-def _fans(fit: Fit) -> None:
-    results, headline = state.results(), st.container()
-    _controls(results, fit)
+def _forecasts() -> None:
+    results, headline, motions = state.results(), sliders.finding_place(), []
+    _controls(results.analysis)
+    with st.empty():  # Always one element, so that a warning does not reset the tabs.
+        show.blocks(topic.scenario_warning(results.analysis))
+    names = [*_FANS, _TOGETHER, _RISK, _PATHS]
+    name, tab = next(
+        pair for pair in zip(names, st.tabs(names, key=_TABS, on_change="rerun"), strict=True) if pair[1].open
+    )
+    kind = _FANS.get(name, "volatility")
+    kind = "volatility" if kind == "price" and results.selection.prices is None else kind
+    found, problems = models(results, kind)
+    if not found:
+        raise problems[results.analysis.model]
     with headline:
-        show.blocks(topic.headline(results, fit))
-    # Below the sliders, so that a longer sentence does not move them under the pointer.
-    with st.empty():
-        if what_if := topic.what_if_finding(results, fit):
-            st.markdown(f"**{show.plain(what_if)}**")
-    kinds = {"Volatility": "volatility", "Cumulative return": "return", "Price": "price"}
-    views: dict[str, show.View] = {label: partial(topic.fan, kind) for label, kind in kinds.items()}
-    show.tabs("forecast view", views | {"All kept models": topic.all_models}, results, fit)
-    show.blocks(topic.risk_table(results, fit))
-    show.folded("The numbers, step by step", "forecast steps", topic.by_step, results, fit)
+        show.blocks(fans.finding(found, kind))
+    with tab, show.guard():
+        motions = _view(name, found, kind)
+    show.blocks(left_out(problems), doubts(featured(found).fit))
+    sliders.send_frames(motions)
 
 
 def render() -> None:
     model_bar.render()
-    with st.container(), show.guard():
-        fit = state.results().fit(state.analysis().model)
-        _fans(fit)
-        show.blocks(doubts(fit))
+    _forecasts()
     show.explainer(HELP)
     show.next_step("compare", "Next: find the best model")
 

@@ -20,7 +20,10 @@ PAGES = {
     "pretests": ("pretest view", ["Distribution", "Autocorrelation", "All tests"]),
     "fit": ("fit view", ["Side by side", "Estimates", "Report card", "Residual charts", "All tests"]),
     "news_impact": ("", []),
-    "forecast": ("forecast view", ["Volatility", "Cumulative return", "Price", "All kept models"]),
+    "forecast": (
+        "forecast view",
+        ["Volatility", "Cumulative return", "Price", "In one chart", "VaR and ES", "Paths"],
+    ),
     "compare": ("", []),
     "backtest": ("backtest view", ["Accuracy", "VaR and ES", "Parameters"]),
     "realized": ("realized view", ["History", "ARMA forecast", "Range estimators"]),
