@@ -2,31 +2,32 @@
 
 import streamlit as st
 
-from pages.common import controls, model_bar, shell, show, state
+from pages.common import controls, model_bar, shell, show, sliders, state
 from volcore.estimation import Fit
 from volcore.topics import news_impact as topic
 from volcore.topics.common.text import left_out
 from volcore.topics.fit import doubts
 
 HELP = """
-A curve shows the next period's variance against today's shock, with earlier volatility held at the
-model's long-run level (the sample's level where it has none). GARCH gives a symmetric parabola. In an
+A curve shows the next period's variance against today's shock. Every model starts from the sample's
+volatility; under *More*, each can start from its own long-run level. GARCH gives a symmetric parabola. In an
 asymmetric model the left arm is steeper, and the **bad/good news ratio** is above 1.
 """
 
 
 @show.fragment
-def _curves(fits: list[Fit], featured: Fit) -> None:
+def _curves(fits: list[Fit]) -> None:
     results = state.results()
-    show.blocks(topic.finding(results, featured))
-    size, start = st.columns([2, 1], gap="medium", vertical_alignment="center")
-    with size:
+    finding, motion = topic.finding(results.analysis, fits), topic.motion(results.analysis, fits)
+    with sliders.finding_place():
+        show.blocks(finding)
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         controls.setting(topic.deviations(results.analysis), slider=True, format="%.2fσ")
-    with start:
-        controls.setting(topic.SAME_START)
-    with st.empty():
-        show.blocks(topic.uneven_starts(results, fits))
-    show.blocks(topic.curves(results, fits))
+        with st.popover("More", icon=":material/tune:"):
+            controls.setting(topic.SAME_START)
+    sliders.chart(topic.curves(results, fits), finding, [motion])
+    show.blocks(topic.uneven_starts(results, fits), topic.table(results, fits))
+    sliders.send_frames([motion])
 
 
 def render() -> None:
@@ -34,7 +35,7 @@ def render() -> None:
     fits, problems = state.results().fits()
     if fits:
         featured = next((fit for fit in fits if fit.spec == state.analysis().model), fits[0])
-        _curves(fits, featured)
+        _curves(fits)
         show.blocks(doubts(featured))
     show.blocks(left_out(problems))
     show.explainer(HELP)

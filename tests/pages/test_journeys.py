@@ -61,6 +61,7 @@ def test_the_models_follow_the_visitor_and_are_refitted_on_new_data():
 
 def test_curves_far_apart_can_be_started_from_the_same_volatility():
     app = visit("news_impact", vc.example("sp500"), shelf_choices={0: {"model": "garch", "dist": "t"}})
+    sound(app.toggle(key="impact.same_start").set_value(False).run())
     assert "GARCH(1,1) t starts from a long-run volatility" in app.info[0].value
     sound(app.toggle(key="impact.same_start").set_value(True).run())
     garch = R["series"]["sp500"]["rugarch"]["sGARCH_std"]["params"]
@@ -81,7 +82,7 @@ def test_a_what_if_redraws_without_a_refit(monkeypatch):
     monkeypatch.setattr("volcore.estimation.Estimator.fit", None)
     sound(app.slider(key="forecast.what_if").set_value(-5.0).run())
     assert "If tomorrow is −5%" in text(app)
-    assert "What if" in charts(app)[0].proto.spec
+    assert "If tomorrow is −5%" in charts(app)[0].proto.spec.replace("\\u2212", "−")
 
 
 def test_dates_and_frequency_reach_the_address_bar_and_back():
@@ -192,7 +193,7 @@ def test_a_suspect_price_is_dropped_only_on_request_and_the_script_follows(tmp_p
     assert series(press(app, "Drop this price")).returns.max() < 20
     app.date_input(key="start").set_value(date(1999, 6, 1)).run()
     shown = estimates(app) | metrics(go(app, "forecast"))
-    risk = app.table[0].value
+    risk = go(app, "forecast", "VaR and ES").table[0].value
     league = go(app, "compare").dataframe[0].value
     losses = go(app, "backtest").table[1].value
 
