@@ -7,6 +7,7 @@ import asyncio
 import os
 import random
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from statistics import median, quantiles
 from typing import Any
@@ -47,9 +48,9 @@ class Visitor:
             request.rerun_script.widget_states.widgets.add(id=self.widget(label), **value)
         await self._ask(request)
 
-    async def wait_for_job(self, page: str) -> None:
-        """Poll as a browser does, until the job has ended."""
-        while self.timer:
+    async def wait_for_job(self, page: str, enough: Callable[[], bool] = lambda: False) -> None:
+        """Poll as a browser does, until the job has ended, or there has been `enough` of it."""
+        while self.timer and not enough():
             await asyncio.sleep(self.timer.interval)
             request = BackMsg()
             request.rerun_script.page_name, request.rerun_script.is_auto_rerun = page, True
@@ -113,8 +114,13 @@ class Student:
         return visitor.waits
 
 
-async def lesson(address: str, numbers: range, pace: tuple[float, float], held_out: int = 0) -> list[float]:
-    """Every student's waits. Meanwhile a backtest over `held_out` days runs again and again."""
+async def lesson(
+    address: str, numbers: range, pace: tuple[float, float], held_out: int = 0, see_it_out: bool = True
+) -> list[float]:
+    """Every student's waits. Meanwhile a backtest over `held_out` days runs again and again.
+
+    The last one is awaited, or else cancelled when the students have finished.
+    """
     students = [Student(number) for number in numbers]  # They work out their answers before anyone waits.
     async with asyncio.timeout(PATIENCE), _connect(address) as socket:
         teacher = Visitor(socket)
@@ -130,8 +136,11 @@ async def lesson(address: str, numbers: range, pace: tuple[float, float], held_o
         while held_out and not hall.done():
             teacher.seen.clear()
             await teacher.visit("backtest", {"Run the backtest": {"trigger_value": True}})
-            await teacher.wait_for_job("backtest")
-            assert b"refitted every 1 day" in teacher.seen, "The backtest never arrived."
+            await teacher.wait_for_job("backtest", lambda: hall.done() and not see_it_out)
+            if teacher.timer:
+                await teacher.visit("backtest", {"Cancel": {"trigger_value": True}})
+            else:
+                assert b"refitted every 1 day" in teacher.seen, "The backtest never arrived."
         return [wait for waits in await hall for wait in waits]
 
 
@@ -149,11 +158,14 @@ def main() -> None:
         print(f"{os.cpu_count()} cores, load average {psutil.getloadavg()[0]:.1f}")
         print(f"a lone visitor: median wait {median(lone):.2f} s, worst {max(lone):.2f} s", flush=True)
         for first in range(100, 100 + LESSONS * VISITORS, VISITORS):
-            waits = asyncio.run(lesson(address, range(first, first + VISITORS), PACE, LARGE_BACKTEST))
+            numbers, used = range(first, first + VISITORS), sum(server.cpu_times()[:2])
+            waits = asyncio.run(lesson(address, numbers, PACE, LARGE_BACKTEST, see_it_out=False))
+            cost = (sum(server.cpu_times()[:2]) - used) / len(waits)
             print(
                 f"{VISITORS} visitors: median wait {median(waits):.2f} s "
                 f"({median(waits) / median(lone):.1f}x; the target is 5x), "
                 f"95% under {quantiles(waits, n=20)[-1]:.2f} s, worst {max(waits):.2f} s, "
+                f"{cost:.2f} s of the server's processor time an action, "
                 f"server {_megabytes([server])}, workers {_megabytes(server.children())}, "
                 f"load average {psutil.getloadavg()[0]:.1f}",
                 flush=True,
