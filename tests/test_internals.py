@@ -86,6 +86,7 @@ def test_no_other_file_uses_one():
     homes = {Path(module.__file__).resolve() for module in (arch_internals, streamlit_internals)}
     trees = {path: nodes(path) for path in SOURCES if path.resolve() not in homes}
     ours = {"_replace", "_asdict", "_fields"}  # a named tuple's
+    ours.add("_tc")  # a table cell's XML in export/office.py, which belongs to neither package
     for node in (node for tree in trees.values() for node in tree):
         if isinstance(node, ast.FunctionDef):
             ours.add(node.name)
