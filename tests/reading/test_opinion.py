@@ -456,6 +456,10 @@ def test_more_layouts_of_the_same_kinds():
     check(asks("DAX prices\n" + wrapped(list(C), 7), "header_row"), list(C), header_row=0)
     check(text(BARS, "Date,Open,Value", "{t:%F},{o},{c}"), C, 2)
     check(table(Price=C.shift(), Level=C), C)
+    check(pd.concat([C, MONTHLY[:7]]).to_csv(), C)
+    check(asks("DAX\n" + wrapped(list(C), 7, ","), "header_row"), list(C), header_row=0)
+    scores = pd.Series([-3.1, -2, -1.5, 0.2, 1.4, 2.2] * 8, C.index[1:49])
+    assert check(table(R=(RETURNS / 100).round(5), Z=scores), (RETURNS / 100).round(5)).unit == "decimal"
     check(BARS.T.to_string(), C)
 
 

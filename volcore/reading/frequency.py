@@ -66,7 +66,8 @@ def slower_end(stamps: np.ndarray) -> tuple[str, np.ndarray, bool]:
             count += not 0 < onwards <= max(_DAILY_GAP, 1.5 * np.median(np.abs(rest)))
             slow, others = stamps[positions[:count]], stamps[positions[count:]]
             overlaps = bool(((others.min() <= slow) & (slow <= others.max())).any())
-            if (run[:-1] <= longest).mean() >= _REGULAR and count >= (3 if overlaps else _FEWEST_GAPS):
+            fewest = 3 if overlaps else 12 if frequency == "weekly" else 6  # a thin market skips weeks
+            if (run[:-1] <= longest).mean() >= _REGULAR and count >= fewest:
                 return frequency, np.sort(positions[:count]), overlaps
     return "", np.arange(0), False
 

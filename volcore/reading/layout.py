@@ -196,7 +196,9 @@ def _short_rows(grid: Grid, rows: Ints, width: int, types: Ints) -> Flags:
             f"There are {lengths[slipped][0]} cells in row {listed(grid.lines[rows[slipped]], 3)}, but "
             f"{'the header has' if width else 'most rows have'} {limit}. A number or name that holds the "
             "delimiter needs quotes. Correct the file, or choose the delimiter or the header row.",
-            "header_row" if spaced and DATE not in types and slipped[:-1].all() else "delimiter",
+            "header_row"
+            if (spaced or width == 1) and DATE not in types and slipped[:-1].all()
+            else "delimiter",
         )
     short = lengths < usual if spaced else np.zeros(len(rows), dtype=bool)
     # A download that stopped in mid-row may have cut its last number short.

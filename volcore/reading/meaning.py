@@ -63,7 +63,9 @@ def belongs(values: Array, own_kind: str | None, kind: str, main: Array) -> bool
 
 def check_beside(values: Array, main: Array) -> None:
     """A column beside returns may hold a value that, in their unit, is more than everything lost."""
-    floor = -1 if np.std(main) < 0.1 and main.min() > -1 and (values <= -1).sum() < 3 else -100
+    # A full column that is often below -1 shows instead that the table is in percent.
+    stray = (values <= -1).sum() < 3 or len(values) < len(main) / 2
+    floor = -1 if stray and np.std(main) < 0.1 and main.min() > -1 else -100
     if values.min() <= floor < main.min() and not is_indicator(values):
         raise InputError(f"As a return, its {values.min():g} would be a loss of everything.")
 

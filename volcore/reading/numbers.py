@@ -81,7 +81,7 @@ def usual_marks(grid: Grid, columns: list[Column], log: Log) -> dict[str, str]:
         return {",": ","}
     bare = grid.delimiter in (",", "whitespace") and not grid.quoted
     point = {".": "."} if bare + english + (not dayfirst) >= 2 else {}
-    return point | ({",": "."} if english else {})
+    return point | ({",": "."} if says(names, "close", "price", "high", "last") else {})
 
 
 @dataclass
