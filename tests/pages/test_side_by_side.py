@@ -89,9 +89,15 @@ def test_the_report_opens_with_the_findings_and_folds_each_models_details():
     analysis = Analysis.new(Selection(example("sp500"), start="2018-06-01"))
     page = report.report("x", contents.sections(analysis, {})).decode()
     summary, _, rest = page.partition("<main>")[2].partition("</section>")
-    for words in ("146 returns", "Volatility ends the sample", "See its", "Long-run volatility", "<figure>"):
+    for words in (
+        "146 returns",
+        "Volatility ends the sample",
+        "Read with",
+        "Long-run volatility",
+        "<figure>",
+    ):
         assert words in summary
-    assert rest.index("Estimates for S&amp;P 500") < rest.index("<details>")
+    assert rest.index("Estimates for S&amp;P 500") < rest.index("<details><summary><h2")
     assert all(f">{spec}</h2></summary>" in rest for spec in analysis.models)
 
 

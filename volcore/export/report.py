@@ -32,8 +32,9 @@ th, td { padding: .25em .6em; border-bottom: 1px solid #e3e6ea; text-align: left
 .number { text-align: right; font-variant-numeric: tabular-nums } td.number { white-space: nowrap }
 tr, figure, .finding { break-inside: avoid } figure { margin: 1rem 0 }
 details { margin: .4rem 0 } summary { cursor: pointer }
-summary h2 { display: inline; border: 0; font-size: 1rem }
-#summary { break-after: page } #summary p { margin: .45rem 0 } #summary figure { margin: 0 }
+summary h2, summary h3 { display: inline; border: 0; font-size: 1rem }
+h1 { font-size: 1.6rem; margin: 0 } #summary { break-after: page; font-size: .88rem }
+#summary h2 { margin: .6rem 0 } #summary p { margin: .35rem 0 } #summary figure { margin: 0 }
 @page { margin: 14mm 9mm }
 @media print { body { margin: 0 auto; padding: 0 } .modebar { display: none }
   .scroll { overflow: visible } .scroll:has(tbody tr:last-child:nth-child(-n+12)) { break-inside: avoid } }
@@ -41,6 +42,8 @@ summary h2 { display: inline; border: 0; font-size: 1rem }
 # In ems of a wide table's type: the width of A4 within the margins, and of a broad font's average character.
 _PAGE, _EM = 62, 0.66
 _LONG = 18  # Text with more characters than this may wrap.
+_MOST_OPEN_ROWS = 12  # A longer table is folded.
+_SUMMARY_CHART = 250  # pixels high
 # The page can load nothing from anywhere.
 _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src "
@@ -90,6 +93,10 @@ def _parts(widths: list[float]) -> list[list[int]]:
     return parts
 
 
+def _folded(title: str, body: str) -> str:
+    return f"<details><summary>{title}</summary>{body}</details>"
+
+
 def _table(table: Table) -> str:
     text, numeric = table.text(), [pd.api.types.is_numeric_dtype(kind) for kind in table.frame.dtypes]
     kinds = [_kind(cells, numeric[i], i == 0) for i, (_, cells) in enumerate(text.items())]
@@ -104,7 +111,8 @@ def _table(table: Table) -> str:
         body = "".join(row("td", cells, columns) for cells in text.to_numpy())
         heading = row("th", list(text.columns), columns)
         grids += f'<div class="scroll"><table class="{size}"><thead>{heading}</thead>{body}</table></div>'
-    return f'<h3>{escape(table.title)}</h3>{grids}<p class="note">{escape(table.note)}</p>'
+    title, body = f"<h3>{escape(table.title)}</h3>", f'{grids}<p class="note">{escape(table.note)}</p>'
+    return _folded(title, body) if len(text) > _MOST_OPEN_ROWS and not table.paper else title + body
 
 
 def _html(block: Printable) -> str:
@@ -112,6 +120,8 @@ def _html(block: Printable) -> str:
         return ""
     if isinstance(block, Chart):
         block.figure.update_layout(template="plotly_white")
+        if block.in_summary:
+            block.figure.update_layout(height=_SUMMARY_CHART)
         chart = block.figure.to_html(chart_config("chart"), include_plotlyjs=False, full_html=False)
         return f"<figure>{chart}</figure>"
     if isinstance(block, Table):
@@ -136,7 +146,7 @@ def _summary(sections: Sequence[Section]) -> str:
             shown += filter(_in_summary, blocks)
             if finding := next((block for block in blocks if isinstance(block, Finding)), None):
                 doubts = sum(isinstance(block, Caution) for block in blocks)
-                caveat = f" <strong>See its {count(doubts, 'warning')}.</strong>" if doubts else ""
+                caveat = f" <strong>Read with {count(doubts, 'warning')}.</strong>" if doubts else ""
                 lines.append(f'<p><a href="#s{number}">{escape(heading)}</a>. {escape(finding)}{caveat}</p>')
     return f'<section id="summary"><h2>Summary</h2>{"".join([*lines, *map(_html, shown)])}</section>'
 
@@ -144,7 +154,7 @@ def _summary(sections: Sequence[Section]) -> str:
 def _section(number: int, heading: str, blocks: list[Printable]) -> str:
     title = f'<h2 id="s{number}">{escape(heading)}</h2>'
     if isinstance(heading, Detail):
-        return "\n".join([f"<details><summary>{title}</summary>", *map(_html, blocks), "</details>"])
+        return _folded(title, "\n".join(map(_html, blocks)))
     return "\n".join([title, *(_html(block) for block in blocks if not _in_summary(block))])
 
 
