@@ -11,6 +11,11 @@ from volcore.analysis.links import to_link
 from volcore.topics.common.text import Warnings
 
 ICON = Path(__file__).with_name("icon.svg")
+# Contrast that the theme cannot set. No one blue is both legible on the dark page and legible under white.
+_STYLE = """<style>
+[data-testid="stCaptionContainer"] {opacity: 0.75}
+[data-testid="stBaseButton-primary"]:enabled {background-color: #146cad; border-color: #146cad}
+</style>"""
 
 
 def start_if_run_directly(module: str) -> None:
@@ -27,6 +32,7 @@ def run(page: Any, pages: dict[str, Any]) -> None:
     st.session_state["pages"] = pages
     title = page.title.rpartition("· ")[2]
     st.set_page_config(page_title=f"{title} · Volcore")
+    st.html(_STYLE)
     st.session_state.pop("redraw all", None)
     state.analysis()
     sweeper.start()
