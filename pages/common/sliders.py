@@ -12,6 +12,7 @@ from pathlib import Path
 import streamlit as st
 
 from pages.common import show, state
+from volcore.analysis import Results
 from volcore.topics.common.blocks import Chart
 from volcore.topics.common.motion import Motion, to_json
 from volcore.topics.common.text import Finding
@@ -27,8 +28,8 @@ _component = st.components.v2.component(
 )
 
 
-def _token(motion: Motion) -> str:
-    return hashlib.sha256(repr((state.selection().key, motion.basis)).encode()).hexdigest()[:16]
+def _token(results: Results, motion: Motion) -> str:
+    return hashlib.sha256(repr((results.selection.key, motion.basis)).encode()).hexdigest()[:16]
 
 
 def finding_place() -> st.delta_generator.DeltaGenerator:
@@ -39,20 +40,21 @@ def finding_place() -> st.delta_generator.DeltaGenerator:
 
 def chart(shown: Chart, finding: Finding, motions: Sequence[Motion]) -> None:
     """The chart says what it was drawn for, so that frames made for another are never put on it."""
-    sliders = {each.slider: {"value": each.value, "token": _token(each)} for each in motions}
+    results = state.results()
+    sliders = {each.slider: {"value": each.value, "token": _token(results, each)} for each in motions}
     uids = [trace.uid for trace in shown.figure.data]  # Plotly leaves these out of the traces that it sends.
     shown.figure.layout.meta = {"sliders": sliders, "finding": str(finding), "uids": uids}
     show.chart(shown)
 
 
 @st.fragment
-def _frames(motion: Motion) -> None:
+def _frames(results: Results, motion: Motion) -> None:
     """An untouched example's frames are shared, so they go at once. Others cost each visitor time."""
-    key, token, analysis, frames = f"frames {motion.slider}", _token(motion), state.analysis(), None
+    key, token, analysis, frames = f"frames {motion.slider}", _token(results, motion), results.analysis, None
     shared = analysis.selection.source.example and not analysis.settings
     with show.guard():
         if shared or st.session_state.get(key, {}).get("wanted") == token:
-            frames = state.results().remember((key, motion.basis), lambda: to_json(motion.frames()), 4)
+            frames = results.remember((key, motion.basis), lambda: to_json(motion.frames()), 4)
     data = {"slider": motion.slider, "token": token, "frames": frames}
     _component(key=key, data=data, on_wanted_change=lambda: None)
 
@@ -61,4 +63,4 @@ def send_frames(motions: Sequence[Motion]) -> None:
     """Call this last, so that nothing on the page waits for the frames."""
     with st.container(key="frames"):
         for motion in motions:
-            _frames(motion)
+            _frames(state.results(), motion)

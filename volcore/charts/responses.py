@@ -87,6 +87,7 @@ def _panel_traces(number: int, panel: Panel) -> list[dict[str, Any]]:
     for part, (name, *style) in styles.items():
         if part in future:
             trace = line(future[part].dropna(), name, *style)  # type: ignore[arg-type]
+            trace["mode"] = "lines"  # Even while it is empty, since a slider may fill it.
             traces.append(trace | {"uid": uid(number, part), "legendgroup": name, "meta": whose + name})
     past = line(panel.past, "History", GREY, 1.8) | {"meta": f"{whose}History", "showlegend": False}
     return [past, *traces]
