@@ -39,7 +39,7 @@ class Desk(Tab):
     def begin_backtest(self):
         self.open("backtest?model=garch&dist=normal&start=2014-01-01", "")
         expect(self.main).to_contain_text("refitted every 25 days")
-        self.press("Hold-out and refits")
+        self.press("More")
         self.page.get_by_label("Refit every").fill("100")
         self.page.keyboard.press("Enter")
         self.says("earlier settings")

@@ -30,7 +30,7 @@ _RIVALS = {
     for spec in [Spec(), *(Spec(model, dist="t") for model in MODELS if model not in ("arch", "ewma"))]
 }
 _USUAL = [Spec().label, Spec("egarch", dist="t").label]
-RIVALS = Setting("backtest.rivals", "Besides the shelf and the current model, test", _USUAL, list(_RIVALS))
+RIVALS = Setting("backtest.rivals", "Besides the models above, test", _USUAL, list(_RIVALS))
 _span = partial(Setting, tied_to_data=True)
 BY_DATE = _span("backtest.span.by_date", "Hold out from a date", False)
 FIRST_DAY = _span("backtest.span.from", "First date held out")
@@ -41,12 +41,12 @@ ONCE = Setting("backtest.once", "Fit only once", False)
 _WINDOWS = {"expanding": "Expanding", "rolling": "Rolling"}
 WINDOW = Setting("backtest.window", "Estimation window", "expanding", _WINDOWS)
 LEVEL = Setting("backtest.level", "Another VaR level (%)", limits=(0.1, 25.0), step=0.5)
-_RANGE_HINT = "A less noisy yardstick than squared residuals. It needs highs and lows in the file."
-RANGE = Setting("backtest.range", "Score against the high–low range", False, hint=_RANGE_HINT)
+_RANGE_HINT = "Score against it: it is less noisy than squared residuals, but needs highs and lows."
+RANGE = Setting("backtest.range", "High–low range", False, hint=_RANGE_HINT)
 _SUMMED_HINT = (
     "Test VaR, ES and variance for the total return over the horizon, not for its last period alone."
 )
-SUMMED = Setting("backtest.cumulative", "Sum the returns over the horizon", False, hint=_SUMMED_HINT)
+SUMMED = Setting("backtest.cumulative", "Sum the returns", False, hint=_SUMMED_HINT)
 SIDE = Setting("backtest.side", "Position", "long", {"long": "Long", "short": "Short"})
 LOSS = Setting("backtest.loss", "Rank by", "QLIKE", LOSSES)
 
