@@ -81,7 +81,7 @@ def select(chosen: Selection) -> None:
     if not len(chosen.returns):
         raise InputError(f"{chosen.title} has no returns in those dates.")
     was, now = old.source, chosen.source
-    if was.example is None and (list(was.files), was.uploads) != (list(now.files), now.uploads):
+    if was.example is None and (was.origins, was.uploads) != (now.origins, now.uploads):
         _set_aside()
     if chosen.units != old.units or list(chosen.data.table) != list(old.data.table):
         settings = {key: value for key, value in settings.items() if not _tied_to_data(key)}

@@ -15,7 +15,7 @@ from volcore.inputs import WEEKDAYS, as_text
 def to_link(analysis: Analysis) -> dict[str, str]:
     """Empty for a user's own data, which a link cannot carry."""
     selection = analysis.selection
-    if selection.source.example is None or selection.source.removed:
+    if selection.source.example is None or selection.source.removed or selection.source.mends:
         return {}
     chosen = {name: value for name in SELECTION_PARTS if (value := getattr(selection, name)) is not None}
     if selection.traded:

@@ -12,10 +12,18 @@ from msgspec import Meta, Raw, Struct
 
 import volcore as vc
 from volcore.analysis.choices import MOST_MODELS, Analysis, Choices
-from volcore.analysis.selection import LATER_PARTS, LONGEST_TITLE, SELECTION_PARTS, Selection, Source
+from volcore.analysis.selection import (
+    LATER_PARTS,
+    LONGEST_TITLE,
+    SELECTION_PARTS,
+    Download,
+    Selection,
+    Source,
+)
 from volcore.analysis.settings import Run, Setting
 from volcore.errors import InputError
 from volcore.reading import EXAMPLES, Dataset, bounded, storage
+from volcore.reading.download import checked_tickers
 from volcore.reading.options import MAX_BYTES, MAX_UNPACKED_BYTES, checked
 from volcore.reading.storage import Keyword, RowNumber
 
@@ -43,10 +51,19 @@ class _Header(Struct):
     version: int = 0
 
 
+class _Mend(Struct):
+    series: str
+    first: _Label | None
+    last: _Label | None
+    factor: Annotated[float, Meta(gt=0)] | None
+
+
 class _Source(Struct):
     example: str | None
     files: dict[str, dict[str, Keyword]]
     removed: tuple[tuple[str, _Label], ...]
+    mends: tuple[_Mend, ...] = ()
+    download: Download | None = None
 
 
 class _Selection(Struct):
@@ -92,7 +109,9 @@ def _all_but_data(analysis: Analysis) -> dict[str, Any]:
         "format": FORMAT,
         "version": VERSION,
         "written_by": f"volcore {vc.__version__}",
-        "source": {"example": source.example, "files": source.files, "removed": source.removed},
+        "source": {"example": source.example, "files": source.files, "removed": source.removed}
+        | ({"mends": source.mends} if source.mends else {})
+        | ({"download": vars(source.download)} if source.download else {}),
         "selection": {name: getattr(selection, name) for name in SELECTION_PARTS}
         | {name: value for name in LATER_PARTS if (value := getattr(selection, name))},
         "model": _in_full(analysis.model_choices),
@@ -195,7 +214,10 @@ def _source(document: _Version1, packed: int) -> Source:
     data = Dataset(**storage.from_json(document.data, packed))
     uploads = bounded.decode(document.uploads, dict[str, bytes], "uploads", size=bounded.TEXT_BYTES)
     _expect(not uploads or set(uploads) == set(saved.files), "list of uploads")
-    return Source(data, saved.example, saved.files, saved.removed, uploads)
+    if saved.download:
+        _expect(checked_tickers(saved.download.tickers) == list(data.table), "list of tickers")
+    mends = tuple(map(msgspec.structs.asdict, saved.mends))
+    return Source(data, saved.example, saved.files, saved.removed, uploads, mends, saved.download)
 
 
 def _is_shallow(value: Any, depth: int = 20) -> bool:

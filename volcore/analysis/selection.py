@@ -11,7 +11,7 @@ import volcore as vc
 from volcore.analysis.units import Units
 from volcore.cautions import Caution
 from volcore.errors import InputError
-from volcore.reading import Dataset
+from volcore.reading import Dataset, health
 
 if TYPE_CHECKING:
     from volcore.estimation import Fit
@@ -20,6 +20,15 @@ if TYPE_CHECKING:
 SELECTION_PARTS = ("series", "start", "end", "frequency")
 LATER_PARTS = ("traded", "omit", "titles")  # Files and links hold these only where they are used.
 LONGEST_TITLE = 80
+
+
+@dataclass(frozen=True)
+class Download:
+    """The arguments of `vc.download` that give the data again."""
+
+    tickers: tuple[str, ...]
+    start: str | None
+    end: str  # the last day that came
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +40,32 @@ class Source:
     files: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # name -> keywords of `read`
     removed: tuple[tuple[str, Any], ...] = ()  # (series, date or row) dropped on request
     uploads: Mapping[str, bytes] = field(default_factory=dict, repr=False)  # those files, if they are at hand
+    mends: tuple[Mapping[str, Any], ...] = ()  # keywords of `Dataset.mend`, applied in turn after `removed`
+    download: Download | None = None
+    before: "Source | None" = field(default=None, repr=False)  # as it was before the last mend; not saved
+
+    @property
+    def origins(self) -> list[str]:
+        """Its files or tickers."""
+        return list(self.download.tickers if self.download else self.files)
+
+    def mended(self, keywords: Mapping[str, Any]) -> "Source":
+        before = replace(self, before=None) if self.before else self
+        return replace(self, data=self.data.mend(**keywords), mends=(*self.mends, keywords), before=before)
 
     def without(self, series: str, label: Any) -> "Source":
         plain = label.isoformat() if isinstance(label, pd.Timestamp) else int(label)
         return replace(self, data=self.data.without(series, label), removed=(*self.removed, (series, plain)))
+
+
+def _mended_again(source: Source, mend: Mapping[str, Any]) -> Source:
+    """Rescaling prices that no longer jump would put a jump in."""
+    if mend["factor"] is not None:
+        offered = [each.mend.keywords for each in health(source.data, mend["series"]) if each.mend]
+        same = [each["factor"] for each in offered if each["last"] == mend["last"] and each["factor"]]
+        if not any(abs(factor / mend["factor"] - 1) < 0.01 for factor in same):
+            raise InputError("The jump is gone.")
+    return source.mended(mend)
 
 
 @cache
@@ -117,6 +148,12 @@ class Selection:
                 source = source.without(series, pd.Timestamp(label) if isinstance(label, str) else label)
             except InputError:
                 text = f"The price dropped from {series} does not match this reading. Check the data again."
+                lost.append(Caution(text, "choice_reset"))
+        for mend in self.source.mends:
+            try:
+                source = _mended_again(source, mend)
+            except InputError:
+                text = f"A mend of {mend['series']} does not match these data, so it was not repeated."
                 lost.append(Caution(text, "choice_reset"))
         chosen = Selection(source)
         for part in SELECTION_PARTS + LATER_PARTS:

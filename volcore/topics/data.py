@@ -73,7 +73,8 @@ def _report(results: Results) -> Blocks:
         f"Source: {chosen.data.name}. Returns are log returns in percent, annualised with "
         f"{units.per_year:g} {units.period}s a year."
     )
-    yield from (*chosen.data.notes, *(fault.message for fault in health(results)[:20]))
+    faults = [fault.message for group in reading.by_kind(health(results)).values() for fault in group]
+    yield from (*chosen.data.notes, *faults[:20])
     yield from (doubts(results), *charts(results))
 
 
@@ -95,11 +96,15 @@ def script(analysis: Analysis) -> Iterator[str]:
     ]
     if source.example:
         yield f"data = vc.example({source.example!r})"
+    elif request := source.download:
+        yield "# This asks Yahoo Finance again. It revises its prices, so results may differ a little."
+        yield code.call("data = vc.download", repr([*request.tickers]), start=request.start, end=request.end)
     else:
         yield "# Run this in the folder that holds your data. Save pasted text under the name below."
         several = ["data = vc.combine([", *(f"    {read}," for read in reads), "])"]
         yield from [f"data = {reads[0]}"] if len(reads) == 1 else several
     yield from (f"data = data.without({series!r}, {label!r})" for series, label in source.removed)
+    yield from (code.call("data = data.mend", **mend) for mend in source.mends)
     if chosen.data is not source.data:
         yield code.call("data = data.select", **chosen.keywords)
     yield f"returns = data.returns({chosen.name!r})  # log returns, in percent"
