@@ -9,7 +9,7 @@ from pathlib import Path
 
 import volcore as vc
 from volcore.errors import InputError
-from volcore.home import HOME, NO_STORAGE_VARIABLE
+from volcore.home import HOME, NO_DOWNLOADS_VARIABLE, NO_STORAGE_VARIABLE
 from volcore.printing import allow_symbols
 
 # Any other suffix, such as that of "report.v2", is only part of a name, and gets HTML.
@@ -77,9 +77,14 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--host", default="localhost", help="the address to listen on (default: localhost)")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     parser.add_argument("--no-storage", action="store_true", help="do not keep work in visitors' browsers")
+    parser.add_argument("--no-downloads", action="store_true", help="do not offer prices by ticker")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run large jobs on this Dask scheduler")
     report = parser.add_subparsers(dest="command").add_parser("report", help="write a report with no browser")
-    report.add_argument("file", type=_path, help="prices or returns, or a saved analysis (.json)")
+    data = report.add_mutually_exclusive_group(required=True)
+    data.add_argument("file", nargs="?", type=_path, help="prices or returns, or a saved analysis (.json)")
+    data.add_argument("--ticker", action="append", help="download it from Yahoo Finance; repeat for a panel")
+    report.add_argument("--from", dest="start", metavar="DATE", help="the first day to download")
+    report.add_argument("--to", dest="end", metavar="DATE", help="the last day to download")
     report.add_argument("-o", "--output", type=_path, default=Path("report.html"), help=".html or .xlsx")
     report.add_argument("--series", help="the series to analyse (default: the main one)")
     report.add_argument(
@@ -105,10 +110,10 @@ def _serve(arguments: argparse.Namespace) -> None:
     streamlit_internals.serve(str(HOME / "app.py"), flags)
 
 
-def _check_output(output: Path, file: Path) -> None:
+def _check_output(output: Path, file: Path | None) -> None:
     """Before any work is done."""
     suffix = output.suffix.lower()
-    if os.path.exists(output) and os.path.exists(file) and output.samefile(file):
+    if file and os.path.exists(output) and os.path.exists(file) and output.samefile(file):
         raise InputError("The report would overwrite its own data. Choose another name with -o.")
     if output.is_dir():
         raise InputError(f"{output} is a folder. Name a file, such as {output / 'report.html'}.")
@@ -129,13 +134,19 @@ def _check_output(output: Path, file: Path) -> None:
 def _report(arguments: argparse.Namespace) -> None:
     from volcore.reading.reader import located
 
-    file, output = located(arguments.file), located(arguments.output)
+    file, output = arguments.file and located(arguments.file), located(arguments.output)
+    if (arguments.start or arguments.end) if file else arguments.read:
+        raise InputError("--from and --to go with --ticker, and --read with a file.")
     _check_output(output, file)
 
     from volcore import standard
     from volcore.export import contents, report, workbook
 
-    if file.name.lower().endswith((".json", ".json.gz")):
+    if not file:
+        analysis = standard.ticker_analysis(
+            arguments.ticker, arguments.start, arguments.end, arguments.series
+        )
+    elif file.name.lower().endswith((".json", ".json.gz")):
         if arguments.series or arguments.read:
             raise InputError(
                 "A saved analysis already holds its series, so --series and --read do not apply."
@@ -157,6 +168,8 @@ def _report(arguments: argparse.Namespace) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     allow_symbols()
     arguments = _parser().parse_args(argv)
+    if arguments.no_downloads:
+        os.environ[NO_DOWNLOADS_VARIABLE] = "1"
     try:
         (_report if arguments.command else _serve)(arguments)
     except (InputError, OSError) as error:

@@ -8,6 +8,7 @@ from typing import Any
 import volcore as vc
 from volcore import topics
 from volcore.analysis import Analysis, Selection, Source
+from volcore.analysis.downloads import downloaded
 from volcore.errors import InputError
 from volcore.inputs import FEW_OBSERVATIONS
 from volcore.reading import inspect
@@ -59,9 +60,17 @@ def saved_analysis(file: Path) -> Analysis:
 
 
 def standard_analysis(file: Path, keywords: dict[str, Any], series: str | None) -> Analysis:
-    """The suggested model beside GARCH and EGARCH, the popular grid, and a backtest if the data allows."""
     checked(keywords)
     selection = Selection(Source(vc.read(file, **keywords), files={file.name: keywords}), series)
+    return _standard(selection)
+
+
+def ticker_analysis(tickers: list[str], start: str | None, end: str | None, series: str | None) -> Analysis:
+    return _standard(replace(downloaded(tickers, start, end), series=series and series.upper()))
+
+
+def _standard(selection: Selection) -> Analysis:
+    """The suggested model beside GARCH and EGARCH, the popular grid, and a backtest if the data allows."""
     suggestion = vc.pretests(selection.returns).suggestion
     analysis = Analysis(selection, suggestion)
     analysis = analysis.keeping(analysis.model)
