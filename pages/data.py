@@ -4,16 +4,17 @@ from dataclasses import replace
 
 import streamlit as st
 
-from pages.common import controls, limits, shell, show, state, uploads
+from pages.common import controls, limits, shell, show, state, tickers, uploads
 from volcore.analysis import Results, Selection
 from volcore.analysis.selection import LONGEST_TITLE, example
-from volcore.reading import EXAMPLES, Finding
+from volcore.reading import EXAMPLES, Finding, Mend, by_kind
 from volcore.topics import data as topic
 from volcore.topics.common.blocks import Blocks
 from volcore.topics.common.text import Heading
 from volcore.wording import count
 
-MOST_FINDINGS = 10
+MOST_FINDINGS = 10  # of a kind
+_ICONS = {"error": ":material/error:", "warning": ":material/warning:", "note": ":material/info:"}
 
 
 def _use_example(key: str | None) -> None:
@@ -31,13 +32,14 @@ def _paste() -> None:
 
 
 def _sources() -> None:
-    examples, files = st.columns([2, 3])
+    examples, files = st.columns(2)
     with examples:
         in_use = state.selection().source.example
         controls.pick(
             "Example", "example", EXAMPLES, in_use, _use_example, index=None, placeholder="Using your data"
         )
         row = st.container(horizontal=True)
+        tickers.box(row)
         with row.popover("Paste a table", type="tertiary", icon=":material/content_paste:"):
             st.text_area("Cells copied from a spreadsheet or a web page", height=200, width=420, key="pasted")
             st.button("Read it", on_click=_paste)
@@ -60,25 +62,50 @@ def _sources() -> None:
     )
 
 
-def _drop(finding: Finding) -> None:
+def _mend(mend: Mend) -> None:
     chosen = state.selection()
-    state.select(replace(chosen, source=chosen.source.without(finding.series, finding.drop)))
+    state.select(replace(chosen, source=chosen.source.mended(mend.keywords)))
+
+
+def _undo() -> None:
+    chosen = state.selection()
+    state.select(replace(chosen, source=chosen.source.before or chosen.source))
+
+
+def _finding(finding: Finding, key: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(show.plain(finding.message), width="stretch")
+        if finding.mend:
+            show.button(finding.mend.label, key=key, on_click=state.attempt, args=(_mend, finding.mend))
 
 
 def _health(findings: list[Finding]) -> None:
-    with st.container(border=True):
+    """Only the worst kind is open, and not even that if it is often just how a market is."""
+    with st.container(gap="xsmall"):
         show.blocks(Heading(f"Data health: {count(len(findings), 'thing')} to check"))
-        # What can be mended comes first.
-        listed = sorted(findings, key=lambda each: each.kind != "spike")[:MOST_FINDINGS]
-        for number, finding in enumerate(listed):
-            with st.container(horizontal=True, vertical_alignment="center"):
-                st.markdown(show.plain(finding.message), width="stretch")
-                if finding.drop is not None:
-                    st.button(
-                        "Drop this price", f"drop {number}", on_click=state.attempt, args=(_drop, finding)
-                    )
-        more = f"{len(findings) - len(listed):,} more are not listed." * (len(findings) > len(listed))
-        show.caption("They are marked on the chart. Nothing is changed unless you ask.", more)
+        for rank, (heading, group) in enumerate(by_kind(findings).items()):
+            severity = group[0].severity
+            is_open = rank == 0 and severity != "note"
+            with st.expander(f"{heading} ({len(group):,})", is_open, icon=_ICONS[severity]):
+                for number, finding in enumerate(group[:MOST_FINDINGS]):
+                    _finding(finding, f"mend {finding.kind} {number}")
+                if len(group) > MOST_FINDINGS:
+                    show.caption(f"{len(group) - MOST_FINDINGS:,} more are not listed.")
+        show.caption("They are marked on the chart. Nothing is changed unless you ask.")
+
+
+def _origin(results: Results) -> None:
+    source = results.selection.source
+    if source.download:
+        tickers.origin()
+    elif source.example is None:
+        dropped = len(results.selection.data.dropped)
+        notes = source.data.notes if len(source.files) == 1 else ()
+        left_out = f"{count(dropped, 'row')} dropped." if dropped else ""
+        show.caption(f"Read from {', '.join(source.files)}.", *notes, left_out)
+    if source.before:
+        undo = {"on_click": state.attempt, "args": (_undo,), "help": source.data.notes[-1]}
+        show.button("Undo the last mend", type="tertiary", icon=":material/undo:", **undo)
 
 
 def _charts(results: Results) -> Blocks:
@@ -94,17 +121,13 @@ def _as_read(results: Results) -> Blocks:
 
 
 def render() -> None:
-    results, source = state.results(), state.selection().source
+    results = state.results()
     show.blocks(topic.finding(results))
     _sources()
     with st.container():
         uploads.problems()
         show.blocks(topic.doubts(results))
-        if source.example is None:
-            dropped = len(results.selection.data.dropped)
-            notes = source.data.notes if len(source.files) == 1 else ()
-            left_out = f"{count(dropped, 'row')} dropped." if dropped else ""
-            show.caption(f"Read from {', '.join(source.files)}.", *notes, left_out)
+        _origin(results)
     views: dict[str, show.View] = {"Charts": _charts, "What was read": _as_read}
     if uploads.current():
         views["Change how it is read"] = lambda results: uploads.overrides()

@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 import volcore as vc
-from pages.common import controls, limits, show, state
+from pages.common import controls, limits, preview, show, state
 from volcore.analysis import Selection, Source, frozen
 from volcore.errors import InputError
 from volcore.reading import CHOICES, KEYWORDS, Dataset, Inspection, inspect
@@ -149,6 +149,12 @@ def control(upload: Upload, keyword: str, where: str) -> None:
         controls.pick(label, key, offered, value, store, index=None, placeholder=placeholder)
 
 
+def _first_rows(upload: Upload, where: str, role: str = "value") -> None:
+    keywords = {**upload.keywords, **(data.guesses if (data := upload.reading()) else {})}
+    store = partial(_override, upload)
+    preview.first_rows(upload.inspection(), keywords, store, f"{where} {upload.name}", role)
+
+
 def problems() -> None:
     """Each file that cannot be read, beside the control that settles it."""
     for upload in current():
@@ -159,6 +165,8 @@ def problems() -> None:
             if upload.problem.option in KEYWORDS:
                 with fix:
                     control(upload, str(upload.problem.option), "fix")
+            if upload.problem.option in ("date_column", "value_column"):
+                _first_rows(upload, "fix", upload.problem.option.removesuffix("_column"))
     if any(upload.problem for upload in current()):
         st.button("Go back to the data in use", on_click=_discard, type="tertiary", icon=":material/undo:")
 
@@ -168,11 +176,10 @@ def overrides() -> None:
     first = next((i for i, upload in enumerate(uploads.values()) if upload.problem), 0)
     upload = uploads[st.selectbox("File", list(uploads), first)] if len(uploads) > 1 else current()[0]
     found = upload.inspection()
+    _first_rows(upload, "set")
     hidden = ("encoding", "delimiter") if found.sheets else ("sheet",)
     keywords = [keyword for keyword in LABELS if keyword not in hidden]
     for at in range(0, len(keywords), 3):
         for column, keyword in zip(st.columns(3), keywords[at : at + 3], strict=False):
             with column:
                 control(upload, keyword, "set")
-    st.caption("The top of the file, as it is:")
-    st.dataframe(found.preview, height=220)
