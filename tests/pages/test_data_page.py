@@ -139,3 +139,11 @@ def test_the_preview_marks_the_columns_in_use_and_a_click_names_one():
     found = inspect(YAHOO_FILE)
     clicks = [{"columns": ["2"], "cells": []}, {"columns": [], "cells": [(3, "5")]}, {}]
     assert [clicked(found, click) for click in clicks] == ["Open", "Close", None]
+
+
+def test_a_question_about_a_column_comes_with_the_files_rows():
+    content = bars()[["high", "low"]].to_csv().encode()
+    app = upload(visit("data"), ("no close.csv", content))
+    assert app.error
+    assert app.dataframe[0].value.iloc[0].tolist() == ["Date", "high", "low"]
+    assert app.segmented_control(key="click chooses fix no close.csv").value == "value"
