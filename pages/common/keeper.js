@@ -160,7 +160,9 @@ const questions = {
   more: async ({ from }) => handOver(outgoing, from),
   list: async () => ({ list: (await transact(newestFirst)).map(described) }),
   async erase({ all, most }) {
-    const id = held?.id;
+    // If the work on show was never stored, `held` is still the different work that it replaced.
+    const replaced = held && shown && shown.work.line !== held.line && shown.work.origin !== held.id;
+    const id = replaced ? undefined : held?.id;
     shown = outgoing = null;
     hold(null);
     const anyLeft = await transact(async (works, tails) => {

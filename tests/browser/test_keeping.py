@@ -281,6 +281,21 @@ def test_full_storage_is_said_and_the_older_work_stays(context, address):
     tab.stores("mine", "small", "large")
 
 
+def test_starting_afresh_from_work_that_was_never_stored_spares_the_older(context, address):
+    tab = with_upload(context, address)
+    tab.stores("mine")
+    tab.page.evaluate(
+        """void (IDBObjectStore.prototype.put = () => { throw new DOMException("", "QuotaExceededError") })"""
+    )
+    tab.upload("large")
+    tab.says("storage is full")
+    tab.press("Start afresh")
+    tab.press("Erase it")
+    tab.shows("S&P 500")
+    tab.until(lambda: tab.page.evaluate("sessionStorage.getItem('volcore work')") is None)
+    tab.stores("mine")
+
+
 def test_forbidden_storage_is_said_and_a_file_offered(context, address):
     context.add_init_script(
         "IDBFactory.prototype.open = () => { throw new DOMException('', 'SecurityError') }"
