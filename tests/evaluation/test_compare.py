@@ -114,3 +114,14 @@ def test_the_league_table_gives_no_persistence_for_white_noise():
     row = league_table(comparison, False).frame.iloc[0]
     assert np.isnan(row["Persistence"])
     assert row["Note"] == "No clear clustering"
+
+
+def test_the_first_releases_columns_keep_their_places():
+    sample = vc.example("dem2gbp").returns()[:600]
+    shared = [
+        *("model", "order", "dist", "mean", "status", "k", "loglik", "aic", "bic", "shibata", "hannan_quinn"),
+        *("adj_r2", "persistence", "diagnostics_pass", "note"),
+    ]
+    assert list(vc.compare(sample, ["garch"]).table)[:17] == [*shared, "distance", "rank"]
+    winners = vc.compare_panel(sample.to_frame(), ["garch"]).winners
+    assert list(winners)[:18] == ["spec", *shared, "lead", "failed"]

@@ -23,11 +23,17 @@ from volcore.work import MAX_FITS, Progress, Workers, cause, check_count, map_wo
 
 CRITERIA = {"aic": "AIC", "bic": "BIC", "shibata": "Shibata", "hannan_quinn": "Hannan–Quinn"}
 _TESTED = ("clustering", "asymmetry", "distribution")  # the checks that the choice of model and errors moves
+_CHECKS = ["failed_checks", *(f"{name}_p" for name in _TESTED)]
 _COLUMNS = [
     *("model", "order", "dist", "mean", "status", "k", "loglik", *CRITERIA),
-    *("adj_r2", "persistence", "diagnostics_pass", "note", "failed_checks"),
-    *(f"{name}_p" for name in _TESTED),
+    *("adj_r2", "persistence", "diagnostics_pass", "note"),
+    *_CHECKS,
 ]
+
+
+def checks_last(table: pd.DataFrame) -> pd.DataFrame:
+    """So that the first release's columns keep their places."""
+    return table[[*table.columns.drop(_CHECKS), *_CHECKS]]
 
 
 def check_criterion(criterion: str) -> None:
@@ -63,7 +69,7 @@ class Comparison:
         `persistence` is NaN where it is not identified.
         """
         score = self._rows[self.criterion]
-        return self._rows.assign(distance=score - score.min(), rank=score.rank(method="first"))
+        return checks_last(self._rows.assign(distance=score - score.min(), rank=score.rank(method="first")))
 
     @property
     def best(self) -> Fit:

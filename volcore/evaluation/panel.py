@@ -10,7 +10,7 @@ import pandas as pd
 
 from volcore.cautions import Caution
 from volcore.errors import InputError
-from volcore.evaluation.comparison import check_criterion, compare
+from volcore.evaluation.comparison import check_criterion, checks_last, compare
 from volcore.evaluation.doubts import warnings_by_series
 from volcore.evaluation.grid import as_specs
 from volcore.inputs import as_series
@@ -44,7 +44,7 @@ class PanelComparison:
                 "lead": ranked[self.criterion].diff().shift(-1).iloc[0],
                 "failed": int((table["status"] == "failed").sum()),
             }
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("series")
+        return checks_last(pd.DataFrame.from_dict(rows, orient="index").rename_axis("series"))
 
     def tally(self, by: str = "model") -> pd.Series:
         """Wins by "model", "order", "dist" or "mean"."""
