@@ -12,6 +12,7 @@ from volcore.charts.drawing import BANDS, GREY, RED, Colours, bands, dots, faded
 from volcore.inputs import Array
 
 MOST_PANELS_ACROSS = 4
+LONGEST_TITLE = 34  # characters, before it runs into the next panel's
 
 
 def uid(model: int, part: float | str) -> str:
@@ -67,6 +68,7 @@ class Panel:
 
 
 def panel_title(name: str, figures: str = "") -> str:
+    name = name if len(name) <= LONGEST_TITLE else f"{name[: LONGEST_TITLE - 1]}…"
     return f"<b>{literal(name)}</b>" + f"<br>{figures}" * bool(figures)
 
 
