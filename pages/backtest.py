@@ -68,6 +68,12 @@ def _parameters(results: Results, run: Backtest) -> None:
         st.info("No model here has estimated parameters.")
 
 
+@show.fragment
+def _views(run: Backtest) -> None:
+    views: dict[str, show.View] = {"Accuracy": topic.accuracy, "VaR and ES": _risk, "Parameters": _parameters}
+    show.tabs("backtest view", views, state.results(), run)
+
+
 def render() -> None:
     model_bar.render()
     analysis, headline = state.analysis(), st.container()
@@ -87,12 +93,7 @@ def render() -> None:
         show.blocks(topic.headline(results, run) if run else question)
     if run:
         show.blocks(topic.doubts(results, run))
-        views: dict[str, show.View] = {
-            "Accuracy": topic.accuracy,
-            "VaR and ES": _risk,
-            "Parameters": _parameters,
-        }
-        show.tabs("backtest view", views, results, run)
+        _views(run)
     show.explainer(HELP)
 
 
