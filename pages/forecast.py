@@ -118,7 +118,7 @@ def _controls(analysis: Analysis) -> None:
 
 def _fans(found: list[Model], kind: str, together: bool = False) -> list[Motion]:
     motions, lead = frames.motions(found, kind, titled=not together), featured(found)
-    sliders.chart(fans.chart(found, kind, together), fans.finding(found, kind), motions)
+    sliders.chart(lambda: fans.chart(found, kind, together), fans.finding(found, kind), motions)
     if not together:
         show.blocks(fans.notes(found, kind))
     show.blocks(Heading(f"Average volatility from {lead.spec}, with no what-if"), fans.averages(lead, kind))

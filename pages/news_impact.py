@@ -25,7 +25,7 @@ def _curves(fits: list[Fit]) -> None:
         controls.setting(topic.deviations(results.analysis), slider=True, format="%.2fσ")
         with st.popover("More", icon=":material/tune:"):
             controls.setting(topic.SAME_START)
-    sliders.chart(topic.curves(results, fits), finding, [motion])
+    sliders.chart(lambda: topic.curves(results, fits), finding, [motion])
     show.blocks(topic.uneven_starts(results, fits), topic.table(results, fits))
     sliders.send_frames([motion])
 

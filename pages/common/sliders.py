@@ -6,13 +6,13 @@ no frame, or no browser, a page simply redraws on release.
 """
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import streamlit as st
 
 from pages.common import show, state
-from volcore.analysis import Results
+from volcore.analysis import Results, frozen
 from volcore.topics.common.blocks import Chart
 from volcore.topics.common.motion import Motion, to_json
 from volcore.topics.common.text import Finding
@@ -38,13 +38,22 @@ def finding_place() -> st.delta_generator.DeltaGenerator:
     return st.container(key="finding")
 
 
-def chart(shown: Chart, finding: Finding, motions: Sequence[Motion]) -> None:
-    """The chart says what it was drawn for, so that frames made for another are never put on it."""
+def chart(build: Callable[[], Chart], finding: Finding, motions: Sequence[Motion]) -> None:
+    """The chart says what it was drawn for, so that frames made for another are never put on it.
+
+    That and the colours settle the whole figure, which is kept, since Plotly is slow to check a new one.
+    """
     results = state.results()
     sliders = {each.slider: {"value": each.value, "token": _token(results, each)} for each in motions}
-    uids = [trace.uid for trace in shown.figure.data]  # Plotly leaves these out of the traces that it sends.
-    shown.figure.layout.meta = {"sliders": sliders, "finding": str(finding), "uids": uids}
-    show.chart(shown)
+
+    def labelled() -> Chart:
+        shown = build()
+        uids = [trace.uid for trace in shown.figure.data]  # Plotly leaves these out of what it sends.
+        shown.figure.layout.meta = {"sliders": sliders, "finding": str(finding), "uids": uids}
+        return shown
+
+    key = ("moving chart", frozen(sliders), finding, *results.analysis.models.items())
+    show.chart(results.remember(key, labelled, 4))
 
 
 @st.fragment
