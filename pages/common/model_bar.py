@@ -46,7 +46,7 @@ def _chips(analysis: Analysis) -> None:
         for spec, colour in analysis.models.items()
     }
     # As a partial, it keeps its options' markup, which `show.widget` would escape.
-    chips = partial(st.pills, options=list(labels), format_func=labels.get, required=True)
+    chips = partial(st.pills, options=list(labels), format_func=labels.get, required=True, wrap=True)
     chosen = analysis.models[analysis.model]
     controls.bound(chips, "Highlighted model", "highlight", chosen, _highlight, label_visibility="collapsed")
 

@@ -42,7 +42,7 @@ def test_fit_opens_on_every_model_with_no_warning_and_details_follow_the_highlig
 
 def test_a_doubt_about_one_model_names_it_and_one_about_the_data_is_given_once():
     app = visit("fit", vc.example("sp500"), shelf_choices={0: {"model": "garch", "dist": "t"}})
-    assert [each.value[:14] for each in app.warning] == ["GARCH(1,1) t: "]
+    assert [each.value.count("GARCH(1,1) t") for each in app.warning] == [1]
     app = visit("fit", vc.example("sp500").select("2018-06-01"), shelf_choices={0: {"model": "garch"}})
     assert text(app).count("only 146") == 1
 

@@ -1,6 +1,7 @@
 """The fitted models side by side, then each one's estimates and the checks on its residuals."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -51,6 +52,12 @@ def doubts(fit: Fit) -> Warnings:
     return Warnings([caution for caution in fit.warnings if caution.code != "harmless_bound"], fit.spec)
 
 
+def _naming(spec: Spec, caution: Any) -> Caution:
+    return (
+        caution if spec.label in caution else Caution(f"{spec}: {caution}", caution.code, *caution.remedies)
+    )
+
+
 def doubts_of_all(fits: Sequence[Fit]) -> Blocks:
     """A doubt that every model shares, such as one about the data, is given once. Others name their model."""
     each = {fit.spec: doubts(fit).cautions for fit in fits}
@@ -58,7 +65,7 @@ def doubts_of_all(fits: Sequence[Fit]) -> Blocks:
     yield Warnings(shared)
     for spec, cautions in each.items():
         own = [caution for caution in cautions if caution not in shared]
-        yield Warnings([Caution(f"{spec}: {x}", x.code, *x.remedies) for x in own], spec)  # type: ignore[attr-defined]
+        yield Warnings([_naming(spec, caution) for caution in own], spec)
 
 
 def long_run_note(fit: Fit) -> str:
