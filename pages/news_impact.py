@@ -1,4 +1,4 @@
-"""How today's shock moves the next period's variance, for every model on the shelf."""
+"""How today's shock moves the next period's variance, for every model."""
 
 import streamlit as st
 

@@ -1,5 +1,8 @@
 """Adding, editing, removing and highlighting models, and how they travel in a link or a file."""
 
+import subprocess
+import sys
+
 import pytest
 
 import volcore as vc
@@ -7,6 +10,7 @@ from tests.pages.driver import add, go, highlight, press, sound, text, visit
 from volcore.analysis import Analysis, Selection, saved
 from volcore.analysis.links import from_link, to_link
 from volcore.analysis.selection import example
+from volcore.home import HOME
 from volcore.topics import load
 
 FIRST = ["GARCH(1,1) normal", "GJR(1,1) normal", "EGARCH(1,1) normal"]
@@ -94,3 +98,15 @@ def test_only_the_bad_model_of_a_link_is_ignored():
     assert "model 2 was ignored" in problem
     opened, (problem,) = from_link(to_link(full()) | {"model": "ewma"}, example)
     assert (len(opened.models), opened.model) == (8, vc.Spec("ewma"))
+
+
+def test_a_new_analysis_and_its_own_address_open_without_arch():
+    program = """
+import sys
+from tests.pages.driver import visit
+from volcore.analysis.links import to_link
+link = to_link(visit("data").session_state["analysis"])
+assert len(visit("data", link=link).session_state["analysis"].shelf_choices) == 3
+assert "arch" not in sys.modules
+"""
+    assert subprocess.run([sys.executable, "-c", program], cwd=HOME).returncode == 0

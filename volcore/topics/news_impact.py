@@ -1,4 +1,4 @@
-"""How today's shock moves the next period's variance, for every model on the shelf."""
+"""How today's shock moves the next period's variance, for every model."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
