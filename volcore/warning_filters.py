@@ -3,7 +3,7 @@
 `warnings.catch_warnings` saves the filters and later puts them back. If two threads' blocks overlap and the
 first to begin is the first to end, the second puts back the first one's "ignore" or "error" for good. We
 enter no such block, but pandas, SciPy, statsmodels and `arch` do, in their commonest calls. So a block that
-ends out of turn is made to wait for those that began after it. No thread waits, and with one nothing changes.
+ends out of turn is made to wait for those that began after it. No thread waits.
 """
 
 import os

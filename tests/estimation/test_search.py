@@ -120,3 +120,10 @@ def test_laurents_start_up_against_a_plain_loop(model):
     moves = np.diag(fit.std_errors("classic") / 50)
     assert all(loglik(*(fit.params + move)) < fit.loglik + 1e-6 for move in [*moves, *-moves])
     assert fitted("dem2gbp", vc.Spec(startup="laurent")).loglik == pytest.approx(-1106.608, abs=1e-3)
+
+
+def test_tails_at_the_edge_of_having_a_variance_are_not_called_usable():
+    fit = vc.fit(np.random.default_rng(0).standard_t(1.3, 1500), vc.Spec(dist="t"))
+    assert fit.params["nu"] == pytest.approx(2.05)
+    assert "heavy_tails" in [caution.code for caution in fit.warnings]
+    assert "usable" not in " ".join(fit.warnings)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from volcore.cautions import GARCH, GJR, NO_REGRESSORS, NORMAL_ERRORS, UNRESTRICTED, Caution, Remedy
+from volcore.cautions import GARCH, GJR, NO_REGRESSORS, NORMAL_ERRORS, UNRESTRICTED, WEEKLY, Caution, Remedy
 from volcore.estimation.optimiser import Optimum
 from volcore.estimation.region import Limit
 from volcore.estimation.sparse import FEW, Sparse
@@ -13,6 +13,7 @@ from volcore.models.base import INTEGRATED
 from volcore.models.recursion import History
 from volcore.stale import collapse_cause
 
+BARELY_A_VARIANCE = 2.1  # a moment that such tails lack
 _CURVED = {
     "stationarity": Caution(
         "Persistence is at its limit of 1, so shocks never fade and there is no long-run volatility. A break "
@@ -139,6 +140,12 @@ def _linear_warning(process: Process, limit: Limit) -> Caution:
             "The long-run level means little here: try a longer sample or a simpler model.",
             "bound",
         )
+    elif at >= equations.shape_at and np.isinf(process.dist.half_moments(BARELY_A_VARIANCE)).any():
+        advice = (
+            "Tails this heavy barely have a variance, so the volatility may be many times too high, though "
+            "VaR can still be right. Stale or bad prices can do this. Try normal errors or weekly returns."
+        )
+        return Caution(f"{opening} {advice}", "heavy_tails", NORMAL_ERRORS, WEEKLY)
     elif at >= equations.shape_at:
         advice = "The fit is usable, but another distribution may suit these returns better."
         code = "harmless_bound"
