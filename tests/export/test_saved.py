@@ -6,7 +6,7 @@ import pytest
 import volcore as vc
 from volcore.analysis import Analysis, Results, Selection, Setting, Source, saved
 from volcore.analysis.links import from_link, to_link
-from volcore.topics import backtest, compare, declared, forecast, load, pretests
+from volcore.topics import backtest, compare, declared, forecast, load, news_impact, pretests
 
 # Written by the first release, from the NASDAQ and S&P 500 examples. Never regenerate it.
 VERSION_1 = (Path(__file__).parent / "version_1.json").read_bytes()
@@ -130,3 +130,15 @@ def test_a_users_column_names_never_reach_a_link():
     assert to_link(Analysis(Selection(example("sp500")), {"regressors": ["secret payday"]})) == {
         "data": "sp500"
     }
+
+
+def test_the_first_releases_files_and_links_keep_each_models_own_start():
+    new = Analysis.new(Selection(example("sp500")))
+    links = [{"data": "sp500", "model": model, "dist": "normal"} for model in ("garch", "gjr")]
+    old = [load(VERSION_1), *(from_link(link, example)[0] for link in links)]
+    today = [new, from_link({}, example)[0], from_link(to_link(new.without(vc.Spec())), example)[0]]
+    for analyses, expected in ((old, False), (today, True)):
+        for analysis in analyses:
+            assert analysis.setting(news_impact.SAME_START) is expected
+            assert load(saved.save(analysis)).setting(news_impact.SAME_START) is expected
+    assert load(changed(settings={"impact.same_start": True})).setting(news_impact.SAME_START)

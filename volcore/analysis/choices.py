@@ -22,6 +22,7 @@ Choices = Mapping[str, Any]
 DEFAULT_MODEL: Choices = {"model": "gjr", "dist": "t"}  # of a link that names none
 # A new analysis. With t errors, GARCH puts the S&P 500's long-run volatility at four times the sample's.
 FIRST_MODELS: Mapping[int, Choices] = {0: {"model": "garch"}, 1: {"model": "gjr"}, 2: {"model": "egarch"}}
+_FIRST_DEFAULTS = {"impact.same_start": False}  # those that have changed since
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,7 @@ class Analysis:
     shelf_choices: Mapping[int, Choices] = field(default_factory=dict)  # by place in the palette
     settings: Mapping[str, Any] = field(default_factory=dict)  # the pages' controls, by stable key
     runs: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # the last request of each `Run`
+    edition: int = 2  # of the settings' defaults: the first release's files and links keep theirs
 
     @classmethod
     def new(cls, selection: Selection) -> "Analysis":
@@ -93,7 +95,7 @@ class Analysis:
         return self._with_models(slots, highlighted)
 
     def setting(self, declared: Setting) -> Any:
-        return declared.value_in(self.settings)
+        return declared.value_in({**_FIRST_DEFAULTS, **self.settings} if self.edition == 1 else self.settings)
 
     def remedied(self, remedy: Remedy, spec: "Spec | None" = None) -> "Analysis | None":
         """After a remedy for `spec`, or the highlighted one. None if it cannot apply or is no change."""

@@ -72,7 +72,7 @@ def _with_models(selection: Selection, link: Mapping[str, str], problems: list[s
     if not link or parts == _model_parts(FIRST_MODELS[1], FIRST_MODELS):
         return Analysis.new(selection)
     if parts in ({}, DEFAULT_MODEL):
-        return Analysis(selection)
+        return Analysis(selection, edition=1)
 
     def read(suffix: str) -> Choices | None:
         try:
@@ -88,7 +88,8 @@ def _with_models(selection: Selection, link: Mapping[str, str], problems: list[s
     if len(shelf) == MOST_MODELS and model and model not in shelf.values():
         problems.append(f"The link's last model was ignored. An analysis holds {MOST_MODELS}.")
         shelf.popitem()
-    return Analysis(selection, model or next(iter(shelf.values()), DEFAULT_MODEL), shelf)
+    model = model or next(iter(shelf.values()), DEFAULT_MODEL)
+    return Analysis(selection, model, shelf, edition=2 if shelf else 1)  # The first release linked one model.
 
 
 def _stretches(label: Callable[[str], Any], text: str) -> tuple[tuple[Any, Any], ...]:

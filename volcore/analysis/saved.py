@@ -95,6 +95,7 @@ class _Version1(Struct):
     runs: dict[str, dict[str, Any]]  # Each `Run` declares its parts.
     data: Raw  # `storage` declares it.
     uploads: Raw = Raw(b"{}")  # each file that was read, in base 64
+    edition: Literal[1, 2] = 1
 
 
 def _in_full(choices: Choices) -> dict[str, Any]:
@@ -120,7 +121,7 @@ def _all_but_data(analysis: Analysis) -> dict[str, Any]:
         "runs": {
             kind: {**run, "specs": [*map(_in_full, run["specs"])]} for kind, run in analysis.runs.items()
         },
-    }
+    } | ({"edition": analysis.edition} if analysis.edition > 1 else {})
 
 
 def _json(document: Mapping[str, Any]) -> bytes:
@@ -170,7 +171,8 @@ def _load(content: bytes, settings: Sequence[Setting], runs: Sequence[Run]) -> A
         _expect(len(shelf) < MOST_MODELS or _choices(document.model) in shelf.values(), "shelf")
         _check_settings(document.settings, settings)
         requests = {kind: _request(kind, request, runs) for kind, request in document.runs.items()}
-        return Analysis(selection, _choices(document.model), shelf, document.settings, requests)
+        model = _choices(document.model)
+        return Analysis(selection, model, shelf, document.settings, requests, document.edition)
     except InputError as error:
         raise InputError(f"The saved analysis is damaged. {error}") from error
     except (TypeError, ValueError, OverflowError) as error:
