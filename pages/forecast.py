@@ -14,7 +14,7 @@ from volcore.topics import forecast as topic
 from volcore.topics.common.blocks import Columns
 from volcore.topics.common.motion import Motion
 from volcore.topics.common.text import Heading, Notice, left_out
-from volcore.topics.fit import doubts
+from volcore.topics.fit import doubts_of_all
 from volcore.topics.forecast import fans, frames, question, risk
 from volcore.topics.forecast.outlook import Model, featured, models
 
@@ -184,7 +184,7 @@ def _forecasts() -> None:
         show.blocks(fans.finding(found, kind))
     with tab, show.guard():
         motions = _view(name, found, kind)
-    show.blocks(left_out(problems), doubts(featured(found).fit))
+    show.blocks(left_out(problems), *doubts_of_all([model.fit for model in found]))
     sliders.send_frames(motions)
 
 

@@ -6,7 +6,7 @@ from pages.common import controls, model_bar, shell, show, sliders, state
 from volcore.estimation import Fit
 from volcore.topics import news_impact as topic
 from volcore.topics.common.text import left_out
-from volcore.topics.fit import doubts
+from volcore.topics.fit import doubts_of_all
 
 HELP = """
 A curve shows the next period's variance against today's shock. Every model starts from the sample's
@@ -34,9 +34,8 @@ def render() -> None:
     model_bar.render()
     fits, problems = state.results().fits()
     if fits:
-        featured = next((fit for fit in fits if fit.spec == state.analysis().model), fits[0])
         _curves(fits)
-        show.blocks(doubts(featured))
+        show.blocks(doubts_of_all(fits))
     show.blocks(left_out(problems))
     show.explainer(HELP)
     show.next_step("forecast", "Next: forecast")

@@ -6,6 +6,11 @@ import pytest
 
 import volcore as vc
 from tests.pages.driver import PAGES, charts, go, press, sound, text, visit
+from volcore.analysis import Analysis, Results, Selection
+from volcore.analysis.selection import example
+from volcore.export.contents import flattened
+from volcore.export.report import report
+from volcore.topics import forecast
 
 
 def settings(app):
@@ -58,3 +63,19 @@ def test_a_past_day_near_the_end_with_an_episode_on_every_tab(data, day):
         assert app.header[0].value.startswith("As of")
         assert not app.error
     assert settings(app) == asked
+
+
+@pytest.mark.parametrize("page", ["forecast", "news_impact"])
+def test_a_doubt_about_any_model_goes_with_the_comparison(page):
+    models = {"model_choices": {"model": "garch"}, "shelf_choices": {0: {"model": "garch", "dist": "t"}}}
+    app = visit(page, vc.example("sp500"), **models)
+    (warning,) = app.warning
+    assert "long-run volatility of GARCH(1,1) t is" in warning.value.replace("\\", "")
+
+
+def test_the_reports_summary_counts_doubts_about_the_forecasts():
+    shelf = {0: {"model": "garch", "dist": "t"}}
+    analysis = Analysis(Selection(example("sp500")), {"model": "garch"}, shelf)
+    title, blocks = next(forecast.sections(Results(analysis)))
+    page = report("S&P 500", [(title, list(flattened(blocks, {})))]).decode()
+    assert "Read with 1 warning." in page.partition('id="summary"')[2].partition("</section>")[0]

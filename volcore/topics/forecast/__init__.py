@@ -10,7 +10,7 @@ from volcore.models import Spec
 from volcore.topics.common import code
 from volcore.topics.common.blocks import Appendix, Blocks, Sections
 from volcore.topics.common.text import Detail, Record, Warnings, left_out
-from volcore.topics.fit import doubts
+from volcore.topics.fit import doubts_of_all
 from volcore.topics.forecast import fans, question, risk
 from volcore.topics.forecast.outlook import Model, featured, models
 from volcore.topics.forecast.question import (
@@ -45,6 +45,7 @@ def _compared(results: Results, found: Sequence[Model], problems: Mapping[Spec, 
     yield Record("Forecast shocks drawn from", results.analysis.setting(DRAWS))
     if found:
         yield from (fans.finding(found), scenario_warning(results.analysis))
+        yield from doubts_of_all([model.fit for model in found])
         yield from (fans.chart(found, "volatility"), *fans.notes(found, "volatility"))
         yield fans.chart(found, "return")
         if results.selection.prices is not None:
@@ -55,7 +56,7 @@ def _compared(results: Results, found: Sequence[Model], problems: Mapping[Spec, 
 
 
 def _each(model: Model) -> Blocks:
-    yield from (fans.finding([model]), *fans.averages(model), doubts(model.fit))
+    yield from (fans.finding([model]), *fans.averages(model))
     yield from (risk.risk_table([model]), *fans.by_step(model))
 
 
