@@ -5,8 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import streamlit as st
 
 import volcore as vc
+from pages.common import preview
 from pages.common.preview import clicked
 from tests.pages.driver import go, press, text, upload, visit
 from tests.yahoo import bars
@@ -147,3 +149,34 @@ def test_a_question_about_a_column_comes_with_the_files_rows():
     assert app.error
     assert app.dataframe[0].value.iloc[0].tolist() == ["Date", "high", "low"]
     assert app.segmented_control(key="click chooses fix no close.csv").value == "value"
+
+
+def test_a_dragged_tail_has_one_button():
+    content = (Path(__file__).parents[1] / "reading" / "files" / "more" / "dragged_down.csv").read_bytes()
+    app = upload(visit("data"), ("dragged.csv", content))
+    assert "a spell with no risk" in text(app)
+    assert [button.label for button in app.button if " rows" in button.label] == ["Drop these 45 rows"]
+
+
+def test_a_click_can_choose_the_dates(monkeypatch):
+    prices = vc.example("sp500").prices()[-60:]
+    rows = zip(prices.index[:-2], prices.index[2:], prices, strict=False)
+    content = "Date,Settled,Close\n" + "".join(f"{a:%F},{b:%F},{x:.2f}\n" for a, b, x in rows)
+    shown, draw = {}, st.dataframe
+
+    def clicking(*arguments, **options):  # AppTest cannot click in a table.
+        if shown.pop("click", False):
+            with monkeypatch.context() as patch:
+                patch.setattr(preview, "clicked", lambda found, _: clicked(found, {"columns": ["2"]}))
+                draw(*arguments, **options)
+                return options["on_select"]()
+        return draw(*arguments, **options)
+
+    monkeypatch.setattr(st, "dataframe", clicking)
+    app = go(upload(visit("data"), ("two.csv", content.encode())), "data", "Change how it is read")
+    assert chosen(app).prices.index[0] == prices.index[0]
+    app.segmented_control(key="click chooses set two.csv").set_value("date")
+    shown["click"] = True
+    go(app, "data", "Change how it is read")
+    assert chosen(app).source.files == {"two.csv": {"date_column": "Settled"}}
+    assert chosen(app).prices.index[0] == prices.index[2]

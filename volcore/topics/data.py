@@ -5,9 +5,11 @@ from dataclasses import replace
 
 from volcore import reading
 from volcore.analysis import Analysis, Results
+from volcore.cautions import Caution
 from volcore.charts.history import history_chart
 from volcore.inputs import place, sample_warnings
 from volcore.reading.frequency import infer
+from volcore.stale import suspect_runs
 from volcore.topics.common import code
 from volcore.topics.common.blocks import Blocks, Chart, Sections
 from volcore.topics.common.tables import Table
@@ -30,7 +32,20 @@ def finding(results: Results) -> Finding:
 def doubts(results: Results) -> Warnings:
     """Reasons to distrust any model of these returns."""
     returns = results.selection.returns
-    return Warnings(sample_warnings(returns) if len(returns) > 2 else [])
+    found = sample_warnings(returns) if len(returns) > 2 else []
+    return Warnings([_without_a_second_button(results, caution) for caution in found])
+
+
+def _without_a_second_button(results: Results, caution: Caution) -> Caution:
+    """Data health has its own button for a stretch that was filled in."""
+    if caution.code != "repeated_returns":
+        return caution
+    returns = results.selection.returns
+    first, *others = suspect_runs(returns.to_numpy())
+    inside = returns.index[first[len(first) // 2]]
+    filled = [fault.labels for fault in health(results) if fault.kind == "dragged"]
+    offered = not others and any(start <= inside <= end for start, end in filled)
+    return Caution(str(caution), caution.code) if offered else caution
 
 
 def health(results: Results) -> list[reading.Finding]:
