@@ -466,3 +466,12 @@ def test_more_layouts_of_the_same_kinds():
 def test_undated_bars_under_unknown_names_that_run_backwards():
     source = BARS.assign(x=C.pct_change())[::-1].to_csv(index=False)
     assert check(asks(source, "newest_first"), list(C), newest_first=True).ohlc
+
+
+@pytest.mark.parametrize("header", ["yearweek,level\n", "date,level\n", "period,level\n", ""])
+def test_packed_iso_weeks_are_known_by_their_new_year(header):
+    mondays = pd.date_range("2018-03-05", periods=200, freq="W-MON")
+    levels = 4200 * np.exp(np.random.default_rng(5).normal(0, 0.02, 200).cumsum())
+    rows = "".join(f"{day:%G%V},{level:.2f}\n" for day, level in zip(mondays, levels, strict=True))
+    data = read((header + rows).encode())
+    assert (list(data.table.index), data.periods_per_year) == (list(mondays), 52)

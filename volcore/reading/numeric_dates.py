@@ -104,7 +104,9 @@ class NumericDates:
     def _year_month(self) -> Reading:
         """202401. But 191201 and then 200101 are the firsts of months, not Januaries 89 years apart."""
         n = self.integers
-        if self.column.role == "week" and _FIRST_YEAR < self.median / 100 < _LAST_YEAR:
+        if (
+            self.column.role == "week" or self._counts_weeks()
+        ) and _FIRST_YEAR < self.median / 100 < _LAST_YEAR:
             return iso_weeks(n // 100, n % 100), "year and ISO week"
         if _FIRST_YEAR < self.median / 100 < _LAST_YEAR and not (
             8900 in self.steps and is_packed(self.finite)
@@ -113,6 +115,13 @@ class NumericDates:
             if np.isnat(stamps[n > 0]).mean() < UNREAD_UNNAMED and len(np.unique(n % 100)) <= 13:
                 return stamps, "year and month"
         return None
+
+    def _counts_weeks(self) -> bool:
+        """Under any header, 202351, 202352 and then 202401 can only be weeks."""
+        last = self.finite % 100
+        if not (last.min() == 1 and last.max() in (52, 53)):
+            return False
+        return bool(np.isin(self.steps, (48, 49)).any() and np.mean(self.steps == 1) > 0.8)
 
     def _any_order(self, options: Options, log: Log) -> Reading:
         """240131 or 31012024, whose leading zero may be lost."""
