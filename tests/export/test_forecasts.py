@@ -147,6 +147,12 @@ def test_a_day_with_too_little_before_it_says_so():
     assert "up to 1999-01-12: Too few observations" in str(problem)
 
 
+def test_one_return_with_a_decimal_comma_is_not_taken_for_two():
+    with pytest.raises(vc.InputError, match="decimal mark"):
+        question.typed_returns("-1,5")
+    assert question.typed_returns("-1,-5") == [-1, -5]
+
+
 @pytest.mark.parametrize("text", ["-4, 2, -6.5", "-4,2,-6.5", "−4% +2 %; -6.5%", "-4\n2\n-6.5\n"])
 def test_typed_returns(text):
     analysis = asking(suppose="typed", typed=text, horizon=5)

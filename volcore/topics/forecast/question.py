@@ -91,7 +91,7 @@ def _episode(analysis: Analysis, rows: Any) -> Any:
 def typed_returns(text: Any) -> list[float]:
     """From "-4, 2, -6", or a column pasted from a spreadsheet."""
     text = re.sub(r"\s*%", "", str(text or "")).replace("−", "-").replace("–", "-").strip()
-    if re.search(r"\d,\d", text) and re.search(r"[\s;]", text):
+    if re.search(r"\d,\d", text) and (re.search(r"[\s;]", text) or re.fullmatch(r"[-+]?\d+,\d+", text)):
         raise InputError("A comma there could be a decimal mark. Write decimals with a point, as in -1.5, 2.")
     found = []
     for word in filter(None, re.split(r"[\s,;]+", text)):
