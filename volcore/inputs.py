@@ -31,6 +31,10 @@ def whole_number(name: str, value: Any, low: int, high: int) -> int:
     return int(value)
 
 
+def check_seed(seed: Any) -> int:
+    return whole_number("The seed", seed, 0, 2**63 - 1)
+
+
 def positive_number(name: str, value: Any) -> float:
     if not isinstance(value, Real) or not 0 < float(value) < np.inf:
         raise InputError(f"{name} must be a positive number, not {value!r}.")

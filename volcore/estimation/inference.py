@@ -27,6 +27,11 @@ STANDARD_ERRORS = {
 }
 
 
+def check_kind(kind: str) -> None:
+    if kind not in STANDARD_ERRORS:
+        raise InputError(f"Unknown kind of standard error {kind!r}. Choose: {', '.join(STANDARD_ERRORS)}.")
+
+
 def information_criteria(loglik: float, n: int, k: int) -> dict[str, float]:
     """Totals. R and EViews print each divided by n."""
     penalties = {
@@ -143,10 +148,7 @@ class Inference:
 
     def std_errors(self, kind: str, jacobian: Array | None = None) -> Array:
         """Of the parameters, or of functions of them. `jacobian` has a row for each parameter."""
-        if kind not in STANDARD_ERRORS:
-            raise InputError(
-                f"Unknown kind of standard error {kind!r}. Choose: {', '.join(STANDARD_ERRORS)}."
-            )
+        check_kind(kind)
         jacobian = np.eye(len(self.equations.names)) if jacobian is None else jacobian
         if not self.usable:
             return np.full(jacobian.shape[1], np.nan)

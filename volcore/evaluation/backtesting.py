@@ -22,6 +22,7 @@ from volcore.inputs import (
     Array,
     as_list,
     as_returns,
+    check_seed,
     place,
     sample_warnings,
     whole_number,
@@ -188,15 +189,8 @@ def backtest(
     levels = tuple(sorted({0.01, 0.05, *map(check_level, as_list(levels))}))
     if horizon > 1 and levels[0] < 0.001:
         raise InputError("Beyond one step VaR is simulated, so its level must be at least 0.001.")
-    forecaster = RollingForecaster(
-        series,
-        table,
-        horizon,
-        levels,
-        whole_number("The seed", seed, 0, 2**63 - 1),
-        bool(cumulative),
-        sign_of(side),
-    )
+    checked_seed, sign = check_seed(seed), sign_of(side)
+    forecaster = RollingForecaster(series, table, horizon, levels, checked_seed, bool(cumulative), sign)
 
     chains = [
         (spec, windows[i : i + REFITS_A_TASK])
@@ -247,7 +241,7 @@ def backtest(
         "volatility",
         *(f"{kind}_{level_suffix(x)}" for kind in ("var", "es") for x in levels),
     ]
-    realized = forecaster.sign * _sums(series, first, summed)
+    realized = sign * _sums(series, first, summed)
     frames = {
         label: pd.DataFrame(np.column_stack([realized, block]), index=proxy.index, columns=columns)
         for label, block in blocks.items()

@@ -8,7 +8,7 @@ import pandas as pd
 
 from volcore.errors import InputError
 from volcore.estimation import Fit
-from volcore.estimation.inference import STANDARD_ERRORS
+from volcore.estimation.inference import STANDARD_ERRORS, check_kind
 from volcore.inputs import listed, place
 from volcore.models.base import LOG
 from volcore.models.notation import symbol
@@ -49,8 +49,7 @@ def coefficient_table(
         '0.1531*** (0.02652)'
     """
     named = _named(fits)
-    if kind not in STANDARD_ERRORS:
-        raise InputError(f"Unknown kind of standard error {kind!r}. Choose: {', '.join(STANDARD_ERRORS)}.")
+    check_kind(kind)
     usable = {name: fit for name, fit in named.items() if fit.status != "failed"}
     coefficients = {name: _coefficients(fit, kind, symbols) for name, fit in usable.items()}
     blocks = [

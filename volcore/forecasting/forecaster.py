@@ -15,7 +15,7 @@ from volcore.errors import InputError
 from volcore.forecasting.expectation import RUNAWAY, Centre, centre
 from volcore.forecasting.fans import Forecast
 from volcore.forecasting.paths import MAX_PATH_STEPS, Origin
-from volcore.inputs import Array, whole_number
+from volcore.inputs import Array, check_seed, whole_number
 from volcore.models import Process
 
 DEFAULT_PATHS = 10_000
@@ -72,7 +72,7 @@ class Forecaster:
     def __post_init__(self) -> None:
         if self.draws not in DRAWS:
             raise InputError(f"Unknown draws {self.draws!r}. Choose {' or '.join(DRAWS)}.")
-        whole_number("The seed", self.seed, 0, 2**63 - 1)
+        check_seed(self.seed)
 
     def _shocks(self) -> tuple[Array, float]:
         """Standardised shocks, a row a path, and the share of their variance that is below zero."""

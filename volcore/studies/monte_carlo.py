@@ -13,7 +13,7 @@ from volcore.cautions import Caution
 from volcore.errors import InputError
 from volcore.estimation import fit
 from volcore.estimation.estimator import check_size
-from volcore.inputs import MIN_OBSERVATIONS, Array, as_list, whole_number
+from volcore.inputs import MIN_OBSERVATIONS, Array, as_list, check_seed, whole_number
 from volcore.models import Equations, Process, Spec
 from volcore.models.process import BURN_IN
 from volcore.models.spec import as_spec
@@ -122,7 +122,7 @@ def monte_carlo(
     numbers = range(whole_number("replications", replications, 2, 10**9))
     check_count(len(sizes) * len(numbers), max_fits, "Monte Carlo run")
     tasks = [(n, numbers[i : i + REPLICATIONS_A_TASK]) for n in sizes for i in numbers[::REPLICATIONS_A_TASK]]
-    replicate = partial(_replicate, process, fitted.spec, whole_number("The seed", seed, 0, 2**63 - 1))
+    replicate = partial(_replicate, process, fitted.spec, check_seed(seed))
     outcomes = [
         outcome for block in map_work(replicate, tasks, workers, progress, _lost) for outcome in block
     ]

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from volcore.errors import InputError
-from volcore.inputs import whole_number
+from volcore.inputs import check_seed, whole_number
 from volcore.models import Equations, Process, Spec
 from volcore.models.process import BURN_IN
 from volcore.models.spec import as_spec
@@ -44,7 +44,7 @@ def simulate(spec: Spec | str, params: Mapping[str, float], n: int = 1000, seed:
         500
     """
     process = Equations(as_spec(spec)).process(params)
-    rng = np.random.default_rng(whole_number("The seed", seed, 0, 2**63 - 1))
+    rng = np.random.default_rng(check_seed(seed))
     uniform = rng.uniform(1e-12, 1 - 1e-12, BURN_IN + whole_number("n", n, 2, MAX_LENGTH))
     (returns,), (variance,) = process.simulate(process.dist.quantile(uniform)[None])
     if not 1e-40 < variance.min() <= variance.max() < 1e40:
