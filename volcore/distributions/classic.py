@@ -78,8 +78,7 @@ class StudentT(Family):
     def to_search(self, shape: Array) -> Array:
         return 1 / shape
 
-    def from_search(self, point: Array) -> Array:
-        return 1 / point
+    from_search = to_search
 
     def search_jacobian(self, point: Array) -> Array:
         return -1 / point[None] ** 2

@@ -64,7 +64,7 @@ class Curvature:
         self.likelihood, self.region = point.likelihood, Region(point.likelihood)
         region = self.region
         self.x = region.to_search(point.params)
-        blocked = np.vstack([region.held, *(limit.normal for limit in limits)])
+        blocked = np.vstack([region.equations.held, *(limit.normal for limit in limits)])
         # Parameters that no limit touches keep their own axes, which `hessian` relies on.
         tied = np.abs(blocked).sum(axis=0) > 0
         axes = np.eye(len(self.x))

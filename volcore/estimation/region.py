@@ -40,12 +40,11 @@ class Region:
         self.rows, self.floors = rows[finite], floors[finite]
         self.kinds = np.repeat(["lower", "upper", "joint"], [count, count, len(joint)])[finite]
         self._identity = np.eye(count)
-        self.held = equations.held
-        self.free = null_space(self.held) if len(self.held) else np.eye(count)
+        self.free = null_space(equations.held) if len(equations.held) else np.eye(count)
 
     @cached_property
     def free_but_for_mean(self) -> Array:
-        return null_space(np.vstack([self.held, np.eye(self.equations.model_at, len(self.lower))]))
+        return null_space(np.vstack([self.equations.held, np.eye(self.equations.model_at, len(self.lower))]))
 
     def to_search(self, params: Array) -> Array:
         at = self.equations.shape_at

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import product
 from numbers import Integral
 from typing import Any
 
@@ -192,11 +193,8 @@ def backtest(
     checked_seed, sign = check_seed(seed), sign_of(side)
     forecaster = RollingForecaster(series, table, horizon, levels, checked_seed, bool(cumulative), sign)
 
-    chains = [
-        (spec, windows[i : i + REFITS_A_TASK])
-        for spec in chosen
-        for i in range(0, len(windows), REFITS_A_TASK)
-    ]
+    batches = [windows[i : i + REFITS_A_TASK] for i in range(0, len(windows), REFITS_A_TASK)]
+    chains = list(product(chosen, batches))
     simulated = len(chosen) * sum(len(_pieces(each, horizon)) for each in windows) if horizon > 1 else 0
 
     def stage(before: int) -> Progress | None:

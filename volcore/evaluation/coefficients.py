@@ -9,7 +9,7 @@ import pandas as pd
 from volcore.errors import InputError
 from volcore.estimation import Fit
 from volcore.estimation.inference import STANDARD_ERRORS, check_kind
-from volcore.inputs import listed, place
+from volcore.inputs import as_list, listed, place
 from volcore.models.base import LOG
 from volcore.models.notation import symbol
 from volcore.wording import formatted
@@ -80,9 +80,7 @@ def _same_returns(one: Fit, other: Fit) -> bool:
 
 
 def _named(fits: Any) -> dict[str, Fit]:
-    given = (
-        [*fits.values()] if isinstance(fits, Mapping) else [*fits] if isinstance(fits, Iterable) else [fits]
-    )
+    given = list(fits.values()) if isinstance(fits, Mapping) else as_list(fits)
     if not given or not all(isinstance(fit, Fit) for fit in given):
         raise InputError('Give one fit or more, such as [vc.fit(returns, "garch"), vc.fit(returns, "gjr")].')
     named: dict[str, Fit] = {}

@@ -82,8 +82,7 @@ class RollingForecaster:
         if params is None:
             return self.blank(window)
         process = Process(Equations(spec), params)
-        rows = design(spec.regressors, self.returns.index, self.regressors) if spec.regressors else None
-        whole = Sample(self.returns.to_numpy(), np.empty((0, len(self.returns))) if rows is None else rows)
+        whole = Sample(self.returns.to_numpy(), design(spec.regressors, self.returns.index, self.regressors))
         training, seen = (
             whole.window(window.start, window.stop),
             whole.window(window.start, window.targets.stop),
