@@ -108,10 +108,8 @@ def limit_warnings(process: Process, limits: list[Limit]) -> list[Caution]:
     if len(zeros) > 1:
         symbols = ", ".join(equations.symbols[np.abs(limit.normal).argmax()] for limit in zeros)
         text = f"{symbols} are at their limit of 0, and get no p-value. Try a lower order."
-        found = [
-            *(each for each in found if each.code != "needless_term"),
-            Caution(text, "needless_term", GARCH),
-        ]
+        found = [each for each in found if each.code != "needless_term"]
+        found.append(Caution(text, "needless_term", GARCH))
     if process.persistence > 2 - INTEGRATED:
         text = (
             f"The fit is explosive: persistence is {process.persistence:.4f}, above 1, so forecasts grow "
@@ -136,27 +134,21 @@ def _linear_warning(process: Process, limit: Limit) -> Caution:
     opening = f"{symbols} is at its limit of {shown:g}, and gets no p-value."
     if name in ("omega", *equations.model.profiled):
         opening = f"{symbols} is at the end of its range, and gets no p-value."
-        advice, code = (
-            "The long-run level means little here: try a longer sample or a simpler model.",
-            "bound",
-        )
-    elif at >= equations.shape_at and np.isinf(process.dist.half_moments(BARELY_A_VARIANCE)).any():
+        advice = "The long-run level means little here: try a longer sample or a simpler model."
+        return Caution(f"{opening} {advice}", "bound", GARCH)
+    if at >= equations.shape_at and np.isinf(process.dist.half_moments(BARELY_A_VARIANCE)).any():
         advice = (
             "Tails this heavy barely have a variance, so the volatility may be many times too high, though "
             "VaR can still be right. Stale or bad prices can do this. Try normal errors or weekly returns."
         )
         return Caution(f"{opening} {advice}", "heavy_tails", NORMAL_ERRORS, WEEKLY)
-    elif at >= equations.shape_at:
+    if at >= equations.shape_at:
         advice = "The fit is usable, but another distribution may suit these returns better."
-        code = "harmless_bound"
-    elif name == equations.model.only_falls(process.par):
-        advice = (
-            "Only falls raise volatility here, which is usual for stock indices, and the fit is usable. "
-            "EGARCH has no such limit."
-        )
-        code = "harmless_bound"
-    elif shown == 0:
-        advice, code = "That term adds nothing here: try a lower order or a simpler model.", "needless_term"
-    else:
-        advice, code = "Try a longer sample or a simpler model.", "bound"
-    return Caution(f"{opening} {advice}", code, *[GARCH] * (code != "harmless_bound"))
+        return Caution(f"{opening} {advice}", "harmless_bound")
+    if name == equations.model.only_falls(process.par):
+        advice = "Only falls raise volatility here, which is usual for stock indices, and the fit is usable."
+        return Caution(f"{opening} {advice} EGARCH has no such limit.", "harmless_bound")
+    if shown == 0:
+        advice = "That term adds nothing here: try a lower order or a simpler model."
+        return Caution(f"{opening} {advice}", "needless_term", GARCH)
+    return Caution(f"{opening} Try a longer sample or a simpler model.", "bound", GARCH)

@@ -71,7 +71,7 @@ def future_regressors(
     names, given = origin.process.equations.spec.regressors, dict({} if given is None else given)
     if unknown := set(given) - set(names):
         raise InputError(f"This model has no regressor {unknown.pop()!r}.")
-    rows, notes = np.empty((len(names), horizon)), []
+    rows, assumed = np.empty((len(names), horizon)), []
     for row, name, past in zip(rows, names, origin.sample.regressors, strict=True):
         if name in given:
             try:
@@ -82,12 +82,11 @@ def future_regressors(
                 ) from error
         elif is_weekday(name, table):
             row[:] = future_index(index, horizon).day_of_week == WEEKDAYS.index(name)
-            notes.append(
-                Caution(f"The {name} dummy follows the calendar, with no holidays.", "assumed_value")
-            )
+            assumed.append(f"The {name} dummy follows the calendar, with no holidays.")
         else:
             row[:] = past.mean()
-            notes.append(Caution(f"{name} is held at its sample mean, {past.mean():.4g}.", "assumed_value"))
+            assumed.append(f"{name} is held at its sample mean, {past.mean():.4g}.")
+    notes = [Caution(text, "assumed_value") for text in assumed]
     return rows, [*notes, *filter(None, [omitted_risk(origin, table)])]
 
 
