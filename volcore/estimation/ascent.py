@@ -35,11 +35,9 @@ def unit_basis(region: Region, point: Point, directions: Array) -> Array:
     information = moves @ (point.scores @ point.scores.T) @ moves.T
     # The ridge keeps a step finite along a parameter that has no effect, or two that have the same one.
     factor, failed = dpotrf(information + np.diag(1 + 1e-7 * np.abs(information.diagonal())))
-    return (
-        directions / np.sqrt(len(point.z))
-        if failed or not np.isfinite(factor).all()
-        else directions @ dtrtri(factor)[0]
-    )
+    if failed or not np.isfinite(factor).all():
+        return directions / np.sqrt(len(point.z))
+    return directions @ dtrtri(factor)[0]
 
 
 def nearest_allowed(wanted: Array, rows: Array, slack: Array) -> tuple[Array, Array]:

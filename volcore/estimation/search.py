@@ -108,19 +108,13 @@ class Search:
 
     def _look_further(self, optimiser: Optimiser, untried: list[Array], spread: list[Array]) -> None:
         """Tries more starts, the more the first optimum is in doubt."""
-        likelihood, equations, first = (
-            optimiser.likelihood,
-            optimiser.likelihood.equations,
-            optimiser.optima[0],
-        )
+        likelihood, first = optimiser.likelihood, optimiser.optima[0]
+        equations = likelihood.equations
         means = equations.mean.starts(likelihood.sample)[1:]
-        always = [
-            *(np.append(mean, first.params[len(mean) :]) for mean in means),
-            *across_zero(likelihood, first),
-        ]
-        reshaped = [
-            np.append(first.params[: equations.shape_at], shape) for shape in equations.family.starts[1:]
-        ]
+        always = [np.append(mean, first.params[len(mean) :]) for mean in means]
+        always += across_zero(likelihood, first)
+        unshaped = first.params[: equations.shape_at]
+        reshaped = [np.append(unshaped, shape) for shape in equations.family.starts[1:]]
         _maximise_from(optimiser, always + ([reshaped.pop(0)] if equations.family.multimodal else []))
         dynamics = (with_dynamics(equations, first, start) for start in spread)
         if self._in_doubt(first) or equations.model.multimodal or equations.fixed:

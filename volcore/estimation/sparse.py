@@ -41,11 +41,8 @@ class Sparse:
 
 def sparse_coefficients(likelihood: Likelihood, params: Array) -> Sparse:
     equations, count = likelihood.equations, len(params)
-    effective, information, p_values = (
-        np.full(count, np.inf),
-        np.zeros((count, count)),
-        np.full(count, np.nan),
-    )
+    effective, p_values = np.full(count, np.inf), np.full(count, np.nan)
+    information = np.zeros((count, count))
     at = np.flatnonzero(~equations.is_fixed[: equations.mean.ar_at])
     if equations.spec.regressors and len(at):
         point = likelihood.at(params)

@@ -83,10 +83,8 @@ class RollingForecaster:
             return self.blank(window)
         process = Process(Equations(spec), params)
         whole = Sample(self.returns.to_numpy(), design(spec.regressors, self.returns.index, self.regressors))
-        training, seen = (
-            whole.window(window.start, window.stop),
-            whole.window(window.start, window.targets.stop),
-        )
+        training = whole.window(window.start, window.stop)
+        seen = whole.window(window.start, window.targets.stop)
         # Only the calendar is known ahead; any other regressor is forecast by its past mean.
         foreseen = seen.regressors.copy()
         for row, name, past in zip(foreseen, spec.regressors, training.regressors, strict=True):
@@ -116,17 +114,13 @@ class RollingForecaster:
         model, rng, rows = process.model, np.random.default_rng(self.seed), []
         z, shocks = process.dist.draw(rng, (self.horizon, PATHS)).T, capped_shocks(process.dist)
         shocks = (shocks - shocks.mean()) / shocks.std()
-        capped, left_share = (
-            rng.permuted(np.tile(shocks, (self.horizon, 1)), axis=1).T,
-            np.mean(np.minimum(shocks, 0) ** 2),
-        )
+        capped = rng.permuted(np.tile(shocks, (self.horizon, 1)), axis=1).T
+        left_share = np.mean(np.minimum(shocks, 0) ** 2)
         for target in targets:
             observed = int(target) - self.horizon + 1
             past = History(history.resids[:observed], history.variance[:observed], history.backcast)
-            origin, future = (
-                Origin(process, full.sample.window(0, observed), past),
-                foreseen[:, observed : target + 1],
-            )
+            origin = Origin(process, full.sample.window(0, observed), past)
+            future = foreseen[:, observed : target + 1]
             variances, returns = origin.paths(z, future)
             if model.quadratic:  # The same expectation, by formula.
                 found = Centre(model.expected(process.par, past, self.horizon, left_share), "exact")

@@ -76,11 +76,8 @@ class Forecaster:
 
     def _shocks(self) -> tuple[Array, float]:
         """Standardised shocks, a row a path, and the share of their variance that is below zero."""
-        dist, history, size = (
-            self.origin.process.dist,
-            self.origin.history,
-            (self.future.shape[1], self.paths),
-        )
+        dist, history = self.origin.process.dist, self.origin.history
+        size = self.future.shape[1], self.paths
         if self.draws == "distribution":
             return _drawn(dist.family, tuple(dist.shape), self.seed, size).T, dist.half_moments(2)[0]
         z = history.resids / np.sqrt(history.variance)

@@ -71,11 +71,8 @@ class Garch(VarianceModel):
         return float((par.alpha * (left + right) + par.gamma * left).sum() + par.beta.sum())
 
     def equation(self, par: Params) -> str:
-        size, state = (
-            (r"\varepsilon_{#}^2", r"\sigma_{#}^2")
-            if self.power == 2
-            else (r"|\varepsilon_{#}|", r"\sigma_{#}")
-        )
+        size = r"\varepsilon_{#}^2" if self.power == 2 else r"|\varepsilon_{#}|"
+        state = r"\sigma_{#}^2" if self.power == 2 else r"\sigma_{#}"
         cut = notation.number(par.threshold if self.profiled else 0)
         bad_news = notation.by_lag(par.gamma, size + r"\,\mathbf{1}[\varepsilon_{#}<" + cut + "]")
         terms = [(par.omega, ""), *notation.by_lag(par.alpha, size), *bad_news]

@@ -166,9 +166,8 @@ def _summary(r: Array) -> pd.Series:
 def _facts(r: Array, results: dict[str, TestResult], absolute: TestResult) -> tuple[Fact, ...]:
     from scipy.stats import kurtosistest
 
-    unit_root, level, arch, asymmetry = (
-        results[key] for key in ("adf_returns", "kpss", "arch_lm", "asymmetry")
-    )
+    unit_root, level = results["adf_returns"], results["kpss"]
+    arch, asymmetry = results["arch_lm"], results["asymmetry"]
     doubt = " KPSS disagrees: the mean may shift." if unit_root.rejected and level.rejected else ""
     kurtosis = skewness_and_kurtosis(r)[1]
     # Jarque–Bera also rejects for skew or thin tails, so test the kurtosis alone.

@@ -38,10 +38,8 @@ def suggest(
     if not fat_tails:
         dist, errors = "normal", ", with normal errors."
     elif stale.is_thin(returns) or stale.suspect_runs(returns):
-        dist, errors = (
-            "normal",
-            ", with normal errors: the tails are fat, but repeated returns mislead t errors.",
-        )
+        dist = "normal"
+        errors = ", with normal errors: the tails are fat, but repeated returns mislead t errors."
     else:
         dist, errors = "t", ", with t errors for the fat tails."
     return {"model": "gjr" if clustering and asymmetry else "garch", "dist": dist}, reason + errors + doubt
