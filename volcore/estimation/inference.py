@@ -75,9 +75,8 @@ class Curvature:
         scores = directions.T @ region.jacobian(self.x) @ point.scores
         sizes = np.sqrt((scores**2).sum(axis=1))
         if not apart:  # A sparse coefficient's scores are about zero, whatever its standard error.
-            sizes = np.maximum(
-                sizes, np.sqrt(np.diag(sparse.information) * sparse.which) @ np.abs(directions)
-            )
+            least = np.sqrt(np.diag(sparse.information) * sparse.which) @ np.abs(directions)
+            sizes = np.maximum(sizes, least)
         informative = sizes > 1e-9  # APARCH's γ, for one, has no effect when its α is zero.
         self.directions = directions[:, informative] / sizes[informative]
         scores = scores[informative] / sizes[informative, None]
@@ -91,18 +90,15 @@ class Curvature:
         def slope(x: Array) -> Array:
             return (region.jacobian(x) @ self.likelihood.at(region.to_params(x)).gradient) @ self.directions
 
-        rows = []
+        rows, to_bounds = [], np.minimum(self.x - region.lower, region.upper - self.x)
         for direction in self.directions.T:
             moving = direction != 0
-            room = np.minimum(self.x - region.lower, region.upper - self.x)[moving] / np.abs(
-                direction[moving]
-            )
+            room = to_bounds[moving] / np.abs(direction[moving])
             if direction[: equations.model_at].any() and not equations.smooth:
                 # A short step in the mean would measure the nearest kink; a long one averages over them.
                 step = min(0.5, room.min() / 2)
-                rows.append(
-                    (slope(self.x - step * direction) - slope(self.x + step * direction)) / (2 * step)
-                )
+                fall = slope(self.x - step * direction) - slope(self.x + step * direction)
+                rows.append(fall / (2 * step))
             else:
                 step = min(STEP, room.min() / 2)
                 rows.append((self.slope - slope(self.x + step * direction)) / step)

@@ -41,12 +41,9 @@ class Likelihood:
         equations = self.equations
         if not equations.fixed:
             return params
-        unscaled = np.array(
-            [equations.fixed.get(*pair) for pair in zip(equations.names, params, strict=True)]
-        )
-        return np.where(
-            equations.is_fixed, Process(equations, unscaled).rescaled(1 / self.scale).params, params
-        )
+        named = zip(equations.names, params, strict=True)
+        unscaled = Process(equations, np.array([equations.fixed.get(name, value) for name, value in named]))
+        return np.where(equations.is_fixed, unscaled.rescaled(1 / self.scale).params, params)
 
 
 def fixed_backcast(equations: Equations, sample: Sample) -> float | None:
@@ -138,9 +135,8 @@ class Point:
     def scores(self) -> Array:
         """Each observation's gradient: a row for each parameter."""
         by_resid, by_log_variance, by_shape = self._density_derivatives
-        resid_moves, variance_moves = (
-            self._analytic(self.derivatives) if self.derivatives else self._numerical()
-        )
+        derivatives = self.derivatives
+        resid_moves, variance_moves = self._analytic(derivatives) if derivatives else self._numerical()
         scores = np.zeros((len(self.params), len(self.z)))
         np.multiply(variance_moves, by_log_variance, out=scores[: len(variance_moves)])
         scores[: len(resid_moves)] += resid_moves * by_resid
@@ -177,9 +173,8 @@ class Point:
 
     def _shape_moves_variance(self) -> bool:
         equations, start = self.process.equations, self.likelihood.sample.window(0, 5)
-        moved = Process(
-            equations, self.params * np.where(np.arange(len(self.params)) < equations.shape_at, 1, 1.001)
-        )
+        nudge = np.where(np.arange(len(self.params)) < equations.shape_at, 1, 1.001)
+        moved = Process(equations, self.params * nudge)
         return not np.array_equal(moved.filter(start).variance, self.process.filter(start).variance)
 
     def _numerical(self) -> tuple[Array, Array]:

@@ -69,13 +69,8 @@ class Region:
 
     def margins_at(self, x: Array) -> Array:
         params = self.to_params(x)
-        return np.array(
-            [
-                *margins(
-                    Process(self.equations, params), lambda: self.likelihood.at(params).derivatives
-                ).values()
-            ]
-        )
+        found = margins(Process(self.equations, params), lambda: self.likelihood.at(params).derivatives)
+        return np.array(list(found.values()))
 
     def margin_derivatives(self, point: Point) -> Array:
         """A row for each margin, by differences that step away from the upper bounds."""
@@ -101,9 +96,8 @@ class Region:
     def start_at(self, params: Array) -> Point | None:
         """With any fixed values put in, and the rest moved as little as need be. None if not allowed."""
         if self.equations.fixed:
-            x = self.to_search(
-                self.likelihood.with_fixed(self.equations.with_values(params, self.equations.fixed))
-            )
+            params = self.equations.with_values(params, self.equations.fixed)
+            x = self.to_search(self.likelihood.with_fixed(params))
             x = x if self._slack(x).min(initial=0) >= 0 else self._nearest_inside(x)
             if not self._slack(x).min(initial=0) > -1e-8:
                 return None

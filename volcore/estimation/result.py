@@ -117,9 +117,8 @@ class Fit:
     @property
     def std_residuals(self) -> pd.Series:
         """z = ε/σ."""
-        return self._by_period(
-            self._history.resids / np.sqrt(self._history.variance), "standardised residual"
-        )
+        z = self._history.resids / np.sqrt(self._history.variance)
+        return self._by_period(z, "standardised residual")
 
     @cached_property
     def _failure(self) -> Caution | None:
@@ -336,9 +335,8 @@ class Fit:
             loglik = likelihood.at(self.process.params).loglik
         if loglik == -np.inf:
             raise InputError("These returns are impossible under this fit. Are they in the same unit?")
-        return Fit(
-            self.spec, loglik, series, table, Optimum(self.process.params, loglik, True, []), likelihood
-        )
+        optimum = Optimum(self.process.params, loglik, converged=True, limits=[])
+        return Fit(self.spec, loglik, series, table, optimum, likelihood)
 
     def to_arch(self) -> ARCHModelFixedResult:
         """`arch`'s own result for these parameters, with this fit's start-up.
@@ -362,7 +360,6 @@ class Fit:
     @printable
     def __repr__(self) -> str:
         heading = f"{self.spec}: {self.status}, log-likelihood {self.loglik:.3f}, {self.nobs} observations"
-        table = (
-            self.coefficients().drop(columns="on_bound").to_string(float_format="{:.4g}".format, na_rep="")
-        )
+        coefficients = self.coefficients().drop(columns="on_bound")
+        table = coefficients.to_string(float_format="{:.4g}".format, na_rep="")
         return "\n".join([heading, table, *self.warnings])

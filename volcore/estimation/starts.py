@@ -41,11 +41,8 @@ def _reach(likelihood: Likelihood) -> float:
 def across_zero(likelihood: Likelihood, optimum: Optimum) -> list[Array]:
     """Many zero returns make one large kink at μ = 0, which can have a peak on each side."""
     mu, reach = optimum.params[0], _reach(likelihood)
-    if (
-        likelihood.equations.smooth
-        or abs(mu) >= reach
-        or np.mean(likelihood.sample.returns == 0) < MANY_ZEROS
-    ):
+    returns = likelihood.sample.returns
+    if likelihood.equations.smooth or abs(mu) >= reach or np.mean(returns == 0) < MANY_ZEROS:
         return []
     return [np.append(-np.copysign(reach / 3, mu), optimum.params[1:])]
 

@@ -22,11 +22,8 @@ def to_arch(origin: Origin, returns: pd.Series) -> ARCHModelFixedResult:
         raise InputError(f"arch has no {missing}, so {spec} cannot be given to it.")
     volatility, variance_params = variance
     fix_backcast(volatility, origin.history.backcast)  # so that its numbers are the fit's
-    parts: dict[str, Any] = {
-        "volatility": volatility,
-        "distribution": process.dist.family.to_arch(),
-        "rescale": False,
-    }
+    distribution = process.dist.family.to_arch()
+    parts: dict[str, Any] = {"volatility": volatility, "distribution": distribution, "rescale": False}
     if spec.in_mean or spec.ar or spec.regressors:
         x = pd.DataFrame(origin.sample.regressors.T, returns.index, list(spec.regressors))
         parts |= {"x": x if spec.regressors else None, "lags": spec.ar, "constant": spec.mean == "constant"}
