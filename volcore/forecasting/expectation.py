@@ -53,10 +53,9 @@ def centre(process: Process, history: History, variance: Array, z: Array, left_s
         return Centre(np.median(variance, axis=0), "median")
     steadied, rate = (variance, 0.0) if model.power == LOG else _controlled(process, variance, z, left_share)
     expected = steadied.mean(axis=0)
+    ceiling = RUNAWAY * np.mean(history.resids**2)
     # Volatility can be stationary while its square has no long-run mean.
-    if rate > 1 >= round(process.persistence, 6) and not expected.max() < RUNAWAY * np.mean(
-        history.resids**2
-    ):
+    if rate > 1 >= round(process.persistence, 6) and not expected.max() < ceiling:
         return Centre(np.median(variance, axis=0), "median")
     error = steadied.std(axis=0) / np.sqrt(paths) / np.abs(expected)
     return Centre(expected if expected.min() > 0 else variance.mean(axis=0), "simulated", error)

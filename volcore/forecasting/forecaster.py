@@ -43,9 +43,8 @@ def given_returns(next_return: Any, scenario: Any, horizon: int) -> Array:
             )
         scenario = [next_return]
     try:
-        given = np.atleast_1d(
-            np.asarray_chkfinite([] if scenario is None else scenario, dtype=float).squeeze()
-        )
+        values = np.asarray_chkfinite([] if scenario is None else scenario, dtype=float)
+        given = np.atleast_1d(values.squeeze())
     except (TypeError, ValueError) as error:
         raise InputError("A scenario must be a list of finite returns, in the unit of the fit's.") from error
     if given.ndim > 1:
@@ -92,9 +91,8 @@ class Forecaster:
         variances[:count] = after.history.variance[len(origin.history.variance) :, None]
         returns[:count] = self.given[:, None]
         if count < z.shape[1]:
-            variances[count:], returns[count:] = map(
-                np.transpose, after.paths(z[:, count:], self.future[:, count:])
-            )
+            later_variances, later_returns = after.paths(z[:, count:], self.future[:, count:])
+            variances[count:], returns[count:] = later_variances.T, later_returns.T
         return after, variances.T, returns.T
 
     def _with_estimation_error(self, processes: Sequence[Process], z: Array) -> tuple[Array, Array]:

@@ -26,9 +26,8 @@ class Origin:
         """After these further returns."""
         if not len(returns):
             return self
-        sample = Sample(
-            np.append(self.sample.returns, returns), np.hstack([self.sample.regressors, regressors])
-        )
+        rows = np.hstack([self.sample.regressors, regressors])
+        sample = Sample(np.append(self.sample.returns, returns), rows)
         return Origin(self.process, sample, self.process.filter(sample, self.history.backcast))
 
     def under(self, process: Process) -> "Origin":

@@ -118,9 +118,8 @@ class BetatEgarch(LogarithmicModel):
         by_shape = weight * differences(lambda moved: _score(scaled, moved), shape)
         by_params = np.empty((4 + len(shape), len(scaled)))
         fill_lags(by_params[:1], np.full(len(scaled), 1 - par.phi[0]), 1.0)
-        for row, series in enumerate(
-            [np.log(scale) - par.omega, score, side * (score + 1), *by_shape], start=1
-        ):
+        drivers = [np.log(scale) - par.omega, score, side * (score + 1), *by_shape]
+        for row, series in enumerate(drivers, start=1):
             fill_lags(by_params[row : row + 1], series)
         direct = dict(enumerate(differences(lambda moved: 2 * np.log(_skewed_t(moved)[3]), shape), start=4))
         feedback = par.phi[0] - by_scaled * scaled

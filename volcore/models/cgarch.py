@@ -80,10 +80,8 @@ class Cgarch(VarianceModel):
     def variance(self, par: Params, resids: Array, backcast: float) -> Array:
         """In gaps from the backcast, which are zero before the sample."""
         news, memory, start = _as_garch(par, len(resids))
-        drive = (
-            lfilter([0.0, *news], [1.0], resids**2 - backcast)
-            + (par.omega - (1 - par.rho) * backcast) * start
-        )
+        drive = lfilter([0.0, *news], [1.0], resids**2 - backcast)
+        drive += (par.omega - (1 - par.rho) * backcast) * start
         return backcast + lfilter([1.0], [1.0, *-memory], drive)
 
     def derivatives(self, par: Params, history: History) -> Derivatives:
@@ -103,7 +101,6 @@ class Cgarch(VarianceModel):
 
     def states(self, par: Params, history: History) -> Array:
         surprises = np.append(0.0, history.resids**2 - history.variance)[:-1]
-        level = lfilter(
-            [1.0], [1.0, -par.rho], par.omega + par.phi * surprises, zi=[par.rho * history.backcast]
-        )
+        drive = par.omega + par.phi * surprises
+        level = lfilter([1.0], [1.0, -par.rho], drive, zi=[par.rho * history.backcast])
         return np.column_stack([history.variance, level[0]])

@@ -178,14 +178,12 @@ class Mean:
             moving.append((coefs.premium, r"\sigma_t^2" if self.premium_power == 1 else r"\sigma_t"))
         if not self.spec.ar:
             return notation.equation("r_t", level + moving, r"\varepsilon_t")
-        deviation = notation.equation(
-            "d_t", notation.by_lag(-coefs.ar[1:], "d_{#}") + moving, r"\varepsilon_t"
-        )
+        memory = notation.by_lag(-coefs.ar[1:], "d_{#}")
+        deviation = notation.equation("d_t", memory + moving, r"\varepsilon_t")
         return notation.equation("r_t", level, "d_t") + r" \\ " + deviation
 
     def rugarch(self, params: Array) -> dict[str, float]:
         coefs = self.split(params)
         named = ({"mu": coefs.mu} if self.constant else {}) | numbered(ar=-coefs.ar[1:], ma=coefs.ma[1:])
-        return (
-            named | ({"archm": coefs.premium} if self.spec.in_mean else {}) | numbered(mxreg=coefs.regressors)
-        )
+        premium = {"archm": coefs.premium} if self.spec.in_mean else {}
+        return named | premium | numbered(mxreg=coefs.regressors)

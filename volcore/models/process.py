@@ -99,11 +99,8 @@ class Process:
         if self.persistence >= INTEGRATED:
             return None
         with np.errstate(over="ignore"):
-            level = float(
-                to_variance(
-                    self.model, self.par, self.model.intercept(self.par) / np.float64(1 - self.persistence)
-                )
-            )
+            state = self.model.intercept(self.par) / np.float64(1 - self.persistence)
+            level = float(to_variance(self.model, self.par, state))
         return level if 0 < level < np.inf else None
 
     def news_impact(self, shocks: Array, level: float) -> Array:

@@ -33,9 +33,8 @@ def laurent_backcast(model: VarianceModel, par: Params, resids: Array) -> float:
     low, high = (to_state(model, par, model.variance(par, start, each)[0]) for each in (level, 4 * level))
     if not high > low:
         return level
-    return to_variance(
-        model, par, rest + (wanted - low) / (high - low) * (to_state(model, par, 4 * level) - rest)
-    )
+    share = (wanted - low) / (high - low)
+    return to_variance(model, par, rest + share * (to_state(model, par, 4 * level) - rest))
 
 
 def backcast_derivatives(
