@@ -97,9 +97,8 @@ def _proxy(returns: pd.Series, first: Window, high_low: pd.DataFrame | None, sum
             bars = on_dates(table[["high", "low"]], returns.index).astype(float)
         except (TypeError, ValueError) as error:
             raise InputError("high_low must hold one high and one low, as numbers, for each date.") from error
-        ranges = (
-            np.log((bars["high"] / bars["low"]).where((bars["low"] > 0) & (bars["high"] >= bars["low"]))) ** 2
-        )
+        high, low = bars["high"], bars["low"]
+        ranges = np.log((high / low).where((low > 0) & (high >= low))) ** 2
         missing = ranges.iloc[first.targets.start - summed + 1 :].isna()
         if missing.any():
             raise InputError(
@@ -219,9 +218,8 @@ def backtest(
                 faults.append((spec, f"Some of its refits were lost. {params}"))
                 params = None
             last_good = last_good if params is None else params
-            history.append(
-                [*(np.full(len(names), np.nan) if last_good is None else last_good), params is None]
-            )
+            in_use = np.full(len(names), np.nan) if last_good is None else last_good
+            history.append([*in_use, params is None])
             tasks += [(spec, last_good, piece) for piece in _pieces(each, horizon)]
         starts = series.index[[each.targets.start for each in windows]]
         refits[spec.label] = pd.DataFrame(history, index=starts, columns=[*names, "failed"])
@@ -233,12 +231,8 @@ def backtest(
     first = windows[0].targets.start
     blocks: dict[str, Array] = dict(zip(refits, np.split(np.vstack(done), len(chosen)), strict=True))
     rolling, blocks[rolling] = forecaster.rolling_baseline(first)
-    columns = [
-        "realized",
-        "mean",
-        "volatility",
-        *(f"{kind}_{level_suffix(x)}" for kind in ("var", "es") for x in levels),
-    ]
+    risks = [f"{kind}_{level_suffix(level)}" for kind in ("var", "es") for level in levels]
+    columns = ["realized", "mean", "volatility", *risks]
     realized = sign * _sums(series, first, summed)
     frames = {
         label: pd.DataFrame(np.column_stack([realized, block]), index=proxy.index, columns=columns)

@@ -84,9 +84,8 @@ def _named(fits: Any) -> dict[str, Fit]:
     if not given or not all(isinstance(fit, Fit) for fit in given):
         raise InputError('Give one fit or more, such as [vc.fit(returns, "garch"), vc.fit(returns, "gjr")].')
     named: dict[str, Fit] = {}
-    for key, fit in zip(
-        fits if isinstance(fits, Mapping) else [fit.spec for fit in given], given, strict=True
-    ):
+    keys = fits if isinstance(fits, Mapping) else [fit.spec for fit in given]
+    for key, fit in zip(keys, given, strict=True):
         name, copy = str(key), 1
         while name in named:
             copy += 1
@@ -179,11 +178,9 @@ def _diagnostics(fit: Fit) -> Column:
 
 
 def _doubts(fit: Fit) -> Column:
-    codes = dict.fromkeys(
-        each.code.replace("_", " ") for each in fit.warnings if each.code != "harmless_bound"
-    )
+    codes = [each.code.replace("_", " ") for each in fit.warnings if each.code != "harmless_bound"]
     status = {"Status": "failed"} if fit.status == "failed" else {}
-    return status | ({"Warnings": ", ".join(codes)} if codes else {})
+    return status | ({"Warnings": ", ".join(dict.fromkeys(codes))} if codes else {})
 
 
 def _meanings(fits: list[Fit]) -> list[str]:

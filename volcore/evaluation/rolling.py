@@ -60,9 +60,8 @@ class RollingForecaster:
         previous = None
         for window in windows:
             try:
-                fit = Estimator(self.returns.iloc[window.start : window.stop], self.regressors).fit(
-                    spec, previous
-                )
+                training = self.returns.iloc[window.start : window.stop]
+                fit = Estimator(training, self.regressors).fit(spec, previous)
                 usable = fit.status != "failed"
             except (ValueError, ArithmeticError):
                 usable = False
@@ -131,13 +130,8 @@ class RollingForecaster:
             counted = slice(None if self.cumulative else -1, None)
             outcomes = self.sign * returns[:, counted].sum(axis=1)
             tails = [tail_risk(outcomes, level) for level in self.levels]
-            rows.append(
-                np.r_[
-                    self.sign * mean[counted].sum(),
-                    np.sqrt(found.variance[counted].sum()),
-                    *np.transpose(tails),
-                ]
-            )
+            volatility = np.sqrt(found.variance[counted].sum())
+            rows.append(np.r_[self.sign * mean[counted].sum(), volatility, *np.transpose(tails)])
         return np.array(rows)
 
     def rolling_baseline(self, first: int) -> tuple[str, Array]:

@@ -151,10 +151,7 @@ class Backtest:
     def __repr__(self) -> str:
         table = self.losses.sort_values("QLIKE").to_string(float_format="{:.4g}".format)
         unscored = [f"{label} is not scored." for label in self.unscored]
-        heading = [
-            f"{len(self.proxy)} forecasts, {self.horizon} ahead"
-            + ", summed" * self.cumulative
-            + ", short" * (self.side == "short"),
-            *[BEYOND_ONE_STEP] * (self.horizon > 1),
-        ]
-        return "\n".join([*heading, table, *unscored, *self.cautions])
+        kind = ", summed" * self.cumulative + ", short" * (self.side == "short")
+        heading = f"{len(self.proxy)} forecasts, {self.horizon} ahead{kind}"
+        method = [BEYOND_ONE_STEP] * (self.horizon > 1)
+        return "\n".join([heading, *method, table, *unscored, *self.cautions])

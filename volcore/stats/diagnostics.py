@@ -66,9 +66,8 @@ class Diagnostics:
 
     def _mean_test(self, lag: int) -> TestResult:
         # Where the lag is too short to allow for the ARMA terms, the test without them is conservative.
-        return serial.weighted_ljung_box(
-            self.z, lag, self.arma_order if lag >= 3 * self.arma_order - 1 else 0
-        )
+        fitted = self.arma_order if lag >= 3 * self.arma_order - 1 else 0
+        return serial.weighted_ljung_box(self.z, lag, fitted)
 
     def _clustering_test(self, lag: int) -> TestResult:
         return serial.weighted_ljung_box(self.z**2, lag, of="z²", words=CLUSTERING)
@@ -128,14 +127,11 @@ class Diagnostics:
         stability = Check("Stability", True, "No parameters were estimated.", Caution(""))
         if self.scores.shape[1]:
             stability = _check("Stability", [nyblom(self.scores)], advice.SHORTER_PERIOD)
+        asymmetry_advice = advice.OTHER_ASYMMETRY if self.asymmetric_model else advice.ASYMMETRY
         return (
             _check("Mean", [mean], advice.HIGHER_ARMA if self.arma_order else advice.ADD_AR),
             _check("Clustering", [clustering], advice.MORE_LAGS),
-            _check(
-                "Asymmetry",
-                [asymmetry],
-                advice.OTHER_ASYMMETRY if self.asymmetric_model else advice.ASYMMETRY,
-            ),
+            _check("Asymmetry", [asymmetry], asymmetry_advice),
             stability,
             _check("Distribution", shape, self._distribution_advice()),
         )

@@ -57,7 +57,6 @@ def table(results: Iterable[TestResult]) -> pd.DataFrame:
     """A row a test. The column of critical values is there only if some test has them."""
     rows = [(r.name, r.null, r.statistic, r.critical_values.get("5%"), r.p_value, r.verdict) for r in results]
     critical = "5% critical value"
-    frame = pd.DataFrame(
-        rows, columns=["Test", "Null hypothesis", "Statistic", critical, "p-value", "Verdict"]
-    )
+    columns = ["Test", "Null hypothesis", "Statistic", critical, "p-value", "Verdict"]
+    frame = pd.DataFrame(rows, columns=columns)
     return frame if frame[critical].notna().any() else frame.drop(columns=critical)

@@ -69,9 +69,8 @@ class Pretests:
         tests = self.tests[["Test", "Statistic", "p-value", "Verdict"]]
         number = "{:,.4f}".format
         summary = self.summary.to_string(float_format=lambda x: number(x).removesuffix(".0000"))
-        return "\n\n".join(
-            [facts, self.reason, *self.warnings, summary, tests.to_string(index=False, float_format=number)]
-        )
+        listing = tests.to_string(index=False, float_format=number)
+        return "\n\n".join([facts, self.reason, *self.warnings, summary, listing])
 
 
 def pretests(

@@ -53,6 +53,5 @@ def pearson(z: Array, quantile: Callable[[Array], Array], bins: int) -> TestResu
         counts = np.diff(np.r_[0, np.sort(z).searchsorted(quantile(np.arange(1, bins) / bins)), len(z)])
         statistic = float(counts.var() * bins / counts.mean())
     words = ("The errors follow the fitted distribution", "the distribution does not fit")
-    return TestResult(
-        f"Pearson goodness of fit, {bins} bins", *words, statistic, float(chdtrc(bins - 1, statistic))
-    )
+    p_value = float(chdtrc(bins - 1, statistic))
+    return TestResult(f"Pearson goodness of fit, {bins} bins", *words, statistic, p_value)

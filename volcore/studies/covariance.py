@@ -221,9 +221,8 @@ def portfolio_study(
         warnings.append(Caution(text, "index_fit_failed"))
     first, last = map(place, stocks.index[[0, -1]])
     shared = f"The series share {len(stocks):,} returns, from {first} to {last}."
-    return PortfolioStudy(
-        stocks, market, regressions, ahead, (shared, limit) if limit else (shared,), tuple(warnings)
-    )
+    notes = (shared, limit) if limit else (shared,)
+    return PortfolioStudy(stocks, market, regressions, ahead, notes, tuple(warnings))
 
 
 def covariance(

@@ -190,8 +190,7 @@ def frontier(
         weights = np.vstack([safest, solver.solve(rows, targets[1:-1]), last])
     weights = tidy(weights)
     index = pd.RangeIndex(len(weights), name="point")
-    table = pd.DataFrame(
-        {"mean": weights @ mu, "volatility": np.sqrt((weights @ sigma * weights).sum(1))}, index
-    )
+    volatility = np.sqrt((weights @ sigma * weights).sum(1))
+    table = pd.DataFrame({"mean": weights @ mu, "volatility": volatility}, index)
     table["sharpe"] = (table["mean"] - risk_free) / table["volatility"]
     return Frontier(table, pd.DataFrame(weights, index, means.index), portfolio(safest), best)

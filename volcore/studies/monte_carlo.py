@@ -25,6 +25,7 @@ MAX_REPLICATED_FITS = 20_000
 MAX_SIZE = 20_000
 REPLICATIONS_A_TASK = 50
 KINDS = ("robust", "classic")
+STATUSES = ("converged", "boundary", "failed")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -123,9 +124,8 @@ def monte_carlo(
     check_count(len(sizes) * len(numbers), max_fits, "Monte Carlo run")
     tasks = [(n, numbers[i : i + REPLICATIONS_A_TASK]) for n in sizes for i in numbers[::REPLICATIONS_A_TASK]]
     replicate = partial(_replicate, process, fitted.spec, check_seed(seed))
-    outcomes = [
-        outcome for block in map_work(replicate, tasks, workers, progress, _lost) for outcome in block
-    ]
+    blocks = map_work(replicate, tasks, workers, progress, _lost)
+    outcomes = [outcome for block in blocks for outcome in block]
     lost = Counter(why for _, why in outcomes if isinstance(why, str))
     cautions = tuple(Caution(f"{count(n, 'fit')} lost. {why}", "task_failed") for why, n in lost.items())
 
@@ -138,9 +138,7 @@ def monte_carlo(
             "Every fit failed. Is the simulated process explosive? Its persistence is "
             f"{process.persistence:.3f}."
         )
-    counts = pd.DataFrame(
-        {name: (status == name).groupby("n").sum() for name in ("converged", "boundary", "failed")}
-    )
+    counts = pd.DataFrame({name: (status == name).groupby("n").sum() for name in STATUSES})
     values = np.array([values for _, values in outcomes if isinstance(values, np.ndarray)])
     estimates, *spreads = (
         pd.DataFrame(layer, index=index[status != "failed"], columns=fitted.names)

@@ -49,9 +49,8 @@ def _trading_days(days: pd.DatetimeIndex, seen: pd.DatetimeIndex) -> NDArray[np.
     trades = weekdays[days.day_of_week]
     if weekdays.all():
         return trades
-    good_fridays = [
-        pd.Timestamp(year, 1, 1) + pd.offsets.Easter() - pd.Timedelta(days=2) for year in {*days.year}
-    ]
+    easters = [pd.Timestamp(year, 1, 1) + pd.offsets.Easter() for year in {*days.year}]
+    good_fridays = [easter - pd.Timedelta(days=2) for easter in easters]
     trades &= ~(np.isin(100 * days.month + days.day, (101, 1225)) | days.isin(good_fridays))
     # Other holidays recur on a date, or on a weekday counted from the start or the end of a month.
     rules = (

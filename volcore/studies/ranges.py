@@ -122,13 +122,10 @@ def range_volatility(ohlc: pd.DataFrame, period: str = "month") -> RangeVolatili
         rogers_satchell = (high - close) * (high - opening) + (low - close) * (low - opening)
         variance["garman_klass"] = garman_klass.groupby(periods).mean()
         variance["rogers_satchell"] = rogers_satchell.groupby(periods).mean()
-        n = day.groupby(periods).count()
+        nights, days = overnight.groupby(periods), day.groupby(periods)
+        n = days.count()
         k = 0.34 / (1.34 + (n + 1) / (n - 1))
-        variance["yang_zhang"] = (
-            overnight.groupby(periods).var()
-            + k * day.groupby(periods).var()
-            + (1 - k) * variance["rogers_satchell"]
-        )
+        variance["yang_zhang"] = nights.var() + k * days.var() + (1 - k) * variance["rogers_satchell"]
     table = 100 * np.sqrt(pd.DataFrame(variance).clip(lower=0).mul(bars.groupby(periods).size(), axis=0))
 
     warnings = _stale_opens(overnight)
