@@ -72,7 +72,9 @@ def test_every_chart_of_every_topic_is_there_under_distinct_headings(exported):
 def test_so_is_every_chart_on_every_page(exported, monkeypatch):
     charts, original = [], Chart.__init__
     monkeypatch.setattr(
-        Chart, "__init__", lambda self, *parts: (original(self, *parts), charts.append(self))[0]
+        Chart,
+        "__init__",
+        lambda self, *parts, **more: (original(self, *parts, **more), charts.append(self))[0],
     )
     app = driver.AppTest.from_file(driver.APP, default_timeout=120)
     app.session_state["analysis"] = ANALYSIS

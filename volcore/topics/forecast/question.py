@@ -61,7 +61,9 @@ def _label(analysis: Analysis, setting: Setting) -> Any:
     if not analysis.selection.data.dated:
         return stored if type(stored) is int and abs(stored) < 2**53 else None
     with suppress(TypeError, ValueError):
-        return date.fromisoformat(stored).isoformat()
+        day = date.fromisoformat(stored)
+        if 1000 < day.year < 9000:  # A calendar widget needs room on both sides.
+            return day.isoformat()
     return None
 
 
