@@ -172,7 +172,7 @@ const questions = {
     });
     flag(anyLeft);
     if (!all) otherTabs.postMessage(id);
-    return {};
+    return null; // A run this soon would send the old controls' values, as changes to the fresh analysis.
   },
 };
 
