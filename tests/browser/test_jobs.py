@@ -81,7 +81,8 @@ def test_a_run_outlives_a_change_of_page_a_rerun_and_a_drop(desk):
     desk.page.get_by_role("tab", name="Report card").click()
     desk.says("Clustering")
     expect(desk.sidebar).to_contain_text("Backtest · 25%")
-    desk.page.go_back()
+    desk.page.get_by_text("Choose a model").first.click()
+    desk.page.locator("a", has_text="Backtest").first.click()
     expect(desk.main).to_contain_text("Backtest · 25%")
 
     app = desk.page.get_by_test_id("stApp")
