@@ -14,8 +14,8 @@ from volcore.inputs import Array
 BUDGET, BUDGET_A_GRID_POINT = 1500, 60
 ROUNDS, STEPS_A_ROUND = 6, 40
 # Tolerances, in log-likelihood points. The first gives the published benchmark's five digits. The second,
-# for likelihoods with kinks, is still about a thousandth of a standard error.
-FINE, COARSE = 1e-9, 1e-5
+# for kinks and for refits, is still about a thousandth of a standard error.
+FINE, COARSE = 1e-8, 1e-5
 VAST_SAMPLE, VAST = 100_000, 1e-2  # in so long a sum, rounding and kinks would hide a finer gain
 AT_TOP, NEAR_TOP = 2e-5, 0.02
 # A run this near a peak, in height and in its volatility path, would end there. The radius is a hundredth
@@ -46,13 +46,13 @@ class _NothingNewError(Exception):
 
 
 class Optimiser:
-    def __init__(self, likelihood: Likelihood) -> None:
+    def __init__(self, likelihood: Likelihood, coarse: bool = False) -> None:
         self.likelihood, self.region = likelihood, Region(likelihood)
         self.optima: list[Optimum] = []
         self._peaks: list[tuple[Point, float]] = []  # each with its radius
         grids = [likelihood.equations.model.parameters[name].grid for name in likelihood.equations.profiled]
         self._budget = BUDGET + BUDGET_A_GRID_POINT * sum(map(len, grids))
-        self._tolerance = FINE if likelihood.equations.smooth else COARSE
+        self._tolerance = FINE if likelihood.equations.smooth and not coarse else COARSE
         self._tolerance = VAST if len(likelihood.sample.returns) > VAST_SAMPLE else self._tolerance
 
     @property

@@ -72,7 +72,7 @@ class Search:
     def refit(self, previous: Process, basis: Array | None) -> Optimum:
         """Start from the estimates on a neighbouring sample, and search afresh only if in doubt."""
         spec = previous.equations.spec
-        optimiser = Optimiser(self.likelihood(spec))
+        optimiser = Optimiser(self.likelihood(spec), coarse=True)
         with np.errstate(all="ignore"):
             params = previous.rescaled(1 / self.scale).params
             start = optimiser.likelihood.at(optimiser.region.to_params(optimiser.region.to_search(params)))
@@ -132,7 +132,7 @@ class Search:
 
     def _special_cases(self, equations: Equations) -> Iterable[Array]:
         spec = equations.spec
-        cases = [case for case, restriction in spec.special_cases() if restriction.seeds_search]
+        cases = [case for case, _ in spec.special_cases(seeds_only=True)]
         if spec.fixed:
             yield self.best(replace(spec, fixed={})).params
         lags = max(spec.p - 1, 0) + max(spec.q - 1, 0) + spec.ar + spec.ma

@@ -63,7 +63,7 @@ def _arma(name: str) -> Option:
         parse=int,
         offered=lambda spec: range(MAX_ARMA + 1),
         tag=tag,
-        simpler=lambda spec: [Restriction({name: getattr(spec, name) - 1})],
+        simpler=lambda spec: [Restriction({name: max(getattr(spec, name) - 1, 0)})],
     )
 
 
@@ -244,15 +244,18 @@ class Spec:
         free = Spec(**kept | {"fixed": {}})
         return replace(free, fixed=changes.get("fixed", carried_fixed(self, free)))
 
-    def special_cases(self) -> Iterator[tuple["Spec", Restriction]]:
+    def special_cases(self, seeds_only: bool = False) -> Iterator[tuple["Spec", Restriction]]:
         """The specs that this one nests, one restriction away, with the same parameters fixed."""
         in_order = (option for part in PARTS for option in OPTIONS.values() if option.part == part)
         for restriction in (each for option in in_order for each in option.simpler(self)):
+            changes_nothing = all(getattr(self, name) == x for name, x in restriction.changes.items())
+            if changes_nothing or (seeds_only and not restriction.seeds_search):
+                continue
             try:
                 case = replace(self, **restriction.changes)
             except InputError:
-                continue  # There is no threshold on GARCH, and no AR order below 0.
-            if case != self and carried_fixed(self, case) == self.fixed:
+                continue  # Such as a threshold on GARCH, or normal errors for a model that needs a t.
+            if carried_fixed(self, case) == self.fixed:
                 yield case, restriction
 
 
