@@ -4,11 +4,9 @@ Streamlit drops an expired session only when another tab closes, and reference c
 Python's next full collection. On a quiet server neither ever comes.
 """
 
-import ctypes
 import gc
 import threading
 import time
-from contextlib import suppress
 from typing import Any
 
 import streamlit as st
@@ -28,9 +26,6 @@ def _sweep(server: Any, pause: float) -> None:
         if before - now:
             forget()
             gc.collect()
-            # glibc keeps what each page's thread has freed, unless it is asked. Other systems lack the call.
-            with suppress(AttributeError, OSError, TypeError):
-                ctypes.CDLL(None).malloc_trim(0)
         before = now
 
 
