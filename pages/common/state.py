@@ -76,7 +76,7 @@ def _tied_to_data(key: str) -> bool:
 
 
 def select(chosen: Selection) -> None:
-    """Switch data. Models stay, and are refitted when next shown; runs go with the data that they ran on."""
+    """Switch data. Models and drivers stay; runs go with the data that they ran on."""
     old, settings = selection(), analysis().settings
     if not len(chosen.returns):
         raise InputError(f"{chosen.title} has no returns in those dates.")
@@ -85,11 +85,20 @@ def select(chosen: Selection) -> None:
         _set_aside()
     if chosen.units != old.units or list(chosen.data.table) != list(old.data.table):
         settings = {key: value for key, value in settings.items() if not _tied_to_data(key)}
-    if chosen.key != old.key:
-        for kind in analysis().runs:
+    if now is not was and not chosen.drivers:
+        chosen = chosen.with_drivers(old.drivers.values())
+    runs = dict(analysis().runs)
+    for kind, request in analysis().runs.items():
+        if chosen.key_for(request["specs"]) != old.key_for(request["specs"]):
+            del runs[kind]
             finished().pop(kind, None)
-        update(runs={})
-    update(selection=chosen, settings=settings)
+    update(selection=chosen, settings=settings, runs=runs)
+
+
+def adopt(changed: Analysis) -> None:
+    """Take its selection and its models."""
+    select(changed.selection)
+    set_models(changed)
 
 
 def open_analysis(opened: Analysis) -> None:

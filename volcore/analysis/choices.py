@@ -6,12 +6,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import volcore as vc
+from volcore.analysis.drivers import Driver
+from volcore.analysis.model_inputs import EQUATIONS
 from volcore.analysis.selection import Selection
 from volcore.analysis.settings import Setting
 from volcore.cautions import Remedy
 from volcore.charts.drawing import PALETTE
 from volcore.errors import InputError
-from volcore.inputs import as_returns
+from volcore.inputs import WEEKDAYS, as_returns
 
 if TYPE_CHECKING:
     from volcore.models import Spec
@@ -93,6 +95,37 @@ class Analysis:
             return self if highlighted == self.model else self.highlighting(new)
         slots = {new if each == old else each: slot for each, slot in self._slots.items()}
         return self._with_models(slots, highlighted)
+
+    def with_driver(self, driver: Driver, old: str | None = None) -> "Analysis":
+        """With this event or derived column too, or in place of the one called `old` in every model."""
+        chosen = self.selection
+        if driver.name != old and driver.name in (*chosen.drivers, *chosen.source.data.table, *WEEKDAYS):
+            raise InputError(f"The name {driver.name} is taken. Choose another.", "name")
+        driver.beside(chosen.data, chosen.returns)
+        drivers = [driver if name == old else each for name, each in chosen.drivers.items()]
+        changed = replace(self, selection=chosen.with_drivers([*drivers, driver]))
+        return changed if old in (None, driver.name) else changed._renaming(old, [driver.name])
+
+    def without_driver(self, name: str) -> "Analysis":
+        """No model keeps it either."""
+        rest = [each for each in self.selection.drivers.values() if each.name != name]
+        return replace(self, selection=self.selection.with_drivers(rest))._renaming(name, [])
+
+    def _renaming(self, old: str | None, new: list[str]) -> "Analysis":
+        """Models that become alike are merged."""
+
+        def renamed(spec: "Spec") -> "Spec":
+            using = {key: x for key, x in spec.choices().items() if key in EQUATIONS.values() and old in x}
+            changes = {
+                option: list(dict.fromkeys(x for name in names for x in (new if name == old else [name])))
+                for option, names in using.items()
+            }
+            return spec.changed(**changes)
+
+        slots: dict[Spec, int] = {}
+        for spec, slot in self._slots.items():
+            slots.setdefault(renamed(spec), slot)
+        return self._with_models(slots, renamed(self.model))
 
     def setting(self, declared: Setting) -> Any:
         return declared.value_in({**_FIRST_DEFAULTS, **self.settings} if self.edition == 1 else self.settings)

@@ -6,6 +6,7 @@ from typing import Any
 
 import volcore as vc
 from volcore.analysis.choices import DEFAULT_MODEL, FIRST_MODELS, MOST_MODELS, Analysis, Choices
+from volcore.analysis.model_inputs import named_in
 from volcore.analysis.selection import LATER_PARTS, SELECTION_PARTS, Selection, Source
 from volcore.cautions import Caution
 from volcore.errors import InputError
@@ -22,8 +23,8 @@ def to_link(analysis: Analysis) -> dict[str, str]:
         chosen["traded"] = True
     if selection.omit:
         chosen["omit"] = [f"{first}/{last}" for first, last in selection.omit]
-    # Columns left over from a user's own file must not reach the address bar.
-    public = {*selection.data.table, *WEEKDAYS}
+    # Columns left over from a user's own file must not reach the address bar, nor the names of events.
+    public = {*selection.data.table, *WEEKDAYS} - set(selection.drivers)
     shelf = {slot: each for slot, each in analysis.shelf_choices.items() if _uses_only(public, each)}
     model = analysis.model_choices if _uses_only(public, analysis.model_choices) else None
     parts = {"data": selection.source.example} | chosen | _model_parts(model, shelf)
@@ -31,7 +32,7 @@ def to_link(analysis: Analysis) -> dict[str, str]:
 
 
 def _uses_only(columns: set[str], choices: Choices) -> bool:
-    return columns.issuperset(choices.get("regressors", ()))
+    return columns.issuperset(named_in([choices]))
 
 
 def _model_parts(model: Choices | None, shelf: Mapping[int, Choices]) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """The data, and the part of it that is being analysed."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 import volcore as vc
+from volcore.analysis.drivers import Derived, Driver, Event
+from volcore.analysis.model_inputs import model_inputs, named_in
 from volcore.analysis.units import Units
 from volcore.cautions import Caution
 from volcore.errors import InputError
@@ -18,8 +20,9 @@ if TYPE_CHECKING:
     from volcore.models import Spec
 
 SELECTION_PARTS = ("series", "start", "end", "frequency")
-LATER_PARTS = ("traded", "omit", "titles")  # Files and links hold these only where they are used.
-LONGEST_TITLE = 80
+# Files and links hold these only where they are used.
+LATER_PARTS = ("traded", "omit", "titles", "events", "derived")
+LONGEST_TITLE, MOST_DRIVERS = 80, 200
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,8 @@ class Selection:
     traded: bool = False  # only the periods in which the series moved
     omit: tuple[tuple[Any, Any], ...] = ()  # the first and last of each stretch that is left out
     titles: Mapping[str, str] = field(default_factory=dict)  # what the user calls a series, by its column
+    events: tuple[Event, ...] = ()
+    derived: tuple[Derived, ...] = ()
 
     @property
     def keywords(self) -> dict[str, Any]:
@@ -137,8 +142,30 @@ class Selection:
         return Units(self.data.period, self.data.periods_of(self.name))
 
     @property
-    def key(self) -> tuple[str, str]:
-        return self.data.digest, self.name
+    def key(self) -> Hashable:
+        """Differs wherever a result could."""
+        return self.data.digest, self.name, self.events, self.derived
+
+    def key_for(self, choices: Iterable[Mapping[str, Any]]) -> Hashable:
+        """The same for results of the specs with these keywords alone, which other drivers leave alone."""
+        return self.data.digest, self.name, *self.drivers_of(choices)
+
+    @property
+    def drivers(self) -> dict[str, Driver]:
+        """Its events and derived columns, by name."""
+        return {each.name: each for group in (self.events, self.derived) for each in group}
+
+    def drivers_of(self, choices: Iterable[Mapping[str, Any]]) -> list[Driver]:
+        """Those that the specs with these keywords name."""
+        return [self.drivers[name] for name in named_in(choices) if name in self.drivers]
+
+    def with_drivers(self, drivers: Iterable[Driver]) -> "Selection":
+        """With these in place of its own. Of two with one name, the later stands."""
+        named = {each.name: each for each in drivers}.values()
+        if len(named) > MOST_DRIVERS:
+            raise InputError(f"An analysis holds {MOST_DRIVERS} events and derived columns. Remove some.")
+        events = tuple(each for each in named if isinstance(each, Event))
+        return replace(self, events=events, derived=tuple(x for x in named if isinstance(x, Derived)))
 
     def carried_to(self, source: Source) -> tuple["Selection", list[Caution]]:
         """The same choices on a new reading of the same files, and a warning for each that is lost."""
@@ -167,19 +194,9 @@ class Selection:
                 lost.append(Caution(text, "choice_reset"))
         return chosen, lost
 
-    def columns_for(self, specs: Iterable["Spec"]) -> list[str]:
-        """The other series that these specs regress on."""
-        names = dict.fromkeys(name for spec in specs for name in spec.regressors)
-        if self.name in names:
-            raise InputError(f"{self.name} cannot be a regressor in its own model.")
-        return [name for name in names if name in self.data.table]
-
     def inputs(self, specs: Iterable["Spec"]) -> dict[str, Any]:
         """The returns and regressors for these specs, on the dates that they share."""
-        if not (columns := self.columns_for(specs)):
-            return {"returns": self.returns}
-        table = self.data.aligned_returns([self.name, *columns])
-        return {"returns": table[self.name], "regressors": table[columns]}
+        return model_inputs(self.data, specs, self.name, drivers=self.drivers.values())
 
     def fit(self, spec: "Spec") -> "Fit":
         return vc.fit(spec=spec, **self.inputs([spec]))

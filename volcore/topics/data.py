@@ -126,5 +126,6 @@ def script(analysis: Analysis) -> Iterator[str]:
     if chosen.title != chosen.name:
         yield f"returns = returns.rename({chosen.title!r})"
     yield f"annual = {chosen.units.per_year:.12g} ** 0.5  # turns a volatility into percent a year"
+    yield from code.drivers(chosen)
     yield "print(data)"
     yield 'print(f"{returns.name}: {len(returns):,} returns, sd {returns.std() * annual:.1f}% a year")'

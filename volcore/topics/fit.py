@@ -194,16 +194,10 @@ def sections(results: Results) -> Sections:
         yield Detail(spec.label), _report(results, spec)
 
 
-def _fitting(analysis: Analysis) -> list[str]:
-    """The lines that fit `spec`."""
-    if not any(name in analysis.selection.data.table for spec in analysis.models for name in spec.regressors):
-        return ["fit = vc.fit(returns, spec)"]
-    return [
-        f"series = {analysis.selection.name!r}",
-        "others = [name for name in spec.regressors if name in data.table and name != series]",
-        "table = data.aligned_returns([series, *others])  # on the dates that they share",
-        "fit = vc.fit(table[series], spec, regressors=table[others] if others else None)",
-    ]
+def _fitting(analysis: Analysis) -> str:
+    """The line that fits `spec`."""
+    inputs = code.model_inputs(analysis.selection, (spec.choices() for spec in analysis.models), "[spec]")
+    return f"fit = vc.fit(spec=spec, **{inputs})" if inputs else "fit = vc.fit(returns, spec)"
 
 
 def script(analysis: Analysis) -> Iterator[str]:
@@ -212,7 +206,7 @@ def script(analysis: Analysis) -> Iterator[str]:
     yield from code.spec_list(spec.choices() for spec in analysis.models)
     yield from ("fits = []  # the usable ones", "for spec in specs:", "    with section(spec):")
     lines = code.indented(
-        *_fitting(analysis),
+        _fitting(analysis),
         """print(f"Status: {fit.status}", *fit.warnings, sep="\\n")""",
         'if fit.status == "failed":',
         "    continue",

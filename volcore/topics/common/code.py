@@ -6,6 +6,7 @@ from typing import Any
 import volcore as vc
 from volcore.analysis import Selection
 from volcore.analysis.choices import Choices
+from volcore.analysis.model_inputs import named_in
 
 
 def call(function: str, *arguments: str, **keywords: Any) -> str:
@@ -22,12 +23,26 @@ def spec_list(specs: Iterable[Choices]) -> list[str]:
     return ["specs = [", *(f"    {spec(choices)}," for choices in specs), "]"]
 
 
+def model_inputs(chosen: Selection, specs: Iterable[Choices], models: str) -> str | None:
+    """The call that gives the inputs of `models`, which is code for `specs`. None if `returns` will do."""
+    specs = list(specs)
+    if not set(named_in(specs)) & {*chosen.data.table, *chosen.drivers}:
+        return None
+    drivers = ["drivers=drivers"] * bool(chosen.drivers_of(specs))
+    return call("vc.model_inputs", "data", models, repr(chosen.name), *drivers)
+
+
 def inputs(chosen: Selection, specs: Iterable[Choices], models: str) -> tuple[list[str], list[str]]:
     """Lines to run first, and the arguments of a call that fits `models`, which is code for `specs`."""
-    if not (columns := chosen.columns_for(vc.Spec(**choices) for choices in specs)):
-        return [], ["returns", models]
-    aligned = f"table = data.aligned_returns({[chosen.name, *columns]!r})"
-    return [aligned], [f"table[{chosen.name!r}]", models, f"regressors=table[{columns!r}]"]
+    if found := model_inputs(chosen, specs, models):
+        return [f"inputs = {found}"], ['inputs.pop("returns")', models, "**inputs"]
+    return [], ["returns", models]
+
+
+def drivers(chosen: Selection) -> list[str]:
+    """Lines that define the selection's events and derived columns."""
+    each = [call(f"vc.{type(x).__name__}", **vars(x)) for x in chosen.drivers.values()]
+    return ["drivers = [", *(f"    {line}," for line in each), "]"] if each else []
 
 
 def indented(*lines: str) -> list[str]:
