@@ -247,7 +247,7 @@ def test_the_oldest_of_each_kind_goes_first(context, address):
 def test_work_that_cannot_be_opened_is_kept_and_can_be_downloaded(context, address, version, words):
     tab = with_upload(context, address)
     tab.stores("mine")
-    head = tab.stored()[0]["json"].replace('"version":1', f'"version":{json.dumps(version)}')
+    head = tab.stored()[0]["json"].replace('"version":2', f'"version":{json.dumps(version)}')
     tab.page.evaluate(
         REWRITE, f"(work) => [{{...work, head: '{b64encode(gzip.compress(head.encode())).decode()}'}}]"
     )

@@ -10,6 +10,8 @@ from volcore.topics import backtest, compare, declared, forecast, load, news_imp
 
 # Written by the first release, from the NASDAQ and S&P 500 examples. Never regenerate it.
 VERSION_1 = (Path(__file__).parent / "version_1.json").read_bytes()
+VERSION_1_LATER = (Path(__file__).parent / "version_1_later.json").read_bytes()  # Nor these.
+VERSION_2 = (Path(__file__).parent / "version_2.json").read_bytes()
 
 
 def test_a_version_1_file_opens_whole():
@@ -36,9 +38,54 @@ def test_a_version_1_file_opens_whole():
     assert Results(opened).run(backtest.RUN).levels == (0.01, 0.025, 0.05)
 
 
-def test_saving_again_loses_nothing():
-    again, original = json.loads(saved.save(load(VERSION_1))), json.loads(VERSION_1)
-    assert again | {"written_by": ""} == original | {"written_by": ""}
+def test_a_version_1_file_with_every_optional_key_opens_whole():
+    opened = load(VERSION_1_LATER)
+    chosen, source = opened.selection, opened.selection.source
+    assert (chosen.title, chosen.traded, chosen.omit) == ("NASDAQ", True, (("2008-08-04", "2008-08-08"),))
+    assert (source.download.tickers, source.mends[0]["first"]) == (("^IXIC", "^GSPC"), "2008-07-07")
+    assert list(opened.shelf) == [vc.Spec("aparch", fixed={"delta": 1})]
+    assert (opened.edition, opened.runs["backtest"]["side"]) == (2, "short")
+    market = chosen.inputs([opened.model])["regressors"]["^GSPC"]
+    assert market["2008-10-13"] == pytest.approx(10.957, abs=0.001)  # that day's own return, with no lag
+
+
+def test_a_version_2_file_opens_whole():
+    opened = load(VERSION_2)
+    assert opened.selection.events == (
+        vc.Event("Lehman", "2008-09-15", "2008-09-15"),
+        vc.Event("short-sale ban", "2008-09-19", "2008-10-08"),
+        vc.Event("<b>after</b>", "2008-11-05"),
+    )
+    assert opened.selection.derived == (vc.Derived("market", "S&P 500", "return", 2),)
+    table = Results(opened).fit(opened.model).regressors
+    assert table["short-sale ban"].sum() == 14
+    assert table["market"]["2008-10-15"] == pytest.approx(10.957, abs=0.001)
+
+
+@pytest.mark.parametrize("content", [VERSION_1, VERSION_1_LATER, VERSION_2], ids=["1", "1, later", "2"])
+def test_saving_again_loses_nothing(content):
+    opened, stamp = load(content), {"written_by": "", "version": 2}
+    assert json.loads(saved.save(opened)) | {"written_by": ""} == json.loads(content) | stamp
+    assert (
+        load(saved.head(opened) + saved.tail(opened.selection.source)).selection.key == opened.selection.key
+    )
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        {"events": [{"name": "x", "start": "soon"}]},
+        {"events": [{"name": "x", "start": 9, "end": 1}]},
+        {"events": [{"name": "market", "start": "2008"}]},
+        {"derived": [{"name": "x", "column": "y", "lag": -1}]},
+        {"derived": [{"name": "x", "column": "y", "form": "cube"}]},
+    ],
+)
+def test_a_damaged_driver_is_refused(parts):
+    document = json.loads(VERSION_2)
+    document["selection"] |= parts
+    with pytest.raises(vc.InputError, match="damaged"):
+        load(json.dumps(document).encode())
 
 
 def test_an_analysis_too_large_to_upload_is_compressed(monkeypatch):
@@ -60,7 +107,7 @@ def changed(**parts):
         (b"[" * 100_000, "damaged"),
         (b"Date,Close\n", "not a saved analysis"),
         (b"[1]", "not a saved Volcore analysis"),
-        (changed(version=2), "newer"),
+        (changed(version=3), "newer"),
         (changed(model={"model": "magic"}), "damaged.*magic"),
         (changed(settings={"forecast.horizon": "ten"}), "damaged.*forecast.horizon"),
         (

@@ -5,6 +5,7 @@ import codecs
 import gzip
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from typing import Annotated, Any, Literal
 
 import msgspec
@@ -12,9 +13,11 @@ from msgspec import Meta, Raw, Struct
 
 import volcore as vc
 from volcore.analysis.choices import MOST_MODELS, Analysis, Choices
+from volcore.analysis.drivers import Derived, Event
 from volcore.analysis.selection import (
     LATER_PARTS,
     LONGEST_TITLE,
+    MOST_DRIVERS,
     SELECTION_PARTS,
     Download,
     Selection,
@@ -27,7 +30,7 @@ from volcore.reading.download import checked_tickers
 from volcore.reading.options import MAX_BYTES, MAX_UNPACKED_BYTES, checked
 from volcore.reading.storage import Keyword, RowNumber
 
-FORMAT, VERSION = "volcore-analysis", 1
+FORMAT, VERSION = "volcore-analysis", 2
 FIRST_OPTIONS = 13
 # Digits pack to under half their length, so no file that `save` writes is larger.
 MAX_SAVED_BYTES = MAX_UNPACKED_BYTES // 2
@@ -78,6 +81,11 @@ class _Selection(Struct):
     )
 
 
+class _Selection2(_Selection):
+    events: Annotated[tuple[Event, ...], Meta(max_length=MOST_DRIVERS)] = ()
+    derived: Annotated[tuple[Derived, ...], Meta(max_length=MOST_DRIVERS)] = ()
+
+
 class _Kept(Struct):
     colour: Annotated[int, Meta(ge=0, lt=MOST_MODELS)]
     spec: _Spec
@@ -96,6 +104,13 @@ class _Version1(Struct):
     data: Raw  # `storage` declares it.
     uploads: Raw = Raw(b"{}")  # each file that was read, in base 64
     edition: Literal[1, 2] = 1
+
+
+class _Version2(_Version1):
+    """A reader of version 1 would skip the new parts of the selection, and lose them."""
+
+    version: Literal[2]  # type: ignore[assignment]
+    selection: _Selection2
 
 
 def _in_full(choices: Choices) -> dict[str, Any]:
@@ -125,7 +140,7 @@ def _all_but_data(analysis: Analysis) -> dict[str, Any]:
 
 
 def _json(document: Mapping[str, Any]) -> bytes:
-    return json.dumps(document, allow_nan=False, separators=(",", ":")).encode()
+    return json.dumps(document, allow_nan=False, separators=(",", ":"), default=asdict).encode()
 
 
 def save(analysis: Analysis, limit: int | None = None) -> bytes:
@@ -160,12 +175,13 @@ def _load(content: bytes, settings: Sequence[Setting], runs: Sequence[Run]) -> A
         text = bounded.unpacked(content).removeprefix(codecs.BOM_UTF8)
     except InputError as error:
         raise InputError(f"This is not a saved analysis, or it is damaged. {error}") from error
-    _check_header(text)
+    schema = _Version2 if _version(text) == 2 else _Version1
     try:
-        document = bounded.decode(text, _Version1, "choices")
+        document = bounded.decode(text, schema, "choices")
         source = _source(document, len(content))
         selection = Selection(source, **msgspec.structs.asdict(document.selection))
         _expect(selection.returns is not None, "selection")
+        _expect(len(selection.drivers) == len(selection.events + selection.derived), "list of events")
         shelf = {kept.colour: _choices(kept.spec) for kept in document.shelf}
         _expect(len(shelf) == len(document.shelf), "shelf")
         _expect(len(shelf) < MOST_MODELS or _choices(document.model) in shelf.values(), "shelf")
@@ -179,7 +195,7 @@ def _load(content: bytes, settings: Sequence[Setting], runs: Sequence[Run]) -> A
         raise InputError("The saved analysis is damaged: a part of it has the wrong form.") from error
 
 
-def _check_header(text: bytes) -> None:
+def _version(text: bytes) -> int:
     try:
         header = msgspec.json.decode(text, type=_Header)
     except msgspec.ValidationError:
@@ -197,6 +213,7 @@ def _check_header(text: bytes) -> None:
             f"This analysis was saved by a newer Volcore (format {header.version}; this one reads up to "
             f"{VERSION}). Upgrade to open it."
         )
+    return header.version
 
 
 def _expect(condition: bool, part: str) -> None:
