@@ -23,6 +23,7 @@ from .stats.pretests import pretests as pretests
 from .studies.arma import arma_study as arma_study
 from .studies.covariance import covariance as covariance
 from .studies.covariance import portfolio_study as portfolio_study
+from .studies.measures import realized_measures as realized_measures
 from .studies.monte_carlo import monte_carlo as monte_carlo
 from .studies.ranges import range_volatility as range_volatility
 from .studies.realized import period_volatility as period_volatility
