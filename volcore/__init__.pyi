@@ -8,6 +8,7 @@ from .distributions import distribution as distribution
 from .errors import InputError as InputError
 from .estimation import Fit as Fit
 from .estimation import fit as fit
+from .estimation.har import har as har
 from .evaluation.backtesting import backtest as backtest
 from .evaluation.coefficients import coefficient_table as coefficient_table
 from .evaluation.comparison import compare as compare
