@@ -9,7 +9,7 @@ import volcore as vc
 from tests.references import FOLDER
 
 BARS = vc.example("nasdaq").ohlc["NASDAQ"].iloc[1:]
-RANGE = (100 * np.log(BARS.high / BARS.low)) ** 2 / (4 * np.log(2))
+RANGE = vc.range_volatility(BARS).daily
 FORMS = ["level", "sqrt", "log"]
 
 

@@ -93,12 +93,10 @@ class HarRegression:
             )
         # `lags` would average after transforming. Dividing by the spread makes the unit immaterial.
         self.unit = float(spread[0])
-        self.result = HARX(
-            self.form.forward(outcomes) / self.unit, averages.T / self.unit, rescale=False
-        ).fit()
         self._design = np.column_stack([np.ones(len(outcomes)), averages.T / self.unit])
-        self.units = np.array([self.unit, 1, 1, 1])
-        self.params = self.result.params.to_numpy()[:4] * self.units
+        self._units = np.array([self.unit, 1, 1, 1])
+        self.result = HARX(self.form.forward(outcomes) / self.unit, self._design[:, 1:], rescale=False).fit()
+        self.params = self.result.params.to_numpy()[:4] * self._units
         self.limits = self.form.forward(np.array([values[values > 0].min(), CEILING * values.max()]))
         # Errors grow with the variance, so each is kept as a ratio. That keeps every path positive too.
         centres = self._centre(averages)
@@ -136,7 +134,7 @@ class HarRegression:
         x = self._design
         scores, bread = x * self.result.resid[:, None], np.linalg.inv(x.T @ x)
         meat = len(x) * Bartlett(scores, bandwidth=NEWEY_WEST_LAGS, center=False).cov.long_run
-        return np.sqrt(np.diag(bread @ meat @ bread)) * self.units
+        return np.sqrt(np.diag(bread @ meat @ bread)) * self._units
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -213,9 +211,8 @@ def har(variance: Any, form: str = "level") -> HarFit:
         A `HarFit`, whose forecasts are variances in the same unit, whatever the form.
 
     Example:
-        >>> import numpy as np, volcore as vc
-        >>> bars = vc.example("nasdaq").ohlc["NASDAQ"].iloc[1:]
-        >>> parkinson = (100 * np.log(bars["high"] / bars["low"])) ** 2 / (4 * np.log(2))
+        >>> import volcore as vc
+        >>> parkinson = vc.range_volatility(vc.example("nasdaq").ohlc["NASDAQ"]).daily
         >>> vc.har(parkinson, "log").params.round(2).to_dict()
         {'const': -0.23, 'day': 0.15, 'week': 0.42, 'month': 0.4}
     """

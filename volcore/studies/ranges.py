@@ -29,6 +29,7 @@ class RangeVolatility:
     table: pd.DataFrame
     bad_bars: pd.Series  # the fault, by date
     warnings: tuple[Caution, ...]  # stale opens, faulty bars and flat ones
+    daily: pd.Series  # Parkinson's variance of each bar, in percent squared; NaN for a faulty one
 
     @printable
     def __repr__(self) -> str:
@@ -115,7 +116,8 @@ def range_volatility(ohlc: pd.DataFrame, period: str = "month") -> RangeVolatili
     if not (high > low).any():
         raise InputError("No bar has a high above its low and a close between them. Check those columns.")
 
-    variance = {"parkinson": ((high - low) ** 2).groupby(periods).mean() / (4 * np.log(2))}
+    parkinson = (high - low) ** 2 / (4 * np.log(2))
+    variance = {"parkinson": parkinson.groupby(periods).mean()}
     overnight, day = opening - close.shift(), close - opening
     if opening.notna().any():
         garman_klass = (high - low) ** 2 / 2 - (2 * np.log(2) - 1) * day**2
@@ -143,4 +145,5 @@ def range_volatility(ohlc: pd.DataFrame, period: str = "month") -> RangeVolatili
         )
         warnings.append(Caution(text, "flat_bars"))
     faults = (bad_range + bad_open).rename("fault")
-    return RangeVolatility(table.set_axis(last_days(table.index)), faults[faults != ""], tuple(warnings))
+    table, daily = table.set_axis(last_days(table.index)), (100**2 * parkinson).rename("parkinson")
+    return RangeVolatility(table, faults[faults != ""], tuple(warnings), daily)
