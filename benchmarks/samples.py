@@ -54,7 +54,7 @@ def main() -> None:
 
     path = vc.simulate("garch", {}, 500_000)
     shocked = path.returns.mask(path.returns.index == 400_000, -12.5 * path.volatility)
-    for spec in (vc.Spec(), vc.Spec("gjr", dist="t")):
+    for spec in (vc.Spec(), *(vc.Spec(model, dist="t") for model in ("garch", "gjr", "egarch"))):
         ratio = seconds(partial(vc.fit, shocked, spec)) / seconds(
             partial(vc.fit, shocked.iloc[:50_000], spec)
         )

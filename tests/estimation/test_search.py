@@ -74,6 +74,16 @@ def test_the_search_keeps_to_its_budget_and_repeats(evaluations):
     assert vc.fit(year, spec).params.equals(first.params)
 
 
+@pytest.mark.parametrize("model", ["garch", "egarch"])
+def test_one_great_shock_does_not_slow_the_climb_to_the_tails(model, evaluations):
+    path, spec, counts = vc.simulate("garch", {}, 110_000), vc.Spec(model, dist="t"), []
+    for sample in (path.returns, path.returns.mask(path.returns.index == 80_000, -12.5 * path.volatility)):
+        evaluations.clear()
+        assert vc.fit(sample, spec).params["nu"] > 30
+        counts.append(sum(each.evaluations for each in evaluations))
+    assert counts[1] <= 1.5 * counts[0]  # Ten times the rows may cost fifteen times as much.
+
+
 def test_one_great_shock_in_a_long_sample_needs_no_further_starts(evaluations):
     path = vc.simulate("garch", {}, 60_000)
     shocked = path.returns.mask(path.returns.index == 30_000, -14 * path.volatility)

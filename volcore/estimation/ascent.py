@@ -19,6 +19,7 @@ from volcore.inputs import Array
 # the promised one shows that the scores overstate the curvature, which only BFGS can learn.
 LARGE_GAIN, HUGE_GAIN, STEPS_A_HESSIAN, TOO_STIFF = 1.0, 10.0, 12, 1.6
 MOST_HALVINGS = 8
+OUTLIER, RARE = 8, 1e-4  # a standardised residual, and a share of the sample
 NEAR_A_CURVE = 1e-4  # a curved limit is costly to differentiate, so until it is this near it is left out
 
 
@@ -29,10 +30,18 @@ class Step:
     basis: Array
 
 
+def _outer_product(point: Point) -> Array:
+    """Of the scores. A rare outlier adds more to it than to the curvature, and would shorten each step."""
+    product, outliers = point.scores @ point.scores.T, np.flatnonzero(np.abs(point.z) > OUTLIER)
+    if 0 < len(outliers) < RARE * len(point.z):
+        product -= point.scores[:, outliers] @ point.scores[:, outliers].T
+    return product
+
+
 def unit_basis(region: Region, point: Point, directions: Array) -> Array:
     """Columns spanning `directions`, each about one standard error long and uncorrelated with the rest."""
     moves = directions.T @ region.jacobian(region.to_search(point.params))
-    information = moves @ (point.scores @ point.scores.T) @ moves.T
+    information = moves @ _outer_product(point) @ moves.T
     # The ridge keeps a step finite along a parameter that has no effect, or two that have the same one.
     factor, failed = dpotrf(information + np.diag(1 + 1e-7 * np.abs(information.diagonal())))
     if failed or not np.isfinite(factor).all():
