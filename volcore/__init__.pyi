@@ -1,6 +1,7 @@
 # The public names. A line here exports one, at run time too.
 from .analysis.drivers import Derived as Derived
 from .analysis.drivers import Event as Event
+from .analysis.measure import Measure as Measure
 from .analysis.model_inputs import model_inputs as model_inputs
 from .cautions import Caution as Caution
 from .cautions import Remedy as Remedy

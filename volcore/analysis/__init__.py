@@ -2,6 +2,7 @@
 
 from volcore.analysis.choices import Analysis
 from volcore.analysis.drivers import Derived, Event
+from volcore.analysis.measure import Measure
 from volcore.analysis.results import Results, frozen
 from volcore.analysis.selection import Selection, Source
 from volcore.analysis.settings import Run, Setting
@@ -11,6 +12,7 @@ __all__ = [
     "Analysis",
     "Derived",
     "Event",
+    "Measure",
     "Results",
     "Run",
     "Selection",

@@ -14,6 +14,7 @@ from msgspec import Meta, Raw, Struct
 import volcore as vc
 from volcore.analysis.choices import MOST_MODELS, Analysis, Choices
 from volcore.analysis.drivers import Derived, Event
+from volcore.analysis.measure import Measure
 from volcore.analysis.selection import (
     LATER_PARTS,
     LONGEST_TITLE,
@@ -84,6 +85,7 @@ class _Selection(Struct):
 class _Selection2(_Selection):
     events: Annotated[tuple[Event, ...], Meta(max_length=MOST_DRIVERS)] = ()
     derived: Annotated[tuple[Derived, ...], Meta(max_length=MOST_DRIVERS)] = ()
+    measure: Measure | None = None
 
 
 class _Kept(Struct):

@@ -9,6 +9,7 @@ import pandas as pd
 
 import volcore as vc
 from volcore.analysis.drivers import Derived, Driver, Event
+from volcore.analysis.measure import Measure, measures_for
 from volcore.analysis.model_inputs import model_inputs, named_in
 from volcore.analysis.units import Units
 from volcore.cautions import Caution
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 SELECTION_PARTS = ("series", "start", "end", "frequency")
 # Files and links hold these only where they are used.
-LATER_PARTS = ("traded", "omit", "titles", "events", "derived")
+LATER_PARTS = ("traded", "omit", "titles", "events", "derived", "measure")
 LONGEST_TITLE, MOST_DRIVERS = 80, 200
 
 
@@ -90,6 +91,7 @@ class Selection:
     titles: Mapping[str, str] = field(default_factory=dict)  # what the user calls a series, by its column
     events: tuple[Event, ...] = ()
     derived: tuple[Derived, ...] = ()
+    measure: Measure | None = None  # None leaves it to `measure_used`
 
     @property
     def keywords(self) -> dict[str, Any]:
@@ -141,14 +143,33 @@ class Selection:
     def units(self) -> Units:
         return Units(self.data.period, self.data.periods_of(self.name))
 
+    @cached_property
+    def finest(self) -> Dataset:
+        """The same dates at the data's own frequency."""
+        return (
+            replace(self, frequency=None, traded=False).data if self.frequency or self.traded else self.data
+        )
+
+    @property
+    def measure_used(self) -> Measure | None:
+        """The chosen measure of variance; or else the best that needs no choosing, if there is one."""
+        kinds = [kind for kind in measures_for(self.source.data, self.name) if kind != "column"]
+        return self.measure or (Measure(kinds[0]) if kinds else None)
+
+    def measured(self, measure: Measure | None = None) -> pd.Series:
+        """Each return's variance in percent squared, by this measure or by `measure_used`. NaN if unknown."""
+        if not (measure := measure or self.measure_used):
+            raise InputError(f"{self.title} has no highs and lows, and no intraday prices, to measure it by.")
+        return measure.of(self.data, self.name, self.finest)
+
     @property
     def key(self) -> Hashable:
         """Differs wherever a result could."""
-        return self.data.digest, self.name, self.events, self.derived
+        return self.data.digest, self.name, self.measure, self.events, self.derived
 
     def key_for(self, choices: Iterable[Mapping[str, Any]]) -> Hashable:
         """The same for results of the specs with these keywords alone, which other drivers leave alone."""
-        return self.data.digest, self.name, *self.drivers_of(choices)
+        return self.data.digest, self.name, self.measure, *self.drivers_of(choices)
 
     @property
     def drivers(self) -> dict[str, Driver]:

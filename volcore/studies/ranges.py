@@ -92,6 +92,12 @@ def _stale_opens(overnight: pd.Series) -> list[Caution]:
     return [Caution(text, "stale_opens", Remedy("Start after them", data={"start": place(later[0])}))]
 
 
+def parkinson(ohlc: pd.DataFrame) -> pd.Series:
+    """Each bar's variance in percent squared, or NaN if its range is faulty."""
+    bars = _log_prices(ohlc)
+    return ((100 * (bars["high"] - bars["low"])) ** 2 / (4 * np.log(2))).where(_faults(bars)[0] == "")
+
+
 def range_volatility(ohlc: pd.DataFrame, period: str = "month") -> RangeVolatility:
     """Parkinson, Garman–Klass, Rogers–Satchell and Yang–Zhang; without opens, Parkinson alone.
 

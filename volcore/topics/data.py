@@ -120,6 +120,9 @@ def script(analysis: Analysis) -> Iterator[str]:
         yield from [f"data = {reads[0]}"] if len(reads) == 1 else several
     yield from (f"data = data.without({series!r}, {label!r})" for series, label in source.removed)
     yield from (code.call("data = data.mend", **mend) for mend in source.mends)
+    if chosen.finest is not chosen.data:
+        dates = replace(chosen, frequency=None, traded=False).keywords
+        yield code.call("finest = data.select", **dates) + "  # before thinning, for measures of variance"
     if chosen.data is not source.data:
         yield code.call("data = data.select", **chosen.keywords)
     yield f"returns = data.returns({chosen.name!r})  # log returns, in percent"

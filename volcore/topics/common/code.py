@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import volcore as vc
-from volcore.analysis import Selection
+from volcore.analysis import Measure, Selection
 from volcore.analysis.choices import Choices
 from volcore.analysis.model_inputs import named_in
 
@@ -43,6 +43,14 @@ def drivers(chosen: Selection) -> list[str]:
     """Lines that define the selection's events and derived columns."""
     each = [call(f"vc.{type(x).__name__}", **vars(x)) for x in chosen.drivers.values()]
     return ["drivers = [", *(f"    {line}," for line in each), "]"] if each else []
+
+
+def measured(chosen: Selection, measure: Measure | None = None) -> str:
+    """Code for `chosen.measured(measure)`."""
+    chosen.measured(measure)  # Its error, if there is no measure.
+    given = vars(measure or chosen.measure_used).items()
+    made = call("vc.Measure", **{key: x for key, x in given if key == "kind" or x != getattr(Measure, key)})
+    return call(f"{made}.of", "data", repr(chosen.name), *["finest"] * (chosen.finest is not chosen.data))
 
 
 def indented(*lines: str) -> list[str]:
