@@ -109,6 +109,8 @@ def _jumps(returns: pd.Series, prices: pd.Series | None, dataset: Dataset) -> li
         ):
             continue
         (kind, factor, cause), label = change, returns.index[at]
+        if kind == "split" and _ebbs(r[at:]):
+            continue
         if prices is None:
             mend = _mend("Drop this return", name, label, label)
         else:
@@ -119,6 +121,12 @@ def _jumps(returns: pd.Series, prices: pd.Series | None, dataset: Dataset) -> li
             Finding(kind, name, (label,), f"{name} {_move(r[at])} at {place(label)}, {cause}.", None, mend)
         )
     return found
+
+
+def _ebbs(returns: np.ndarray) -> bool:
+    """Whether the first return is mostly undone, bit by bit, as after a volatility index leaps."""
+    undone = -returns[1:11] / returns[0]
+    return bool(undone.sum() > 1 - _REVERSED and undone.max() < 0.5)
 
 
 def _change_of_unit(log_return: float, slack: float) -> tuple[str, float, str] | None:
