@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 
 from volcore.cautions import Caution
-from volcore.dates import dates_of, on_dates
+from volcore.dates import dates_of
 from volcore.errors import InputError
 from volcore.estimation.estimator import check_size
+from volcore.evaluation.contestants import AVERAGE, HarForecaster, averaged, har_forms
 from volcore.evaluation.grid import as_specs
+from volcore.evaluation.proxy import sums, variance_proxy
 from volcore.evaluation.rolling import RollingForecaster, Window
 from volcore.evaluation.scorecard import Backtest, level_suffix
 from volcore.forecasting.fans import check_level, sign_of
@@ -77,40 +79,6 @@ def plan(index: pd.Index, test: Any, refit: int | None, window: str | int, horiz
     ]
 
 
-def _sums(values: pd.Series, first: int, count: int) -> pd.Series:
-    """From position `first` on, the sum of the `count` values that end at each."""
-    windows = np.lib.stride_tricks.sliding_window_view(values.to_numpy()[first - count + 1 :], count)
-    return pd.Series(windows.sum(axis=1), values.index[first:])
-
-
-def _proxy(returns: pd.Series, first: Window, high_low: pd.DataFrame | None, summed: int) -> pd.Series:
-    """One yardstick for every model, so its mean is the first training sample's, not a model's own."""
-    training = slice(first.start, first.stop)
-    squares = ((returns - returns.iloc[training].mean()) ** 2).where(returns != 0, 0.0)
-    if (table := as_table(high_low, returns.index, "high_low")) is not None:
-        table = table.rename(columns=str.lower)
-        if list(table) == ["0", "1"]:
-            table = table.set_axis(["high", "low"], axis=1)
-        if not {"high", "low"} <= set(table):
-            raise InputError('high_low must be a DataFrame with the columns "high" and "low".')
-        try:
-            bars = on_dates(table[["high", "low"]], returns.index).astype(float)
-        except (TypeError, ValueError) as error:
-            raise InputError("high_low must hold one high and one low, as numbers, for each date.") from error
-        high, low = bars["high"], bars["low"]
-        ranges = np.log((high / low).where((low > 0) & (high >= low))) ** 2
-        missing = ranges.iloc[first.targets.start - summed + 1 :].isna()
-        if missing.any():
-            raise InputError(
-                f"There is no usable high and low for {place(missing.idxmax())}. Use squared residuals."
-            )
-        if not ranges.iloc[training].sum() > 0:
-            raise InputError("There are no highs and lows before the hold-out period. Use squared residuals.")
-        # A range misses the overnight move, so it is scaled to the level of the returns.
-        squares = ranges * squares.where(ranges.notna()).iloc[training].sum() / ranges.iloc[training].sum()
-    return _sums(squares, first.targets.start, summed).rename("proxy")
-
-
 def _doubts(returns: pd.Series, training: slice) -> list[Caution]:
     """What a fit to the whole sample would say of it, and anything more about the first window."""
     found = {each.code: each for each in sample_warnings(returns)}
@@ -126,78 +94,22 @@ def _pieces(window: Window, horizon: int) -> list[Window]:
     ]
 
 
-def backtest(
-    returns: Any,
-    specs: Iterable[Spec | str],
-    test: Any = 500,
-    refit: int | None = 25,
-    workers: Workers = 1,
-    *,
-    window: str | int = "expanding",
-    horizon: int = 1,
-    levels: Sequence[float] = (0.01, 0.05),
-    high_low: pd.DataFrame | None = None,
-    regressors: pd.DataFrame | pd.Series | None = None,
-    seed: int = 0,
-    progress: Progress | None = None,
-    max_fits: int = MAX_FITS,
-    cumulative: bool = False,
-    side: str = "long",
-) -> Backtest:
-    """Forecast each held-out period from what was known before it. Two baselines are always added.
-
-    Args:
-        returns: One series, oldest first, in any unit.
-        specs: `Spec`s, or names of models.
-        test: Hold out this many periods, or everything from this date.
-        refit: Refit after this many periods, or None to fit once.
-        window: "expanding", "rolling" (as long as the first), or a number of periods.
-        horizon: How many periods ahead each forecast is.
-        levels: VaR and ES levels besides 0.01 and 0.05.
-        high_low: Prices in columns "high" and "low", to score against the range instead of squared residuals.
-        seed: For simulated forecasts, and the confidence set's bootstrap.
-        workers, regressors, progress, max_fits: As in `compare`.
-        cumulative: Make a row the sum of the `horizon` returns that end there, not the last alone.
-        side: "long", or "short" to turn the sign of each return, so that VaR and ES are a short position's.
-
-    Returns:
-        A `Backtest`, with forecasts in the returns' unit, per period.
-
-    Example:
-        >>> import volcore as vc
-        >>> run = vc.backtest(vc.example("sp500").returns(), ["gjr"], test=250, refit=None)
-        >>> list(run.forecasts("gjr"))
-        ['realized', 'mean', 'volatility', 'var_1', 'var_5', 'es_1', 'es_5']
-    """
-    series = as_returns(returns)
-    table = as_table(regressors, series.index)
-    given = as_specs(specs)
-    chosen = with_regressors(given, table)
-    aliases = {spec.label: used.label for spec, used in zip(given, chosen, strict=True)}
-    aliases |= {spec.model: aliases[spec.label] for spec in given if spec.choices().keys() == {"model"}}
-    windows = plan(series.index, test, refit, window, horizon)
-    check_count(len(chosen) * len(windows), max_fits, "backtest")
-    training = slice(windows[0].start, windows[0].stop)
-    for spec in chosen:
-        check_size(spec, training.stop - training.start)
-        if spec.regressors:
-            rows = design(spec.regressors, series.index, table)
-            check_independent(spec, rows[:, training], series.to_numpy()[training])
-    summed = horizon if cumulative else 1
-    proxy = _proxy(series, windows[0], high_low, summed)
-    chosen = list(dict.fromkeys([*chosen, RISKMETRICS]))
-    levels = tuple(sorted({0.01, 0.05, *map(check_level, as_list(levels))}))
-    if horizon > 1 and levels[0] < 0.001:
-        raise InputError("Beyond one step VaR is simulated, so its level must be at least 0.001.")
-    checked_seed, sign = check_seed(seed), sign_of(side)
-    forecaster = RollingForecaster(series, table, horizon, levels, checked_seed, bool(cumulative), sign)
-
+def _run_specs(
+    forecaster: RollingForecaster,
+    chosen: list[Spec],
+    windows: list[Window],
+    workers: Workers,
+    progress: Progress | None,
+) -> tuple[dict[str, Array], dict[str, pd.DataFrame], list[Caution]]:
+    """Forecasts and refits, by label; and a warning for any work that was lost."""
+    horizon = forecaster.horizon
     batches = [windows[i : i + REFITS_A_TASK] for i in range(0, len(windows), REFITS_A_TASK)]
     chains = list(product(chosen, batches))
     simulated = len(chosen) * sum(len(_pieces(each, horizon)) for each in windows) if horizon > 1 else 0
+    total = len(chains) + simulated
 
     def stage(before: int) -> Progress | None:
-        return progress and (lambda done, _: progress(before + done, len(chains) + simulated))
+        return progress and (lambda done, _: progress(before + done, total))
 
     faults: list[tuple[Spec, str]] = []
 
@@ -221,30 +133,138 @@ def backtest(
             in_use = np.full(len(names), np.nan) if last_good is None else last_good
             history.append([*in_use, params is None])
             tasks += [(spec, last_good, piece) for piece in _pieces(each, horizon)]
-        starts = series.index[[each.targets.start for each in windows]]
+        starts = forecaster.returns.index[[each.targets.start for each in windows]]
         refits[spec.label] = pd.DataFrame(history, index=starts, columns=[*names, "failed"])
     # One-step forecasts are too quick to send away or to count, but can still be cancelled.
-    hold = progress and (lambda done, _: progress(len(chains), len(chains)))
+    hold = progress and (lambda done, _: progress(len(chains), total))
     how = (workers, stage(len(chains))) if simulated else (1, hold)
     done = map_work(forecaster.forecast, tasks, *how, lost_forecasts)
 
+    blocks = dict(zip(refits, np.split(np.vstack(done), len(chosen)), strict=True))
+    return blocks, refits, [Caution(f"{spec}: {why}", "task_failed") for spec, why in dict.fromkeys(faults)]
+
+
+def _in_turn(progress: Progress | None, later: int) -> tuple[Progress | None, Progress | None]:
+    """One count for two stages of work, the second of which has `later` steps."""
+    if progress is None:
+        return None, None
+    earlier = 0
+
+    def first(done: int, total: int) -> None:
+        nonlocal earlier
+        earlier = total
+        progress(done, total + later)
+
+    return first, lambda done, _: progress(earlier + done, earlier + later)
+
+
+def backtest(
+    returns: Any,
+    specs: Iterable[Spec | str],
+    test: Any = 500,
+    refit: int | None = 25,
+    workers: Workers = 1,
+    *,
+    window: str | int = "expanding",
+    horizon: int = 1,
+    levels: Sequence[float] = (0.01, 0.05),
+    high_low: pd.DataFrame | None = None,
+    regressors: pd.DataFrame | pd.Series | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+    max_fits: int = MAX_FITS,
+    cumulative: bool = False,
+    side: str = "long",
+    measure: Any = None,
+    har: str | Sequence[str] | None = None,
+    average: bool = False,
+    proxy: Any = None,
+) -> Backtest:
+    """Forecast each held-out period from what was known before it. Two baselines are always added.
+
+    Args:
+        returns: One series, oldest first, in any unit.
+        specs: `Spec`s, or names of models.
+        test: Hold out this many periods, or everything from this date.
+        refit: Refit after this many periods, or None to fit once.
+        window: "expanding", "rolling" (as long as the first), or a number of periods.
+        horizon: How many periods ahead each forecast is.
+        levels: VaR and ES levels besides 0.01 and 0.05.
+        high_low: Prices in columns "high" and "low", to score against the range instead of squared residuals.
+        seed: For simulated forecasts, and the confidence set's bootstrap.
+        workers, regressors, progress, max_fits: As in `compare`.
+        cumulative: Make a row the sum of the `horizon` returns that end there, not the last alone.
+        side: "long", or "short" to turn the sign of each return, so that VaR and ES are a short position's.
+        measure: A realised variance or squared range for each period, for the models that use one.
+        har: Add HAR of the `measure` in this form, or these: "log", "sqrt" or "level". Its VaR and ES come
+            from the window's own standardised returns.
+        average: Add the plain average of the variances, VaR and ES of `specs` and `har`, as "average".
+        proxy: A realised variance to score against instead of squared residuals. Like the range, it is
+            scaled to the returns' variance in the first estimation window.
+
+    Returns:
+        A `Backtest`, with forecasts in the returns' unit, per period.
+
+    Example:
+        >>> import volcore as vc
+        >>> run = vc.backtest(vc.example("sp500").returns(), ["gjr"], test=250, refit=None)
+        >>> list(run.forecasts("gjr"))
+        ['realized', 'mean', 'volatility', 'var_1', 'var_5', 'es_1', 'es_5']
+    """
+    series = as_returns(returns)
+    table = as_table(regressors, series.index)
+    given = as_specs(specs)
+    chosen = with_regressors(given, table)
+    aliases = {spec.label: used.label for spec, used in zip(given, chosen, strict=True)}
+    aliases |= {spec.model: aliases[spec.label] for spec in given if spec.choices().keys() == {"model"}}
+    windows = plan(series.index, test, refit, window, horizon)
+    forms = har_forms(har)
+    if average and len(chosen) + len(forms) < 2:
+        raise InputError("An average needs two models or more. Add another.", "average")
+    check_count((len(chosen) + len(forms)) * len(windows), max_fits, "backtest")
+    training = slice(windows[0].start, windows[0].stop)
+    for spec in chosen:
+        check_size(spec, training.stop - training.start)
+        if spec.regressors:
+            rows = design(spec.regressors, series.index, table)
+            check_independent(spec, rows[:, training], series.to_numpy()[training])
+    summed = horizon if cumulative else 1
+    yardstick, gaps = variance_proxy(series, windows[0], summed, high_low, proxy)
+    members = [spec.label for spec in chosen]
+    chosen = list(dict.fromkeys([*chosen, RISKMETRICS]))
+    levels = tuple(sorted({0.01, 0.05, *map(check_level, as_list(levels))}))
+    if horizon > 1 and levels[0] < 0.001:
+        raise InputError("Beyond one step VaR is simulated, so its level must be at least 0.001.")
+    checked_seed, sign = check_seed(seed), sign_of(side)
+    forecaster = RollingForecaster(series, table, horizon, levels, checked_seed, bool(cumulative), sign)
+    hars = HarForecaster.of(forecaster, measure, forms, windows[0])
+
+    pieces = [piece for each in windows for piece in _pieces(each, horizon)]
+    during_specs, during_hars = _in_turn(progress, len(forms) * len(pieces))
+    blocks, refits, lost = _run_specs(forecaster, chosen, windows, workers, during_specs)
+    har_blocks, har_refits, har_notes = hars.run(pieces, workers, during_hars)
     first = windows[0].targets.start
-    blocks: dict[str, Array] = dict(zip(refits, np.split(np.vstack(done), len(chosen)), strict=True))
+    blocks, refits = blocks | har_blocks, refits | har_refits
+    if har_blocks:
+        aliases["har"] = next(iter(har_blocks))
+    if average:
+        blocks[AVERAGE] = averaged([blocks[label] for label in [*members, *har_blocks]])
+        aliases["average"] = AVERAGE
     rolling, blocks[rolling] = forecaster.rolling_baseline(first)
     risks = [f"{kind}_{level_suffix(level)}" for kind in ("var", "es") for level in levels]
     columns = ["realized", "mean", "volatility", *risks]
-    realized = sign * _sums(series, first, summed)
+    realized = sign * sums(series, first, summed)
     frames = {
-        label: pd.DataFrame(np.column_stack([realized, block]), index=proxy.index, columns=columns)
+        label: pd.DataFrame(np.column_stack([realized, block]), index=yardstick.index, columns=columns)
         for label, block in blocks.items()
     }
     baselines = {"ewma": RISKMETRICS.label, "rolling": rolling}
     doubts, aliases = _doubts(series, training), baselines | aliases
-    doubts += [Caution(f"{spec}: {why}", "task_failed") for spec, why in dict.fromkeys(faults)]
+    doubts += [*lost, *gaps, *har_notes]
     calendar = frozenset(name for name in WEEKDAYS if is_weekday(name, table))
     return Backtest(
         tuple(chosen),
-        proxy,
+        yardstick,
         horizon,
         levels,
         seed,
