@@ -34,7 +34,8 @@ def _outer_product(point: Point) -> Array:
     """Of the scores. A rare outlier adds more to it than to the curvature, and would shorten each step."""
     product, outliers = point.scores @ point.scores.T, np.flatnonzero(np.abs(point.z) > OUTLIER)
     if 0 < len(outliers) < RARE * len(point.z):
-        product -= point.scores[:, outliers] @ point.scores[:, outliers].T
+        scores, kept = point.scores[:, outliers], 1 / np.abs(point.z[outliers])
+        product -= (1 - kept) * scores @ scores.T
     return product
 
 
