@@ -21,6 +21,10 @@ MIN_OBSERVATIONS = 30
 FEW_OBSERVATIONS = 250
 LEVEL_ROUGHNESS = 0.4  # the variance of changes over that of values: 2 for returns, near 0 for prices
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
 
 
 def whole_number(name: str, value: Any, low: int, high: int) -> int:

@@ -32,7 +32,7 @@ class Aparch(VarianceModel):
         r" + \beta\,\sigma_{t-1}^\delta"
     )
     power = "delta"
-    asymmetric = True
+    asymmetric = takes_regressors = True
 
     def declare(self) -> list[Parameter]:
         return [

@@ -100,6 +100,7 @@ class VarianceModel(ABC):
     asymmetric: ClassVar[bool] = False
     always_integrated: ClassVar[bool] = False
     multimodal: ClassVar[bool] = False  # even on long samples, every start is worth trying
+    takes_regressors: ClassVar[bool] = False  # `shifted_variance` holds for it
     quadratic = False  # the step is linear in ε, ε², εσ and σ², so forecasts need no simulation
 
     def __init__(self, spec: "Spec") -> None:
@@ -130,6 +131,10 @@ class VarianceModel(ABC):
 
     def unpack(self, vector: Array, dist: ErrorDistribution) -> Params:
         return Params(vector=vector, dist=dist, **{name: vector[at] for name, at in self._places.items()})
+
+    def shifted(self, par: Params, shift: float) -> Params:
+        """With this added to ω."""
+        return self.unpack(par.vector + shift * (np.array(self.names) == "omega"), par.dist)
 
     def title(self) -> str:
         return self.label if self.p_range == self.q_range == (1, 1) else f"{self.label}({self.p},{self.q})"
@@ -181,11 +186,16 @@ class VarianceModel(ABC):
     # Derived from `step`. Override them for speed: tests/models/test_step.py checks that they agree.
 
     variance = recursion.variance
+    shifted_variance = recursion.shifted_variance
     states = recursion.states
-    paths = recursion.paths
-    expected = recursion.expected
     news_impact = recursion.news_impact
     rescale = recursion.rescale
+
+    def paths(self, par: Params, history: History, z: Array) -> Array:
+        return recursion.paths(self, par, history, z)
+
+    def expected(self, par: Params, history: History, horizon: int, left_share: float) -> Array:
+        return recursion.expected(self, par, history, horizon, left_share)
 
     def derivatives(self, par: Params, history: History) -> Derivatives | None:
         """With None, the estimator takes differences of `variance`."""

@@ -41,6 +41,10 @@ class Derivatives:
         band[1:] = -self.feedback.reshape(len(self.feedback), -1)
         return dtbtrs(band, forcing.T, uplo="L", trans="T" if backwards else "N", diag="U")[0].T
 
+    def with_regressors(self, rows: Array) -> "Derivatives":
+        """Where the state also has a coefficient on each of these rows."""
+        return replace(self, by_params=np.vstack([self.by_params, rows]))
+
     def with_feedback(self, by_log_variance: Array) -> "Derivatives":
         """Where each residual also moves with its own period's ln σ², as under a risk premium."""
         feedback = np.zeros((max(len(self.feedback), len(self.by_shock)), len(by_log_variance)))

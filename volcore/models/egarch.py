@@ -12,7 +12,7 @@ from volcore.models.base import Lagged, Parameter, Params, dot, numbered
 from volcore.models.derivatives import Derivatives, fill_lags, unexpired
 from volcore.models.logarithmic import LogarithmicModel
 from volcore.models.options import Restriction
-from volcore.models.recursion import History, unbounded
+from volcore.models.recursion import History, accumulated, unbounded
 
 NORMAL_SIZE = np.sqrt(2 / np.pi)
 
@@ -31,10 +31,12 @@ class Egarch(LogarithmicModel):
         r"\ln\sigma_t^2 = \omega + \alpha\,(|z_{t-1}| - \sqrt{2/\pi}) + \gamma\,z_{t-1}"
         r" + \beta\,\ln\sigma_{t-1}^2"
     )
+    takes_regressors = True
 
     def declare(self) -> list[Parameter]:
+        reach = 1000.0 if self.spec.variance_regressors else 10.0  # ω offsets a regressor that is far from 0.
         return [
-            Parameter("omega", (-10.0, 10.0), slider=(-0.2, 0.2)),
+            Parameter("omega", (-reach, reach), slider=(-0.2, 0.2)),
             Parameter("alpha", (-5.0, 5.0), self.p, slider=(0.0, 0.6)),
             Parameter("gamma", (-5.0, 5.0), self.p, slider=(-0.4, 0.4)),
             Parameter("beta", (0.0, self.memory_limit()), self.q, slider=(0.0, 1.0)),
@@ -98,6 +100,14 @@ class Egarch(LogarithmicModel):
             par.vector, resids, variance, p, p, self.q, n, np.log(backcast), unbounded(n), *scratch
         )
         return variance
+
+    def shifted_variance(self, par: Params, resids: Array, backcast: float, shifts: Array) -> Array:
+        """Residuals divided by what the shifts do to volatility leave z, and so the news, unchanged.
+
+        The first shift goes into ω, since the two can be large and cancel.
+        """
+        factor = np.exp(accumulated(par, shifts - shifts[0]))
+        return self.variance(self.shifted(par, shifts[0]), resids / np.sqrt(factor), backcast) * factor
 
     def derivatives(self, par: Params, history: History) -> Derivatives:
         p, precision = self.p, 1 / np.sqrt(history.variance)

@@ -19,16 +19,18 @@ from volcore.models.table import MODELS
 
 
 class Equations:
-    """Parameters run mean, then variance, then the distribution's shape."""
+    """Parameters run mean, variance, the variance's regressors (v), then the distribution's shape."""
 
     def __init__(self, spec: Spec, fixed: Mapping[str, float] | None = None) -> None:
         self.spec, self.fixed = spec, spec.fixed if fixed is None else fixed
         self.mean, self.model, self.family = Mean(spec), MODELS[spec.model](spec), FAMILIES[spec.dist]
-        self.names = [*self.mean.names, *self.model.names, *self.family.names]
+        self.v_names = [f"v[{name}]" for name in spec.variance_regressors]
+        self.names = [*self.mean.names, *self.model.names, *self.v_names, *self.family.names]
         # Absolute values and thresholds put kinks in the likelihood, along the mean's parameters.
         self.smooth = self.model.power == 2 and not self.model.profiled and self.family.smooth
         self.model_at = len(self.mean.names)
-        self.shape_at = self.model_at + len(self.model.names)
+        self.v_at = self.model_at + len(self.model.names)
+        self.shape_at = self.v_at + len(self.v_names)
 
     @property
     def symbols(self) -> list[str]:
@@ -38,10 +40,14 @@ class Equations:
     def is_fixed(self) -> np.ndarray:
         return np.array([name in self.fixed for name in self.names], dtype=bool)
 
+    def joined(self, mean: Array, model: Array, shape: Any) -> Array:
+        """All the parameters, with the variance's regressors at no effect."""
+        return np.concatenate([mean, model, np.zeros(len(self.v_names)), shape])
+
     def widened(self, model_rows: Array) -> Array:
         """Rows over the variance's parameters, as rows over all of them."""
         rows = np.zeros((len(model_rows), len(self.names)))
-        rows[:, self.model_at : self.shape_at] = model_rows
+        rows[:, self.model_at : self.v_at] = model_rows
         return rows
 
     @cached_property
@@ -63,7 +69,8 @@ class Equations:
     @property
     def bounds(self) -> list[tuple[float, float]]:
         """Of the mean's and the variance's parameters, for returns of unit variance."""
-        return self.mean.bounds() + [each.bounds for each in self.model.parameters.values()]
+        own = [each.bounds for each in self.model.parameters.values()]
+        return self.mean.bounds() + own + [(-np.inf, np.inf)] * len(self.v_names)
 
     @cached_property
     def limits(self) -> dict[str, tuple[float, float]]:
@@ -92,7 +99,7 @@ class Equations:
     def process(self, named: Mapping[str, float]) -> Process:
         """With these parameters, and fixed or usual values for the rest. Refuses impossible ones."""
         named = {**self.fixed, **self.checked_values(named)}
-        usual = np.r_[np.zeros(self.model_at), self.model.starts()[0], self.family.starts[0]]
+        usual = self.joined(np.zeros(self.model_at), self.model.starts()[0], self.family.starts[0])
         params = self.with_values(usual, named)
         self.checked_values(dict(zip(self.names, params, strict=True)))
         return self.checked(Process(self, params))

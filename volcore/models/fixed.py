@@ -43,6 +43,6 @@ def carried_fixed(spec: "Spec", other: "Spec") -> dict[str, float]:
     if not spec.fixed:
         return {}
     theirs = Equations(other)
-    names = [*theirs.mean.names, *theirs.model.names * (other.model == spec.model)]
+    names = [*theirs.mean.names, *(theirs.model.names + theirs.v_names) * (other.model == spec.model)]
     names += theirs.family.names * (other.dist == spec.dist)
     return {name: value for name, value in spec.fixed.items() if name in names}

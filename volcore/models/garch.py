@@ -39,7 +39,7 @@ class Garch(VarianceModel):
     aliases = "rugarch: sGARCH. EViews: GARCH."
     formula = r"\sigma_t^2 = \omega + \alpha\,\varepsilon_{t-1}^2 + \beta\,\sigma_{t-1}^2"
     power: ClassVar[float] = 2.0
-    quadratic = True
+    takes_regressors = quadratic = True
 
     def declare(self) -> list[Parameter]:
         gamma = Parameter("gamma", (-1.0, 2.0), self.p * self.asymmetric, slider=(0.0, 0.6))

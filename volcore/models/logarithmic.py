@@ -30,7 +30,7 @@ class LogarithmicModel(VarianceModel):
 
     def defect(self, par: Params, history: History) -> Caution | None:
         constant, memory, news = self.autoregression(par)
-        following = self.variance(par, np.append(history.resids, 0.0), history.backcast)[-1]
+        following = self.paths(par, history, np.zeros((1, 1)))[0, 0]
         denominator, impulse, now = np.append(1.0, -memory), np.eye(1, A_YEAR)[0], np.log(following)
         centre = now + lfilter([1.0], denominator, np.full(A_YEAR, constant - (1 - memory.sum()) * now))
         spread = np.cumsum(lfilter(news, denominator, impulse) ** 2)

@@ -22,7 +22,7 @@ CLOSE_ROOTS = 0.35  # inverse roots further apart than this do not cancel
 @dataclass(frozen=True)
 class Sample:
     returns: Array
-    regressors: Array  # a row each
+    regressors: Array  # a row for each of the spec's `all_regressors`
 
     def window(self, start: int, stop: int) -> "Sample":
         return Sample(self.returns[start:stop], self.regressors[:, start:stop])
@@ -56,6 +56,7 @@ class Mean:
         self.spec = spec
         self.constant = int(spec.mean == "constant")
         self.premium_power = {None: 0.0, "volatility": 0.5, "variance": 1.0}[spec.in_mean]  # of the variance
+        self.own = slice(len(spec.regressors))  # its rows of a sample's regressors
         self.ar_at = self.constant + len(spec.regressors)
         self.ma_at = self.ar_at + spec.ar
         self.names = [
@@ -92,7 +93,7 @@ class Mean:
     def starts(self, sample: Sample) -> list[Array]:
         usual = np.zeros(len(self.names))
         if self.spec.regressors:
-            columns = np.vstack([np.ones((self.constant, len(sample.returns))), sample.regressors])
+            columns = np.vstack([np.ones((self.constant, len(sample.returns))), sample.regressors[self.own]])
             usual[: self.ar_at] = np.linalg.lstsq(columns.T, sample.returns)[0]
         elif self.constant:
             usual[0] = sample.returns.mean()
@@ -112,7 +113,7 @@ class Mean:
     def deviations(self, coefs: Coefficients, sample: Sample) -> Array:
         deviations = sample.returns - coefs.mu
         if len(coefs.regressors):
-            deviations -= np.einsum("i,it->t", coefs.regressors, sample.regressors)
+            deviations -= np.einsum("i,it->t", coefs.regressors, sample.regressors[self.own])
         return deviations
 
     def residuals(self, coefs: Coefficients, sample: Sample) -> Array:
@@ -131,7 +132,7 @@ class Mean:
         rows[: self.constant] = -1
         if len(rows) == self.constant:
             return rows
-        rows[self.constant : self.ar_at] = -sample.regressors
+        rows[self.constant : self.ar_at] = -sample.regressors[self.own]
         if self.ar_at:
             rows[: self.ar_at] = _filter(coefs.ar, _ONE, rows[: self.ar_at])
         fill_lags(rows[self.ar_at : self.ma_at], -self.deviations(coefs, sample))
@@ -144,7 +145,7 @@ class Mean:
         self, coefs: Coefficients, sample: Sample, resids: Array, risk: Array | None, regressors: Array
     ) -> Array:
         """Each period's mean, from earlier returns alone and the given values of the regressors."""
-        mean = coefs.mu + np.einsum("i,it->t", coefs.regressors, regressors)
+        mean = coefs.mu + np.einsum("i,it->t", coefs.regressors, regressors[self.own])
         for weights, series in ((-coefs.ar[1:], self.deviations(coefs, sample)), (coefs.ma[1:], resids)):
             for lag, weight in enumerate(weights, start=1):
                 mean[lag:] += weight * series[:-lag]
@@ -167,7 +168,7 @@ class Mean:
             deviations = lfilter(coefs.ma, coefs.ar, shocks, zi=np.tile(memory, (len(shocks), 1)))[0]
         if risk is not None:
             deviations = deviations + coefs.premium * _filter(_ONE, coefs.ar, risk)
-        return deviations + (coefs.mu + coefs.regressors @ future)
+        return deviations + (coefs.mu + coefs.regressors @ future[self.own])
 
     def equation(self, params: Array) -> str:
         coefs = self.split(params)

@@ -26,10 +26,10 @@ _TERMS_A_LINE = 5
 
 
 def symbol(name: str) -> str:
-    """`alpha[1]` as α₁, and a regressor `x[name]` as its name."""
+    """`alpha[1]` as α₁, and a regressor's `x[name]` or `v[name]` by its name."""
     base, _, index = name.partition("[")
-    if base == "x":
-        return f"b ({index[:-1]})"
+    if base in ("x", "v"):
+        return f"{'b' if base == 'x' else 'v'} ({index[:-1]})"
     return SYMBOLS.get(base, base) + index[:-1].translate(_SUBSCRIPTS)
 
 
@@ -48,6 +48,13 @@ def signed(value: float) -> str:
 def by_lag(values: Iterable[float], pattern: str) -> list[tuple[float, str]]:
     """A term for each lag, with the lag in place of `#`."""
     return [(value, pattern.replace("#", f"t-{lag}")) for lag, value in enumerate(values, start=1)]
+
+
+def continued(terms: list[tuple[float, str]]) -> str:
+    """Further terms of an equation, on rows of their own."""
+    parts = [rf"{signed(value)}\,{factor}" for value, factor in terms]
+    rows = (" ".join(parts[i : i + _TERMS_A_LINE]) for i in range(0, len(parts), _TERMS_A_LINE))
+    return "".join(rf" \\ &\quad {row}" for row in rows)
 
 
 def equation(left: str, terms: Iterable[tuple[float, str]], tail: str = "") -> str:

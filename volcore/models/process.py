@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from volcore.distributions import ErrorDistribution
+from volcore.errors import InputError
 from volcore.inputs import Array
-from volcore.models.base import INTEGRATED
+from volcore.models import notation, recursion
+from volcore.models.base import INTEGRATED, Params, numbered
 from volcore.models.mean import Sample
-from volcore.models.recursion import History, power_of, to_variance
+from volcore.models.recursion import FLOOR, History, power_of, to_variance
 from volcore.models.startup import laurent_backcast, sample_backcast
 
 if TYPE_CHECKING:
@@ -20,19 +22,41 @@ BURN_IN = 500
 
 
 class Process:
-    def __init__(self, equations: "Equations", params: Array) -> None:
-        self.equations, self.params = equations, params
+    """`usual` is where the variance's regressors stand for the long run and for news impact, if not at 0."""
+
+    def __init__(self, equations: "Equations", params: Array, usual: Array | None = None) -> None:
+        self.equations, self.params, self.usual = equations, params, usual
         self.mean, self.model = equations.mean, equations.model
         self.mean_params = params[: equations.model_at]
         self.dist = ErrorDistribution(equations.family, params[equations.shape_at :])
-        self.par = self.model.unpack(params[equations.model_at : equations.shape_at], self.dist)
+        self.par = self.model.unpack(params[equations.model_at : equations.v_at], self.dist)
+        self.v = params[equations.v_at : equations.shape_at]
         self.coefs = self.mean.split(self.mean_params)
 
-    def rescaled(self, scale: float) -> "Process":
-        """The same process for returns multiplied by `scale`."""
+    def rescaled(self, scale: float, sizes: Array | float = 1.0) -> "Process":
+        """The same process for returns multiplied by `scale`, and the variance's regressors by `sizes`."""
         mean = self.mean.rescale(self.mean_params, scale)
         variance = self.model.rescale(self.par, scale)
-        return Process(self.equations, np.concatenate([mean, variance, self.dist.shape]))
+        v = self.v * scale ** power_of(self.model, self.par) / sizes
+        return Process(self.equations, np.concatenate([mean, variance, v, self.dist.shape]))
+
+    def variance_rows(self, regressors: Array) -> Array:
+        """The variance's own, from rows for all the regressors."""
+        return regressors[self.mean.own.stop :]
+
+    def around(self, regressors: Array) -> "Process":
+        """With the variance's regressors usually at the means of their rows."""
+        rows = self.variance_rows(regressors)
+        return Process(self.equations, self.params, rows.mean(axis=1)) if len(rows) else self
+
+    @cached_property
+    def settled(self) -> Params:
+        """The model's parameters, with ω taking in the regressors at their usual values."""
+        return self.par if self.usual is None else self.model.shifted(self.par, float(self.v @ self.usual))
+
+    def shifts(self, regressors: Array) -> Array | None:
+        """What the variance's regressors, if it has any, add to ω in each period."""
+        return np.einsum("i,it->t", self.v, self.variance_rows(regressors)) if len(self.v) else None
 
     @property
     def has_cusps(self) -> bool:
@@ -49,38 +73,68 @@ class Process:
         rule = laurent_backcast if self.equations.spec.startup == "laurent" else sample_backcast
         return rule(self.model, self.par, resids)
 
+    def _variance(self, sample: Sample, resids: Array, backcast: float) -> Array:
+        if (shifts := self.shifts(sample.regressors)) is not None:
+            return self.model.shifted_variance(self.par, resids, backcast, shifts)
+        return self.model.variance(self.par, resids, backcast)
+
     def filter(self, sample: Sample, backcast: float | None = None, tolerance: float = 0.0) -> History:
         """Residuals and variances. Without a `backcast`, the sample's own is used."""
         plain = resids = self.mean.residuals(self.coefs, sample)
         backcast = self.backcast(sample, plain) if backcast is None else backcast
         if not self.mean.premium_power:
-            return History(resids, self.model.variance(self.par, resids, backcast), backcast)
+            return History(resids, self._variance(sample, resids, backcast), backcast)
         # With a risk premium, residuals and variances depend on each other's past. Alternating between
         # the two compiled recursions reaches their joint solution far sooner than a loop in Python.
         # An optimiser gives up at the first overflow. An exact filter goes on, to settle what came before it.
         largest = np.maximum.reduce if tolerance else np.fmax.reduce
         passes, changes = 0, np.array([np.inf])
         while passes < MAX_PASSES and largest(changes) > tolerance:
-            variance = self.model.variance(self.par, resids, backcast)
+            variance = self._variance(sample, resids, backcast)
             premium = self.coefs.premium * self.mean.through_ma(self.coefs, variance**self.mean.premium_power)
             passes, changes, resids = passes + 1, np.abs(plain - premium - resids), plain - premium
         settled = np.logical_and.accumulate(changes < 1e-8 * np.abs(plain).max())
         return History(resids, np.where(settled, variance, np.nan), backcast, passes)
 
-    def simulate(self, z: Array) -> tuple[Array, Array]:
-        """Returns and variances for each row of shocks, less the first `BURN_IN` periods."""
+    def paths(self, history: History, z: Array, future: Array) -> Array:
+        """Future variances, a row for each row of standardised shocks. `future` holds the regressors."""
+        if (shifts := self.shifts(future)) is None:
+            return self.model.paths(self.par, history, z)
+        return recursion.paths(self.model, self.par, history, z, shifts)
+
+    def expected(self, history: History, future: Array, left_share: float) -> Array:
+        """Expected variances of a `quadratic` model. `left_share` is E[z²; z < 0]."""
+        if (shifts := self.shifts(future)) is None:
+            return self.model.expected(self.par, history, future.shape[1], left_share)
+        return recursion.expected(self.model, self.par, history, len(shifts), left_share, shifts)
+
+    def simulate(self, z: Array, regressors: Array | None = None) -> tuple[Array, Array]:
+        """Returns and variances for each row of shocks, less the first `BURN_IN` periods.
+
+        `regressors` has a column for each period that is kept. Before those they are at their means.
+        """
+        future = np.zeros((len(self.equations.spec.all_regressors), z.shape[1]))
+        if regressors is not None:
+            future[:, :BURN_IN], future[:, BURN_IN:] = regressors.mean(axis=1, keepdims=True), regressors
         level = self.long_run_variance or 1.0
         resids = np.resize([1.0, -1.0], 32) * np.sqrt(level)
         calm = Sample(resids + self.coefs.mu, np.zeros((len(self.coefs.regressors), len(resids))))
-        # `arch` would filter these periods first, so the models that it has start as they would there.
         variance = np.full(len(resids), level)
-        variance = self.model.variance(self.par, resids, level) if self.model.in_arch(self.par) else variance
+        if self.model.in_arch(self.par) and not len(self.v):  # `arch` would filter these periods first.
+            variance = self.model.variance(self.par, resids, level)
         history = History(resids, variance, level)
         with np.errstate(all="ignore"):
-            variance = self.model.paths(self.par, history, z)
-            future = np.zeros((len(self.coefs.regressors), z.shape[1]))
+            variance = self.paths(history, z, future)
             shocks = np.sqrt(variance) * z
             returns = self.mean.continued(self.coefs, calm, resids, shocks, self.risk(variance), future)
+        if (
+            len(self.v)
+            and power_of(self.model, self.par)
+            and variance.min() < 1.001 * FLOOR * history.variance.min()
+        ):
+            raise InputError(
+                "With these values of v and of the regressors, the variance falls to zero or below."
+            )
         return returns[:, BURN_IN:], variance[:, BURN_IN:]
 
     @cached_property
@@ -99,16 +153,17 @@ class Process:
         if self.persistence >= INTEGRATED:
             return None
         with np.errstate(over="ignore"):
-            state = self.model.intercept(self.par) / np.float64(1 - self.persistence)
+            state = self.model.intercept(self.settled) / np.float64(1 - self.persistence)
             level = float(to_variance(self.model, self.par, state))
         return level if 0 < level < np.inf else None
 
     def news_impact(self, shocks: Array, level: float) -> Array:
-        return self.model.news_impact(self.par, shocks, level)
+        return self.model.news_impact(self.settled, shocks, level)
 
     def equation(self) -> str:
         """The mean and variance equations in LaTeX, with their numbers in."""
-        rows = self.mean.equation(self.mean_params), self.model.equation(self.par)
+        shifts = notation.continued([(v, f"w_{{{i},t}}") for i, v in enumerate(self.v, start=1)])
+        rows = self.mean.equation(self.mean_params), self.model.equation(self.par) + shifts
         return r"\begin{aligned} " + r" \\ ".join(rows) + r" \end{aligned}"
 
     def rugarch(self) -> tuple[str, dict[str, float]] | None:
@@ -118,4 +173,5 @@ class Process:
         # rugarch takes the premium off before the AR terms; here it is added after them.
         if model is None or dist is None or (self.mean.spec.in_mean and self.mean.spec.ar):
             return None
-        return f"{model[0]}, {dist[0]}", self.mean.rugarch(self.mean_params) | model[1] | dist[1]
+        named = self.mean.rugarch(self.mean_params) | model[1] | numbered(vxreg=self.v) | dist[1]
+        return f"{model[0]}, {dist[0]}", named

@@ -4,16 +4,20 @@ An unknown shock is stood in for by a fall and a rise, and the step is averaged 
 """
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy.signal import lfilter
 
 from volcore.inputs import Array
 
 if TYPE_CHECKING:
     from volcore.models.base import Params, VarianceModel
+
+FLOOR = 0.01  # the least that shifts can make a future variance, as a share of the lowest so far
 
 
 @dataclass(frozen=True)
@@ -78,11 +82,32 @@ def variance(model: "VarianceModel", par: "Params", resids: Array, backcast: flo
     return to_variance(model, par, found[:, 0] if model.components else found)
 
 
+def accumulated(par: "Params", shifts: Array) -> Array:
+    """What shifts of the intercept add to the state through its own memory: g = shift + Σ β g."""
+    return lfilter([1.0], np.append(1.0, -par.beta), shifts)
+
+
+def shifted_variance(
+    model: "VarianceModel", par: "Params", resids: Array, backcast: float, shifts: Array
+) -> Array:
+    """With each period's shift added to ω, for a state linear in its own past. NaN where not positive."""
+    state = to_state(model, par, model.variance(par, resids, backcast)) + accumulated(par, shifts)
+    return to_variance(model, par, np.where(state > 0, state, np.nan))
+
+
 def states(model: "VarianceModel", par: "Params", history: History) -> Array:
     """Each period's state, with a column for each part of one that has components."""
     if model.components:
         return np.array(_filter(model, par, history.resids, history.backcast))
     return to_state(model, par, history.variance)
+
+
+def retaken(model: "VarianceModel", par: "Params", history: History, periods: Array, shifts: Array) -> Array:
+    """The variance of each of these periods, had its own shift been this. NaN where not positive."""
+    lags, found = range(1, model.lags + 1), model.states(par, history)
+    shocks, earlier = ([series[periods - lag] for lag in lags] for series in (history.resids, found))
+    state = model.step(par, shocks, earlier) + shifts
+    return to_variance(model, par, np.where(state > 0, state, np.nan) if power_of(model, par) else state)
 
 
 def _latest(model: "VarianceModel", par: "Params", history: History) -> tuple[deque[Any], deque[Any]]:
@@ -91,26 +116,43 @@ def _latest(model: "VarianceModel", par: "Params", history: History) -> tuple[de
     return deque(shocks, model.lags), deque(map(tuple, found) if model.components else found, model.lags)
 
 
-def paths(model: "VarianceModel", par: "Params", history: History, z: Array) -> Array:
-    """Future variances, a row for each row of standardised shocks `z`."""
-    shocks, earlier = _latest(model, par, history)
+def _shifter(
+    model: "VarianceModel", par: "Params", history: History, shifts: Array | None
+) -> Callable[[Any, int], Any]:
+    """Adds a step's shift to its state. A negative one could otherwise take a calm path below zero."""
+    if shifts is None:
+        return lambda state, t: state
+    floor = to_state(model, par, FLOOR * np.nanmin(history.variance)) if power_of(model, par) else -np.inf
+    return lambda state, t: np.maximum(state + shifts[t], floor)
+
+
+def paths(
+    model: "VarianceModel", par: "Params", history: History, z: Array, shifts: Array | None = None
+) -> Array:
+    """Future variances, a row for each row of standardised shocks `z`. `shifts[t]` is added at step t."""
+    (shocks, earlier), shift = _latest(model, par, history), _shifter(model, par, history, shifts)
     found = np.empty(z.T.shape)
     for t, draws in enumerate(z.T):
-        earlier.appendleft(model.step(par, shocks, earlier))
+        earlier.appendleft(shift(model.step(par, shocks, earlier), t))
         found[t] = to_variance(model, par, earlier[0])
         shocks.appendleft(np.sqrt(found[t]) * draws)
     return found.T
 
 
 def expected(
-    model: "VarianceModel", par: "Params", history: History, horizon: int, left_share: float
+    model: "VarianceModel",
+    par: "Params",
+    history: History,
+    horizon: int,
+    left_share: float,
+    shifts: Array | None = None,
 ) -> Array:
     """Expected variances of a `quadratic` model. `left_share` is E[z²; z < 0]."""
     z, weights = fall_and_rise(left_share, 1 - left_share, 2)
-    shocks, earlier = _latest(model, par, history)
+    (shocks, earlier), shift = _latest(model, par, history), _shifter(model, par, history, shifts)
     found = np.empty(horizon)
     for t in range(horizon):
-        earlier.appendleft(_average(model.step(par, shocks, earlier), weights))
+        earlier.appendleft(shift(_average(model.step(par, shocks, earlier), weights), t))
         found[t] = to_variance(model, par, earlier[0])
         shocks.appendleft(np.sqrt(found[t]) * z)
     return found

@@ -7,9 +7,9 @@ from typing import Any
 
 from volcore.distributions import FAMILIES, family
 from volcore.errors import InputError
-from volcore.inputs import whole_number
+from volcore.inputs import listed, whole_number
 from volcore.models.fixed import Fixed, carried_fixed, checked_fixed, parse_fixed
-from volcore.models.options import PARTS, SWITCH, Option, Restriction
+from volcore.models.options import PARTS, SWITCH, Option, Part, Restriction
 from volcore.models.table import MODELS
 from volcore.printing import printable
 
@@ -67,19 +67,31 @@ def _arma(name: str) -> Option:
     )
 
 
-def _checked_regressors(spec: "Spec") -> tuple[str, ...]:
-    given = spec.regressors
-    names = tuple(given) if isinstance(given, list | tuple) else (given,)
-    if not all(isinstance(name, str) for name in names) or len(set(names)) < len(names):
-        raise InputError(f"regressors must be a list of different column names, not {given!r}.")
-    if len(names) > MAX_REGRESSORS:
-        raise InputError(f"A mean can have {MAX_REGRESSORS} regressors at most, not {len(names)}.")
-    return names
+def _regressors(name: str, part: Part, words: str, models: tuple[str, ...] = ()) -> Option:
+    def check(spec: "Spec") -> tuple[str, ...]:
+        given = getattr(spec, name)
+        names = tuple(given) if isinstance(given, list | tuple) else (given,)
+        if not all(isinstance(each, str) for each in names) or len(set(names)) < len(names):
+            raise InputError(f"{name} must be a list of different column names, not {given!r}.")
+        if len(names) > MAX_REGRESSORS:
+            raise InputError(f"A {part} can have {MAX_REGRESSORS} regressors at most, not {len(names)}.")
+        return names
 
+    def fewer(spec: "Spec") -> Iterator[Restriction]:
+        names = getattr(spec, name)
+        for dropped in reversed(names):
+            yield Restriction({name: tuple(each for each in names if each != dropped)})
 
-def _fewer_regressors(spec: "Spec") -> Iterator[Restriction]:
-    for dropped in reversed(spec.regressors):
-        yield Restriction({"regressors": tuple(name for name in spec.regressors if name != dropped)})
+    return Option(
+        f"Regressors in the {part}",
+        part,
+        check=check,
+        parse=lambda text: text.split(","),
+        widget="columns",
+        tag=lambda spec: f"{words} {' + '.join(getattr(spec, name))}",
+        simpler=fewer,
+        models=models,
+    )
 
 
 def _checked_decay(spec: "Spec") -> float | None:
@@ -102,12 +114,15 @@ class Spec:
         ma: Its MA order, 0 to 5.
         in_mean: Adds a risk premium on "volatility" or "variance".
         mean: "constant", or "zero" to leave μ out.
-        regressors: Columns of the `regressors` table given to `fit`, or weekday names for dummies.
+        regressors: Columns of the `regressors` table given to `fit`, or names of weekdays or months
+            for dummies.
         threshold: Estimate GJR's threshold instead of fixing it at zero.
         decay: EWMA's decay, or None to estimate it.
         stationary: Keep persistence at or below 1.
         startup: The pre-sample variance: the whole "sample"'s, or "arch"'s weighted first 75 periods.
             "laurent" also averages the first news over the sample, as in Laurent's APARCH benchmark.
+        variance_regressors: The like for the variance equation: v·x is added to ω, with no further lag.
+            GARCH, ARCH, IGARCH, GJR, TGARCH, APARCH and EGARCH take them.
         fixed: Parameters to hold at given values, by name and in the returns' unit, such as {"delta": 1}.
             They get no standard error, and criteria and tests do not count them.
 
@@ -150,15 +165,7 @@ class Spec:
         tag=lambda spec: "zero mean",
         simpler=lambda spec: [Restriction({"mean": "zero"}, seeds_search=False)],
     ).default("constant")
-    regressors: tuple[str, ...] = Option(
-        "Regressors in the mean",
-        "mean",
-        check=_checked_regressors,
-        parse=lambda text: text.split(","),
-        widget="columns",
-        tag=lambda spec: "on " + " + ".join(spec.regressors),
-        simpler=_fewer_regressors,
-    ).default(())
+    regressors: tuple[str, ...] = _regressors("regressors", "mean", "on").default(())
     threshold: bool = Option(
         "Estimate the threshold",
         "variance",
@@ -188,6 +195,12 @@ class Spec:
         {"sample": "Whole sample, as in R", "arch": "First 75 periods, as in arch", "laurent": "Laurent's"},
         tag=lambda spec: f"{spec.startup} start-up",
     ).default("sample")
+    variance_regressors: tuple[str, ...] = _regressors(
+        "variance_regressors",
+        "variance",
+        "variance on",
+        models=tuple(key for key, model in MODELS.items() if model.takes_regressors),
+    ).default(())
     fixed: Mapping[str, float] = Option(
         "Fix parameters",
         "parameters",
@@ -202,13 +215,18 @@ class Spec:
         for name, option in OPTIONS.items():
             object.__setattr__(self, name, value := option.checked(self, name))
             if option.models and self.model not in option.models and value != getattr(Spec, name):
-                owners = " and ".join(MODELS[key].label for key in option.models)
+                owners = listed([MODELS[key].label for key in option.models], most=None)
                 raise InputError(f"{name} applies to {owners} only, not to {MODELS[self.model].label}.")
 
     def _tags(self, *parts: str) -> str:
         """The words for the options that are not at their defaults."""
         changed = [OPTIONS[name] for name in sorted(self.choices(), key=lambda name: name != "mean")]
         return ", ".join(filter(None, (option.tag(self) for option in changed if option.part in parts)))
+
+    @property
+    def all_regressors(self) -> tuple[str, ...]:
+        """The mean's regressors, then the variance's. One that is in both comes twice."""
+        return self.regressors + self.variance_regressors
 
     @property
     def mean_label(self) -> str:
