@@ -10,6 +10,7 @@ from volcore.estimation.result import Fit
 from volcore.estimation.search import Search
 from volcore.inputs import as_returns
 from volcore.models import Equations, Spec
+from volcore.models.mean import Sample
 from volcore.models.regressors import as_table, check_independent, design, with_regressors
 from volcore.models.spec import as_spec
 
@@ -37,13 +38,14 @@ class Estimator:
         """`previous` is the same spec's fit on a neighbouring sample, to start from."""
         search = self._search
         check_size(spec, len(self.returns))
-        if spec.regressors:
-            rows = design(spec.regressors, self.returns.index, self.table)
-            check_independent(spec, rows, search.returns)
-            search.regressors.update(zip(spec.regressors, rows, strict=True))
+        rows = design(spec.all_regressors, self.returns.index, self.table)
+        if spec.all_regressors:
+            check_independent(spec, rows, self.returns)
+            search.regressors.update(zip(spec.all_regressors, rows, strict=True))
         optimum = search.refit(previous.process, previous._optimum.basis) if previous else search.best(spec)
         loglik = optimum.loglik - len(self.returns) * np.log(search.scale)
-        return Fit(spec, float(loglik), self.returns, self.table, optimum, search.likelihood(spec))
+        sample = Sample(self.returns.to_numpy(), rows)
+        return Fit(spec, float(loglik), self.returns, self.table, optimum, search.likelihood(spec), sample)
 
 
 def fit(
@@ -54,8 +56,9 @@ def fit(
     Args:
         returns: One series of at least 30, oldest first, dated or not, and in any unit.
         spec: The model, or the name of one with normal errors and a constant mean.
-        regressors: The columns that `spec.regressors` names, indexed like the returns, or an array with a
-            row for each, whose columns are "0", "1", ... If it names none, all are used.
+        regressors: The columns that the spec names for its mean and variance, indexed like the returns, or
+            an array with a row for each, whose columns are "0", "1", ... If it names none, the mean uses
+            all. Forecasts use later rows as far as `attrs["known_ahead"]` allows: periods by column name.
 
     Returns:
         The fit, in the unit of the returns. A failed fit is returned, not raised, so check its `status`.

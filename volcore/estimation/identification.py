@@ -8,12 +8,11 @@ from scipy.optimize import minimize_scalar
 from scipy.special import chdtri, ndtr
 
 from volcore.cautions import WHOLE_SAMPLE, Caution, Remedy
-from volcore.estimation.likelihood import Likelihood
 from volcore.estimation.optimiser import Optimum
 from volcore.estimation.search import Search
 from volcore.inputs import Array
-from volcore.models import Process
-from volcore.models.mean import close_roots
+from volcore.models import Equations, Process
+from volcore.models.mean import Sample, close_roots
 from volcore.models.recursion import History, power_of
 
 # Strict, since searching over a memory that is not identified makes χ² too lenient.
@@ -25,6 +24,15 @@ CUSP = 1e-5  # a standardised residual this small is no accident
 class Unidentified(NamedTuple):
     caution: Caution
     names: list[str]  # the parameters that get no p-value
+
+
+def _beyond_regressors(history: History, rows: Array) -> History:
+    """Without the part of ln σ² that the variance's regressors explain, which is no clustering."""
+    if not len(rows):
+        return history
+    centred = (rows.T - rows.mean(axis=1)) / rows.std(axis=1).clip(1e-300)
+    factor = np.exp(centred @ np.linalg.lstsq(centred, np.log(history.variance))[0])
+    return replace(history, resids=history.resids / np.sqrt(factor), variance=history.variance / factor)
 
 
 def _gain(process: Process, history: History) -> float:
@@ -53,12 +61,13 @@ def _ranks_cluster(resids: Array) -> bool:
     return bool(ndtr(-max(scores[0], scores.sum() / np.sqrt(10)) * np.sqrt(len(resids))) < CLUSTERING_LEVEL)
 
 
-def no_clustering(process: Process, history: History) -> Unidentified | None:
+def no_clustering(process: Process, sample: Sample, history: History) -> Unidentified | None:
     """If shocks do not move volatility, any memory fits as well as any other."""
     equations, model = process.equations, process.model
     free = [name for name in model.names if name not in equations.fixed]
     if not set(free) - {"omega"}:
         return None
+    history = _beyond_regressors(history, process.variance_rows(sample.regressors))
     needed, gain = chdtri(max(len(free) - 1, 1), CLUSTERING_LEVEL) / 2, _gain(process, history)
     # Tails heavier than the errors allow for inflate a likelihood ratio.
     z = history.resids / np.sqrt(history.variance)
@@ -71,8 +80,9 @@ def no_clustering(process: Process, history: History) -> Unidentified | None:
         return None
     names = [] if equations.spec.model == "arch" else free  # It has no memory to be unidentified.
     names += ["mu", "risk_premium"] * bool(equations.spec.in_mean)
+    rival = "a variance that only the regressors move" if len(process.v) else "a constant variance"
     text = (
-        f"{equations.spec} finds no clear volatility clustering: a constant variance fits about as well. So "
+        f"{equations.spec} finds no clear volatility clustering: {rival} fits about as well. So "
         "its persistence, half-life and long-run level are not identified"
         f"{', and its variance terms get no p-value' if names else ''}. Try a longer period or a higher "
         "frequency, and check the data for bad prices."
@@ -80,16 +90,15 @@ def no_clustering(process: Process, history: History) -> Unidentified | None:
     return Unidentified(Caution(text, "no_clustering", WHOLE_SAMPLE), names)
 
 
-def cancelling_roots(likelihood: Likelihood, optimum: Optimum) -> Unidentified | None:
+def cancelling_roots(equations: Equations, sample: Sample, optimum: Optimum) -> Unidentified | None:
     """An AR and an MA root that are equal drop out, whatever their value. BIC judges near ones."""
-    equations, sample = likelihood.equations, likelihood.sample
     spec, mean = equations.spec, equations.mean
     names = mean.names[mean.ar_at : mean.ma_at + spec.ma]
     if not (spec.ar and spec.ma) or equations.fixed.keys() & set(names):
         return None
     coefs, n = mean.split(optimum.params[: equations.model_at]), len(sample.returns)
-    regressors = dict(zip(spec.regressors, sample.regressors, strict=True))
-    search = Search(sample.returns * likelihood.scale, regressors)
+    regressors = dict(zip(spec.all_regressors, sample.regressors, strict=True))
+    search = Search(sample.returns, regressors)
     for pairs in range(close_roots(coefs.ar, coefs.ma), 0, -1):
         ar, ma = spec.ar - pairs, spec.ma - pairs
         if optimum.loglik - search.best(replace(spec, ar=ar, ma=ma)).loglik < pairs * np.log(n):

@@ -1,8 +1,9 @@
 """Standard errors and information criteria."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -64,10 +65,12 @@ class Curvature:
         self.likelihood, self.region = point.likelihood, Region(point.likelihood)
         region = self.region
         self.x = region.to_search(point.params)
-        blocked = np.vstack([region.equations.held, *(limit.normal for limit in limits)])
+        axes = np.eye(len(self.x))
+        blocked = np.vstack(
+            [region.equations.held, axes[sparse.untestable], *(each.normal for each in limits)]
+        )
         # Parameters that no limit touches keep their own axes, which `hessian` relies on.
         tied = np.abs(blocked).sum(axis=0) > 0
-        axes = np.eye(len(self.x))
         joint = axes[:, tied] @ null_space(blocked[:, tied], rcond=1e-9) if tied.any() else axes[:, :0]
         directions = np.hstack([axes[:, ~tied], np.where(np.abs(joint) < 1e-10, 0, joint)])
         self.set_apart = sparse.covariance() * apart
@@ -125,6 +128,14 @@ class Inference:
         self.equations = likelihood.equations
         self._curvatures: dict[bool, Curvature] = {}
 
+    def with_omega_free(self) -> "Inference":
+        """As if ω had no limit. Held at zero, it would make a ratio of two levels look certain."""
+        at = self.equations.names.index("omega")
+        limits = [each for each in self.optimum.limits if not (each.kind == "lower" and each.normal[at])]
+        if len(limits) == len(self.optimum.limits):
+            return self
+        return Inference(self.likelihood, replace(self.optimum, limits=limits), self.usable)
+
     @cached_property
     def sparse(self) -> Sparse:
         return sparse_coefficients(self.likelihood, self.optimum.params)
@@ -168,8 +179,20 @@ class Inference:
         )
         tried = (self.optimum.params + sign * move for move in moves for sign in (1, -1))
         allowed = (self.likelihood.with_fixed(params) for params in tried if region.contains(params))
+        if self.equations.v_names:  # No limit says which values of v keep every variance positive.
+            allowed = (params for params in allowed if self._possible(params))
         found = [self.likelihood.in_unit(params) for params in islice(allowed, DRAWN_ESTIMATES)]
         return found if len(found) >= DRAWN_ESTIMATES / 4 else []
+
+    @np.errstate(all="ignore")
+    def _possible(self, params: Array) -> bool:
+        return self.likelihood.at(params).loglik > -np.inf
+
+    def slopes(self, function: Callable[[Process], Array]) -> Array:
+        """Of a function of the fitted process, as `std_errors` takes them: a row for each parameter."""
+        # Steps are taken in the scaled parameters, whose sizes are known.
+        moves = differences(lambda params: function(self.likelihood.in_unit(params)), self.optimum.params)
+        return np.linalg.solve(self._to_unit, moves).astype(float)
 
     def table(self, process: Process, kind: str, naming: str, unidentified: list[str]) -> pd.DataFrame:
         equations = self.equations
@@ -179,13 +202,7 @@ class Inference:
             moved_by = np.eye(len(fixed), dtype=bool)
             estimates, errors = pd.Series(process.params, equations.names), self.std_errors(kind)
         elif naming == "rugarch" and (theirs := process.rugarch()):
-
-            def translated(params: Array) -> Array:
-                process = self.likelihood.in_unit(params)
-                return np.array(list((process.rugarch() or theirs)[1].values()))
-
-            # Steps are taken in the scaled parameters, whose sizes are known.
-            jacobian: Any = np.linalg.solve(self._to_unit, differences(translated, self.optimum.params))
+            jacobian = self.slopes(lambda moved: np.array(list((moved.rugarch() or theirs)[1].values())))
             estimates, errors = pd.Series(theirs[1]), self.std_errors(kind, jacobian)
             sizes = np.abs(jacobian * np.diag(self._to_unit)[:, None])
             moved_by = sizes > 1e-7 * sizes.max(axis=0)
@@ -207,7 +224,7 @@ class Inference:
     def free_scores(self) -> pd.DataFrame:
         """Each observation's scores, with a column for each parameter that is free and not sparse."""
         equations = self.equations
-        free = ~on_bound(equations, self.optimum.limits) & ~self.sparse.which
+        free = ~on_bound(equations, self.optimum.limits) & ~self.sparse.which & ~self.sparse.untestable
         scores = np.linalg.inv(self._to_unit) @ self.likelihood.at(self.optimum.params).scores
         for row in equations.held:  # A held sum leaves one parameter fewer, which the rest move.
             *others, last = np.flatnonzero(row)

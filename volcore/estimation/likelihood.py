@@ -21,10 +21,12 @@ PASSES_AN_EVALUATION = 8  # a risk premium takes many passes of the filter; this
 
 
 class Likelihood:
-    """`sample` holds the returns divided by `scale`, and parameters are for those."""
+    """Parameters are for `sample`: returns divided by `scale`, and the variance's regressors by `sizes`."""
 
-    def __init__(self, equations: Equations, sample: Sample, scale: float = 1.0) -> None:
-        self.equations, self.sample, self.scale = equations, sample, scale
+    def __init__(
+        self, equations: Equations, sample: Sample, scale: float = 1.0, sizes: Array | float = 1.0
+    ) -> None:
+        self.equations, self.sample, self.scale, self.sizes = equations, sample, scale, sizes
         self.backcast = fixed_backcast(equations, sample)
         self.evaluations = 0.0
 
@@ -34,7 +36,11 @@ class Likelihood:
         return point
 
     def in_unit(self, params: Array) -> Process:
-        return Process(self.equations, params).rescaled(self.scale)
+        return Process(self.equations, params).rescaled(self.scale, self.sizes)
+
+    def scaled(self, process: Process) -> Array:
+        """Undoes `in_unit`."""
+        return process.rescaled(1 / self.scale, 1 / self.sizes).params
 
     def with_fixed(self, params: Array) -> Array:
         """Fixed values are in the returns' own unit, so they are scaled on the way in."""
@@ -43,7 +49,7 @@ class Likelihood:
             return params
         named = zip(equations.names, params, strict=True)
         unscaled = Process(equations, np.array([equations.fixed.get(name, value) for name, value in named]))
-        return np.where(equations.is_fixed, unscaled.rescaled(1 / self.scale).params, params)
+        return np.where(equations.is_fixed, self.scaled(unscaled), params)
 
 
 def fixed_backcast(equations: Equations, sample: Sample) -> float | None:
@@ -97,7 +103,11 @@ class Point:
 
     @cached_property
     def derivatives(self) -> Derivatives | None:
-        return self.process.model.derivatives(self.process.par, self.history)
+        process = self.process
+        found = process.model.derivatives(process.par, self.history)
+        if found and len(process.v):
+            return found.with_regressors(process.variance_rows(self.likelihood.sample.regressors))
+        return found
 
     @cached_property
     def _plain_moves(self) -> tuple[Array, Array]:
@@ -114,7 +124,7 @@ class Point:
                 process.model, process.par, resids, self.history.backcast
             )
             backcast[: equations.model_at] = np.einsum("it,t->i", by_mean, by_resids)
-            backcast[equations.model_at : equations.shape_at] = by_params
+            backcast[equations.model_at : equations.v_at] = by_params
         return by_mean, backcast
 
     @cached_property

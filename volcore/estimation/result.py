@@ -12,6 +12,7 @@ from arch.univariate.base import ARCHModelFixedResult
 from volcore.cautions import Caution
 from volcore.errors import InputError
 from volcore.estimation import identification, verdict
+from volcore.estimation.effects import variance_effects
 from volcore.estimation.inference import Inference, information_criteria
 from volcore.estimation.likelihood import Likelihood, fixed_backcast
 from volcore.estimation.optimiser import Optimum
@@ -19,7 +20,8 @@ from volcore.estimation.to_arch import to_arch
 from volcore.forecasting import Forecast, Forecaster, Origin, future_regressors
 from volcore.forecasting.forecaster import given_returns, path_count
 from volcore.forecasting.future import omitted_risk
-from volcore.inputs import Array, as_returns, positive_number, sample_warnings
+from volcore.forecasting.paths import MAX_HORIZON
+from volcore.inputs import Array, as_returns, positive_number, sample_warnings, whole_number
 from volcore.models import Equations, Process, Spec
 from volcore.models.mean import Sample
 from volcore.models.recursion import History
@@ -58,6 +60,7 @@ class Fit:
     regressors: pd.DataFrame | None
     _optimum: Optimum
     _likelihood: Likelihood
+    _sample: Sample  # in its own units
 
     @cached_property
     def process(self) -> Process:
@@ -69,11 +72,12 @@ class Fit:
         if process.has_cusps and "mu" in equations.names:
             on_cusp = self.returns[self._likelihood.sample.returns == scaled[0]]
             exact = dict(zip(["mu"], on_cusp, strict=False)) | exact
-        return Process(equations, equations.with_values(process.params, exact)) if exact else process
+        process = Process(equations, equations.with_values(process.params, exact)) if exact else process
+        return process.around(self._sample.regressors)
 
     @cached_property
     def _origin(self) -> Origin:
-        sample = Sample(self.returns.to_numpy(), self._likelihood.sample.regressors)
+        sample = self._sample
         with np.errstate(all="ignore"):
             history = self.process.filter(sample, fixed_backcast(self.process.equations, sample))
         return Origin(self.process, sample, history)
@@ -123,18 +127,20 @@ class Fit:
     @cached_property
     def _failure(self) -> Caution | None:
         with np.errstate(all="ignore"):
-            return verdict.failure(self._optimum, self.process, self._history, self.returns)
+            return verdict.failure(self._optimum, self._origin, self.returns)
 
     @cached_property
     @np.errstate(all="ignore")
     def _no_clustering(self) -> identification.Unidentified | None:
-        return None if self._failure else identification.no_clustering(self.process, self._history)
+        return (
+            None if self._failure else identification.no_clustering(self.process, self._sample, self._history)
+        )
 
     @cached_property
     def _unidentified(self) -> list[identification.Unidentified]:
         if self._failure:
             return []
-        roots = identification.cancelling_roots(self._likelihood, self._optimum)
+        roots = identification.cancelling_roots(self.process.equations, self._sample, self._optimum)
         cusp = identification.mean_on_cusp(self.process, self._history)
         return [*filter(None, [self._no_clustering, roots, cusp])]
 
@@ -158,6 +164,7 @@ class Fit:
         found = [
             *(each.caution for each in self._unidentified),
             verdict.few_observations(self.process, self._inference.sparse),
+            verdict.untestable(self.process, self._inference.sparse),
             *verdict.limit_warnings(self.process, self._optimum.limits),
             verdict.stray_long_run(self.process, self._history),
             omitted_risk(self._origin, self.regressors),
@@ -193,7 +200,7 @@ class Fit:
 
     @property
     def long_run_volatility(self) -> float | None:
-        """The level that volatility returns to. None when persistence is 1 or more."""
+        """The level that volatility returns to, with regressors at their means. None if there is none."""
         level = self.process.long_run_variance
         return None if level is None else float(np.sqrt(level))
 
@@ -241,6 +248,31 @@ class Fit:
             skewed_errors=not equations.family.symmetric,
         )
 
+    def variance_effects(self, kind: str = "robust") -> pd.DataFrame:
+        """What each of the variance's regressors does to volatility, with the others at their means.
+
+        Args:
+            kind: Of standard error: "robust", "classic" or "opg".
+
+        Returns:
+            A row a regressor. `effect` is the percent by which volatility is higher, `lower` and `upper` are
+            its 95% interval, and `p` tests it against zero. Those three are NaN where there is no valid
+            test. `basis` says what is compared: "while on", a dummy's periods with the other periods;
+            "lasting rise", the long run after a rise of `size`, which is one standard deviation; or, where
+            there is no long-run level, "first period", the period in which it rises by `size`.
+
+        Example:
+            >>> import volcore as vc
+            >>> r = vc.example("sp500").returns()
+            >>> crisis = r.index.to_series().between("2008-09-15", "2009-03-31").rename("crisis")
+            >>> fit = vc.fit(r, vc.Spec("egarch", variance_regressors=["crisis"]), regressors=crisis)
+            >>> fit.variance_effects().loc["crisis", "basis"]
+            'while on'
+        """
+        if self._failure:
+            raise InputError(f"A failed fit has no effects to measure. {self._failure}")
+        return variance_effects(self._origin, self._inference, kind)
+
     def news_impact(self, shocks: Any, volatility: float | None = None) -> pd.Series:
         """How today's shock moves the next period's variance.
 
@@ -281,7 +313,8 @@ class Fit:
             draws: Take shocks from the fitted "distribution" or from the "residuals".
             seed: Of the simulation.
             next_return: Suppose that the first step's return is this.
-            regressors: Future values by name, one number or one a step. The `notes` say what was assumed.
+            regressors: Future values by name: one number, one a step, or one for each return of the
+                scenario. The `notes` say what was assumed for the rest.
             scenario: Suppose that the first steps' returns are these.
             estimation_error: Let the fans, VaR and ES allow for error in the estimates too.
 
@@ -293,11 +326,12 @@ class Fit:
             >>> vc.fit(vc.example("dem2gbp").returns()).forecast(2).volatility.round(3).tolist()
             [0.383, 0.39]
         """
+        horizon = whole_number("The horizon", horizon, 1, MAX_HORIZON)
+        given = given_returns(next_return, scenario, horizon)
         future, notes = future_regressors(
-            self._origin, self.returns.index, self.regressors, horizon, regressors
+            self._origin, self.returns.index, self.regressors, horizon, regressors, len(given)
         )
         notes = [self._failure, *notes] if self._failure else notes
-        given = given_returns(next_return, scenario, horizon)
         forecaster = Forecaster(self._origin, future, given, path_count(paths, horizon), draws, seed)
         others = self._inference.other_estimates(seed) if estimation_error and self.num_params else []
         if estimation_error and self.num_params and not others:
@@ -327,16 +361,17 @@ class Fit:
         series = as_returns(returns)
         table = self.regressors if regressors is None else as_table(regressors, series.index)
         unlabelled = regressors is None and not isinstance(returns, pd.Series | pd.DataFrame)
-        if unlabelled and table is not None and any(name in table for name in self.spec.regressors):
+        if unlabelled and table is not None and any(name in table for name in self.spec.all_regressors):
             raise InputError("These returns have no labels to find their regressors by. Give regressors too.")
-        sample = Sample(series.to_numpy(), design(self.spec.regressors, series.index, table))
+        sample = Sample(series.to_numpy(), design(self.spec.all_regressors, series.index, table))
         likelihood = Likelihood(Equations(self.spec, fixed=self.params.to_dict()), sample)
         with np.errstate(all="ignore"):
             loglik = likelihood.at(self.process.params).loglik
         if loglik == -np.inf:
-            raise InputError("These returns are impossible under this fit. Are they in the same unit?")
+            why = " Do its regressors take the variance below zero?" * bool(self.spec.variance_regressors)
+            raise InputError(f"These returns are impossible under this fit. Are they in the same unit?{why}")
         optimum = Optimum(self.process.params, loglik, converged=True, limits=[])
-        return Fit(self.spec, loglik, series, table, optimum, likelihood)
+        return Fit(self.spec, loglik, series, table, optimum, likelihood, sample)
 
     def to_arch(self) -> ARCHModelFixedResult:
         """`arch`'s own result for these parameters, with this fit's start-up.
@@ -346,7 +381,7 @@ class Fit:
 
         Raises:
             InputError: If the fit failed, or `arch` lacks the model: component GARCH, Beta-t-EGARCH, GJR
-                with a threshold, MA terms, or AR terms beside regressors.
+                with a threshold, MA terms, AR terms beside regressors, or regressors in the variance.
 
         Example:
             >>> import volcore as vc

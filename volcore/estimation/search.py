@@ -50,8 +50,14 @@ class Search:
         self._found: dict[Spec, list[Optimum]] = {}
 
     def likelihood(self, spec: Spec) -> Likelihood:
-        rows = np.array([self.regressors[name] for name in spec.regressors]).reshape(-1, len(self.returns))
-        return Likelihood(Equations(spec), Sample(self.returns, rows), self.scale)
+        rows = np.array([self.regressors[name] for name in spec.all_regressors]).reshape(
+            -1, len(self.returns)
+        )
+        sizes = np.abs(rows[len(spec.regressors) :]).max(
+            axis=1
+        )  # Volume in shares must suit the optimiser too.
+        rows[len(spec.regressors) :] /= sizes[:, None]
+        return Likelihood(Equations(spec), Sample(self.returns, rows), self.scale, sizes)
 
     def best(self, spec: Spec) -> Optimum:
         return self._optima(spec)[0]
@@ -74,7 +80,7 @@ class Search:
         spec = previous.equations.spec
         optimiser = Optimiser(self.likelihood(spec), coarse=True)
         with np.errstate(all="ignore"):
-            params = previous.rescaled(1 / self.scale).params
+            params = optimiser.likelihood.scaled(previous)
             start = optimiser.likelihood.at(optimiser.region.to_params(optimiser.region.to_search(params)))
             if optimiser.region.allows(start):
                 optimiser.maximise(start, optimiser.newton_basis(start) if basis is None else basis)
@@ -86,7 +92,7 @@ class Search:
         likelihood, equations = optimiser.likelihood, optimiser.likelihood.equations
         means, shapes = equations.mean.starts(likelihood.sample), equations.family.starts
         usual, *spread = (
-            np.concatenate([means[0], model, shapes[i % len(shapes)]])
+            equations.joined(means[0], model, shapes[i % len(shapes)])
             for i, model in enumerate(equations.model.starts())
         )
         if equations.fixed and not equations.estimated:
@@ -136,7 +142,9 @@ class Search:
         if spec.fixed:
             yield self.best(replace(spec, fixed={})).params
         lags = max(spec.p - 1, 0) + max(spec.q - 1, 0) + spec.ar + spec.ma
-        if lags + bool(spec.in_mean) + len(spec.regressors) > FULL_NESTING:
+        if spec.variance_regressors:  # That one has been through all the others.
+            cases = [spec.changed(variance_regressors=())]
+        elif lags + bool(spec.in_mean) + len(spec.regressors) > FULL_NESTING:
             cases = [case for case in cases if case.dist == spec.dist and case.model == spec.model]
             cases = sorted(cases, key=lambda case: case.ma)[:1]
             if spec.regressors:  # Dropping many one by one would cost a fit each.

@@ -1,7 +1,8 @@
-"""Coefficients of the mean whose evidence rests on a few observations, such as an event dummy's.
+"""Coefficients whose evidence rests on a few observations, such as an event dummy's.
 
-The fit makes those residuals about zero, so their scores say nothing of how far the estimate could have been
-off. The fitted volatility on those dates does, as in weighted least squares.
+In the mean, the fit makes those residuals about zero, so their scores say nothing of how far the estimate
+could have been off. The fitted volatility on those dates does, as in weighted least squares. In the variance
+nothing does, so there is no test.
 """
 
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ class Sparse:
     effective: Array  # observations: k for a dummy of k like days, and infinite outside the regression
     information: Array  # of weighted least squares, X′X with each observation divided by its σ
     p_values: Array
+    untestable: np.ndarray  # the variance's regressors that stand out in too few periods
 
     @property
     def which(self) -> np.ndarray:
@@ -37,6 +39,11 @@ class Sparse:
         """These columns, less what the sparse coefficients would absorb. Their own become zero."""
         found = directions - self.covariance() @ self.information @ directions
         return np.where(directions[self.which].any(axis=0), 0, found)
+
+
+def unusual_periods(row: Array) -> int:
+    """How many differ from the middle value: for a dummy, the fewer of those that are on and off."""
+    return int((row != np.partition(row, len(row) // 2)[len(row) // 2]).sum())
 
 
 def sparse_coefficients(likelihood: Likelihood, params: Array) -> Sparse:
@@ -59,7 +66,11 @@ def sparse_coefficients(likelihood: Likelihood, params: Array) -> Sparse:
         statistics = (params[at] + weights @ point.z) / np.sqrt(variances)
         excess_kurtosis = np.mean(point.z**4) / np.mean(point.z**2) ** 2 - 3
         p_values[at] = _two_sided(statistics, excess_kurtosis / effective[at])
-    return Sparse(effective, information, p_values)
+    untestable = np.zeros(count, dtype=bool)
+    untestable[equations.v_at : equations.shape_at] = [
+        unusual_periods(row) < FEW for row in likelihood.sample.regressors[len(equations.spec.regressors) :]
+    ]
+    return Sparse(effective, information, p_values, untestable & ~equations.is_fixed)
 
 
 def _two_sided(statistics: Array, excess_kurtosis: Array) -> Array:

@@ -13,23 +13,22 @@ SHARP = 0.5  # a δ below which the cusps, not the clustering, may decide the fi
 
 
 def embedded(equations: Equations, nested: Process) -> Array:
-    """The parameters at which `equations` equal one of their special cases."""
+    """The parameters at which `equations` equal a special case, which has no variance regressors."""
     mean, shape = dict(zip(nested.mean.names, nested.mean_params, strict=True)), nested.dist.shape
-    return np.concatenate(
-        [
-            [mean.get(name, 0.0) for name in equations.mean.names],
-            equations.model.embed(nested.model, nested.par),
-            shape if nested.dist.family is equations.family else equations.family.embed(shape),
-        ]
+    return equations.joined(
+        np.array([mean.get(name, 0.0) for name in equations.mean.names]),
+        equations.model.embed(nested.model, nested.par),
+        shape if nested.dist.family is equations.family else equations.family.embed(shape),
     )
 
 
 def with_dynamics(equations: Equations, optimum: Optimum, start: Array) -> Array:
     """The start's dynamics, with the optimum's mean, tails and typical volatility."""
-    params, dynamics = optimum.params.copy(), slice(equations.model_at, equations.shape_at)
     scaled = equations.model.rescale(Process(equations, start).par, optimum.level)
-    params[dynamics] = scaled.clip(*np.array(equations.bounds)[dynamics].T)
-    return params
+    scaled = scaled.clip(*np.array(equations.bounds)[equations.model_at : equations.v_at].T)
+    return equations.joined(
+        optimum.params[: equations.model_at], scaled, optimum.params[equations.shape_at :]
+    )
 
 
 def _reach(likelihood: Likelihood) -> float:

@@ -20,6 +20,8 @@ def to_arch(origin: Origin, returns: pd.Series) -> ARCHModelFixedResult:
     if spec.ma or (spec.ar and spec.regressors):
         missing = "MA terms" if spec.ma else "regression with AR errors"
         raise InputError(f"arch has no {missing}, so {spec} cannot be given to it.")
+    if spec.variance_regressors:
+        raise InputError(f"arch has no regressors in the variance, so {spec} cannot be given to it.")
     volatility, variance_params = variance
     fix_backcast(volatility, origin.history.backcast)  # so that its numbers are the fit's
     distribution = process.dist.family.to_arch()

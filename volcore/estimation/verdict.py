@@ -3,17 +3,29 @@
 import numpy as np
 import pandas as pd
 
-from volcore.cautions import GARCH, GJR, NO_REGRESSORS, NORMAL_ERRORS, UNRESTRICTED, WEEKLY, Caution, Remedy
+from volcore.cautions import (
+    GARCH,
+    GJR,
+    NO_REGRESSORS,
+    NO_VARIANCE_REGRESSORS,
+    NORMAL_ERRORS,
+    UNRESTRICTED,
+    WEEKLY,
+    Caution,
+    Remedy,
+)
 from volcore.estimation.optimiser import Optimum
 from volcore.estimation.region import Limit
 from volcore.estimation.sparse import FEW, Sparse
-from volcore.inputs import listed
+from volcore.forecasting import Origin
+from volcore.inputs import listed, place
 from volcore.models import Process
 from volcore.models.base import INTEGRATED
 from volcore.models.recursion import History
 from volcore.stale import collapse_cause
 
 BARELY_A_VARIANCE = 2.1  # a moment that such tails lack
+EMPTIED = 1e-3  # of the usual variance
 _CURVED = {
     "stationarity": Caution(
         "Persistence is at its limit of 1, so shocks never fade and there is no long-run volatility. A break "
@@ -47,13 +59,36 @@ NO_ESTIMATION_ERROR = Caution(
 )
 
 
-def failure(optimum: Optimum, process: Process, history: History, returns: pd.Series) -> Caution | None:
+def _emptied(origin: Origin, index: pd.Index) -> Caution | None:
+    """A regressor can take one period's variance to zero, while the mean moves to that period's return."""
+    process, variance = origin.process, origin.history.variance
+    at = np.nan_to_num(variance).argmin()
+    rows = process.variance_rows(origin.sample.regressors)
+    if not len(rows) or variance[at] > EMPTIED * np.nanmedian(variance):
+        return None
+    pulls = process.v * (rows[:, at] - np.median(rows, axis=1))
+    if not pulls.min() < 0:
+        return None
+    return Caution(
+        f"The regressor {process.equations.spec.variance_regressors[pulls.argmin()]!r} takes the variance at "
+        f"{place(index[at])} to zero, where the likelihood has no maximum, so these numbers should not be "
+        "used. That return is close to the mean: it shows no rise in volatility. Use an event that covers "
+        "more periods, or drop it.",
+        "collapsed",
+        NO_VARIANCE_REGRESSORS,
+    )
+
+
+def failure(optimum: Optimum, origin: Origin, returns: pd.Series) -> Caution | None:
     """Why the fit is unusable, if it is."""
+    process, history = origin.process, origin.history
+    if not optimum.converged and (emptied := _emptied(origin, returns.index)):
+        return emptied
     if optimum.collapsed:
         return collapse_cause(returns, history.variance)
     if not optimum.converged:
         return _NOT_CONVERGED
-    return process.model.defect(process.par, history)
+    return process.model.defect(process.settled, history)
 
 
 def stray_long_run(process: Process, history: History) -> Caution | None:
@@ -101,6 +136,18 @@ def few_observations(process: Process, sparse: Sparse) -> Caution | None:
     )
 
 
+def untestable(process: Process, sparse: Sparse) -> Caution | None:
+    if not sparse.untestable.any():
+        return None
+    symbols = listed(np.array(process.equations.symbols)[sparse.untestable])
+    return Caution(
+        f"The evidence on {symbols} rests on under {FEW} observations, too few to measure a variance by, so "
+        "there is no standard error, interval or p-value. An event that covers more periods would have them.",
+        "few_observations",
+        NO_VARIANCE_REGRESSORS,
+    )
+
+
 def limit_warnings(process: Process, limits: list[Limit]) -> list[Caution]:
     equations = process.equations
     found = [_CURVED.get(limit.kind) or _linear_warning(process, limit) for limit in limits]
@@ -132,6 +179,9 @@ def _linear_warning(process: Process, limit: Limit) -> Caution:
     at = int(involved[0])
     name, shown = equations.names[at], round(process.params[at], 4)
     opening = f"{symbols} is at its limit of {shown:g}, and gets no p-value."
+    if name == "omega" and len(process.v) and process.long_run_variance:
+        advice = "The fit is usable: the regressors carry the level of volatility in its place."
+        return Caution(f"{opening} {advice}", "harmless_bound")
     if name in ("omega", *equations.model.profiled):
         opening = f"{symbols} is at the end of its range, and gets no p-value."
         advice = "The long-run level means little here: try a longer sample or a simpler model."
