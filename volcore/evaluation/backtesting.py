@@ -16,12 +16,11 @@ from volcore.estimation.estimator import check_size
 from volcore.evaluation.contestants import AVERAGE, HarForecaster, averaged, har_forms
 from volcore.evaluation.grid import as_specs
 from volcore.evaluation.proxy import sums, variance_proxy
-from volcore.evaluation.rolling import RollingForecaster, Window
+from volcore.evaluation.rolling import RollingForecaster, Window, regressor_notes
 from volcore.evaluation.scorecard import Backtest, level_suffix
 from volcore.forecasting.fans import check_level, sign_of
 from volcore.inputs import (
     MIN_OBSERVATIONS,
-    WEEKDAYS,
     Array,
     as_list,
     as_returns,
@@ -31,7 +30,7 @@ from volcore.inputs import (
     whole_number,
 )
 from volcore.models import Equations, Spec
-from volcore.models.regressors import as_table, check_independent, design, is_weekday, with_regressors
+from volcore.models.regressors import CALENDAR, as_table, is_calendar, with_regressors
 from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work
 
 RISKMETRICS = Spec("ewma", mean="zero")
@@ -223,11 +222,11 @@ def backtest(
         raise InputError("An average needs two models or more. Add another.", "average")
     check_count((len(chosen) + len(forms)) * len(windows), max_fits, "backtest")
     training = slice(windows[0].start, windows[0].stop)
+    assumptions: list[Caution] = []
     for spec in chosen:
         check_size(spec, training.stop - training.start)
-        if spec.regressors:
-            rows = design(spec.regressors, series.index, table)
-            check_independent(spec, rows[:, training], series.to_numpy()[training])
+        if spec.all_regressors:
+            assumptions += regressor_notes(spec, series, table, training, horizon)
     summed = horizon if cumulative else 1
     yardstick, gaps = variance_proxy(series, windows[0], summed, high_low, proxy)
     members = [spec.label for spec in chosen]
@@ -260,8 +259,8 @@ def backtest(
     }
     baselines = {"ewma": RISKMETRICS.label, "rolling": rolling}
     doubts, aliases = _doubts(series, training), baselines | aliases
-    doubts += [*lost, *gaps, *har_notes]
-    calendar = frozenset(name for name in WEEKDAYS if is_weekday(name, table))
+    doubts += [*dict.fromkeys(assumptions), *lost, *gaps, *har_notes]
+    calendar = frozenset(name for name in CALENDAR if is_calendar(name, table))
     return Backtest(
         tuple(chosen),
         yardstick,

@@ -186,9 +186,9 @@ def _doubts(fit: Fit) -> Column:
 def _meanings(fits: list[Fit]) -> list[str]:
     """Papers put like-named parameters on one row, though each belongs to its own equation."""
     owners: dict[str, dict[str, Any]] = {}
-    for model in (fit.process.model for fit in fits):
-        for name in model.names:
-            owners.setdefault(symbol(name), {})[model.key] = model.power
+    for equations in (fit.process.equations for fit in fits):
+        for name in equations.names[equations.model_at : equations.shape_at]:
+            owners.setdefault(symbol(name), {})[equations.model.key] = equations.model.power
     if not (shared := [name for name, models in owners.items() if len(models) > 1]):
         return []
     notes = [f"The meaning of {listed(shared, len(shared))} depends on each model's own equation."]

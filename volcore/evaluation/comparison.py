@@ -79,7 +79,10 @@ class Comparison:
 
     @cached_property
     def likelihood_ratios(self) -> pd.DataFrame:
-        """A row for each nested pair. Where `on_boundary`, the χ² p-value is only a guide."""
+        """A row for each nested pair. Where `on_boundary`, the χ² p-value is only a guide.
+
+        It is NaN where the pair differ by a variance regressor that rests on under 20 periods.
+        """
         return likelihood_ratios(self.fits.values())
 
     @printable
@@ -167,7 +170,7 @@ def compare(
         workers: A number of processes, None to start them only if they repay it, or a Dask scheduler's
             address.
         criterion: What ranks them: "aic", "bic", "shibata" or "hannan_quinn".
-        regressors: Columns for the mean, as in `fit`.
+        regressors: Columns for the mean and the variance, as in `fit`.
         progress: Called with (done, total). Raising from it cancels the job.
         max_fits: The number of fits above which the job is refused.
 

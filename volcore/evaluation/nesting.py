@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from itertools import permutations
 
+import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
@@ -14,8 +15,9 @@ from volcore.models.spec import OPTIONS
 
 # Nesting is decided part by part, since the combinations of all three are too many to list. So are the
 # subsets of the regressors.
+_SUBSETS = ("regressors", "variance_regressors")
 _PARTS = [
-    tuple(name for name, option in OPTIONS.items() if option.part == part and name != "regressors")
+    tuple(name for name, option in OPTIONS.items() if option.part == part and name not in _SUBSETS)
     for part in ("variance", "distribution", "mean")
 ]
 _SETTINGS = [name for name, option in OPTIONS.items() if option.part == "estimation"]
@@ -41,7 +43,7 @@ def null_on_boundary(larger: Spec, smaller: Spec) -> bool | None:
     """None if `larger` does not nest `smaller`."""
     if any(getattr(larger, name) != getattr(smaller, name) for name in _SETTINGS):
         return None
-    if not set(smaller.regressors) <= set(larger.regressors):
+    if not all(set(getattr(smaller, name)) <= set(getattr(larger, name)) for name in _SUBSETS):
         return None
     if not larger.fixed.items() <= carried_fixed(smaller, larger).items():
         return None
@@ -52,11 +54,18 @@ def null_on_boundary(larger: Spec, smaller: Spec) -> bool | None:
     return None if None in found else any(found)
 
 
+def _untestable(fit: Fit) -> set[str]:
+    """The variance's regressors that rest on too few periods for χ² to hold."""
+    if not fit.spec.variance_regressors:
+        return set()
+    return set(np.array(fit.process.equations.names)[fit._inference.sparse.untestable])
+
+
 def likelihood_ratios(fits: Iterable[Fit]) -> pd.DataFrame:
     rows = []
     for (larger, k), (smaller, fewer) in permutations([(fit, fit.num_params) for fit in fits], 2):
         if k > fewer and (on_boundary := null_on_boundary(larger.spec, smaller.spec)) is not None:
             statistic = max(2 * (larger.loglik - smaller.loglik), 0.0)
-            p = chdtrc(k - fewer, statistic)
+            p = np.nan if _untestable(larger) - _untestable(smaller) else chdtrc(k - fewer, statistic)
             rows.append((smaller.spec.label, larger.spec.label, statistic, k - fewer, p, on_boundary))
     return pd.DataFrame(rows, columns=["smaller", "larger", "statistic", "df", "p", "on_boundary"])

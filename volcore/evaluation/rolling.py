@@ -5,17 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from volcore.cautions import Caution
 from volcore.distributions import FAMILIES, ErrorDistribution
+from volcore.errors import InputError
 from volcore.estimation import Estimator
 from volcore.estimation.likelihood import fixed_backcast
 from volcore.forecasting import Origin
 from volcore.forecasting.expectation import Centre
+from volcore.forecasting.foresight import foresights
 from volcore.forecasting.paths import tail_risk
 from volcore.inputs import Array
-from volcore.models import Equations, Process, Spec
+from volcore.models import Equations, Process, Spec, recursion
 from volcore.models.mean import Sample
 from volcore.models.recursion import History
-from volcore.models.regressors import design, is_weekday
+from volcore.models.regressors import check_independent, design, is_calendar
+from volcore.wording import count
 from volcore.work import cause
 
 PATHS = 10_000
@@ -26,6 +30,28 @@ ROLLING_PERIODS = 60
 def capped_shocks(dist: ErrorDistribution) -> Array:
     """The distribution without its furthest tails, under which every model has an expected variance."""
     return dist.quantile(np.arange(0.5, CAPPED_SHOCKS) / CAPPED_SHOCKS)
+
+
+def regressor_notes(
+    spec: Spec, returns: pd.Series, table: pd.DataFrame | None, training: slice, horizon: int
+) -> list[Caution]:
+    """What a backtest takes as known of the variance's regressors. Refuses any that it cannot estimate."""
+    rows = design(spec.all_regressors, returns.index, table)[:, training]
+    try:
+        check_independent(spec, rows, returns.iloc[training])
+    except InputError as error:
+        raise InputError(f"In the first estimation window: {error}") from error
+    notes = []
+    for each in foresights(spec, rows, table)[len(spec.regressors) :]:
+        if each.lead < horizon:
+            known = f"known only {count(int(each.lead), 'period')}" if each.lead else "not taken as known"
+            notes.append(f"{each.name} is {known} ahead, so forecasts hold it at {each.held_at()}.")
+        elif each.lead == np.inf and not is_calendar(each.name, table):
+            notes.append(
+                f"{each.name} is taken as known ahead. If its dates were chosen with hindsight, that "
+                "flatters the models that use it."
+            )
+    return [Caution(text, "assumed_value") for text in notes]
 
 
 @dataclass(frozen=True)
@@ -81,50 +107,57 @@ class RollingForecaster:
         if params is None:
             return self.blank(window)
         process = Process(Equations(spec), params)
-        whole = Sample(self.returns.to_numpy(), design(spec.regressors, self.returns.index, self.regressors))
+        whole = Sample(
+            self.returns.to_numpy(), design(spec.all_regressors, self.returns.index, self.regressors)
+        )
         training = whole.window(window.start, window.stop)
         seen = whole.window(window.start, window.targets.stop)
-        # Only the calendar is known ahead; any other regressor is forecast by its past mean.
-        foreseen = seen.regressors.copy()
-        for row, name, past in zip(foreseen, spec.regressors, training.regressors, strict=True):
-            if not is_weekday(name, self.regressors):
-                row[:] = past.mean()
         targets = np.array(window.targets) - window.start
+        futures = np.empty((len(targets), len(seen.regressors), self.horizon))
+        for at, foresight in enumerate(foresights(spec, training.regressors, self.regressors)):
+            observed = targets - self.horizon + 1
+            futures[:, at] = [foresight.ahead(seen.regressors[at], n, self.horizon) for n in observed]
         with np.errstate(all="ignore"):
             backcast = fixed_backcast(process.equations, training)
             if backcast is None:
                 backcast = process.backcast(training)
             origin = Origin(process, seen, process.filter(seen, backcast))
             if self.horizon > 1:
-                return self._far_ahead(origin, foreseen, targets)
-            variance = origin.history.variance
-            mean = process.mean.one_step(
-                process.coefs, seen, origin.history.resids, process.risk(variance), foreseen
-            )
-            return self._with_tails(mean[targets], np.sqrt(variance[targets]), process.dist)
+                return self._far_ahead(origin, futures, targets)
+            return self._one_ahead(origin, futures, targets)
+
+    def _one_ahead(self, full: Origin, futures: Array, targets: Array) -> Array:
+        process, history = full.process, full.history
+        foreseen, variance = full.sample.regressors.copy(), history.variance.copy()
+        foreseen[:, targets] = futures[:, :, 0].T
+        if (shifts := process.shifts(foreseen[:, targets])) is not None:  # The filter had their true values.
+            variance[targets] = recursion.retaken(process.model, process.par, history, targets, shifts)
+        mean = process.mean.one_step(
+            process.coefs, full.sample, history.resids, process.risk(variance), foreseen
+        )
+        return self._with_tails(mean[targets], np.sqrt(variance[targets]), process.dist)
 
     def _with_tails(self, mean: Array, volatility: Array, dist: ErrorDistribution) -> Array:
         tails = np.array([dist.tail_risk(level, self.sign) for level in self.levels]).T.ravel()
         risks = mean[:, None] + volatility[:, None] * tails
         return np.column_stack([self.sign * mean, volatility, self.sign * risks])
 
-    def _far_ahead(self, full: Origin, foreseen: Array, targets: Array) -> Array:
+    def _far_ahead(self, full: Origin, futures: Array, targets: Array) -> Array:
         process, history = full.process, full.history
         model, rng, rows = process.model, np.random.default_rng(self.seed), []
         z, shocks = process.dist.draw(rng, (self.horizon, PATHS)).T, capped_shocks(process.dist)
         shocks = (shocks - shocks.mean()) / shocks.std()
         capped = rng.permuted(np.tile(shocks, (self.horizon, 1)), axis=1).T
         left_share = np.mean(np.minimum(shocks, 0) ** 2)
-        for target in targets:
+        for target, future in zip(targets, futures, strict=True):
             observed = int(target) - self.horizon + 1
             past = History(history.resids[:observed], history.variance[:observed], history.backcast)
             origin = Origin(process, full.sample.window(0, observed), past)
-            future = foreseen[:, observed : target + 1]
             variances, returns = origin.paths(z, future)
             if model.quadratic:  # The same expectation, by formula.
-                found = Centre(model.expected(process.par, past, self.horizon, left_share), "exact")
+                found = Centre(process.expected(past, future, left_share), "exact")
             else:
-                variances = model.paths(process.par, past, capped)
+                variances = process.paths(past, capped, future)
                 found = Centre(variances.mean(axis=0), "simulated")
             mean = origin.mean_returns(found, variances, future)
             counted = slice(None if self.cumulative else -1, None)

@@ -9,17 +9,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from volcore.cautions import GJR, Caution
+from volcore.cautions import GJR, Caution, Remedy
 from volcore.distributions import Family
 from volcore.errors import InputError
 from volcore.forecasting.expectation import RUNAWAY, Centre, centre
 from volcore.forecasting.fans import Forecast
 from volcore.forecasting.paths import MAX_PATH_STEPS, Origin
-from volcore.inputs import Array, check_seed, whole_number
+from volcore.inputs import Array, check_seed, listed, whole_number
 from volcore.models import Process
+from volcore.models.base import LOG
+from volcore.models.recursion import FLOOR
 
 DEFAULT_PATHS = 10_000
 UNSTABLE = 0.05  # a simulated variance's standard error, as a share of it
+OFTEN_FLOORED = 0.01  # as a share of the paths
 DRAWS = ("distribution", "residuals")
 MOST_STEPS_WITH_ERROR = 20_000  # sets of estimates × horizon, since each set steps through it in turn
 
@@ -111,9 +114,10 @@ class Forecaster:
         after, variances, returns = self._simulate(self.origin, z)
         variance, mean, found = variances[0].copy(), returns[0].copy(), Centre(np.empty(0), "exact")
         if count < len(variance):
-            found = centre(after.process, after.history, variances[:, count:], z[:, count:], left_share)
-            variance[count:] = found.variance
-            mean[count:] = after.mean_returns(found, variances[:, count:], self.future[:, count:])
+            future, later = self.future[:, count:], variances[:, count:]
+            found = centre(after.process, after.history, future, later, z[:, count:], left_share)
+            variance[count:], mean[count:] = found.variance, after.mean_returns(found, later, future)
+        floored = self._floored(variance, variances)
         if not np.isfinite(variance).all():
             raise InputError("This model's variance overflows within the horizon. Choose a shorter one.")
         if other_estimates:
@@ -124,11 +128,31 @@ class Forecaster:
             pd.Series(np.sqrt(variance), index=steps, name="volatility"),
             pd.Series(mean, index=steps, name="mean"),
             found.method,
-            (*notes, *self._doubts(found, variance)),
+            (*notes, *floored, *self._doubts(found, variance)),
             variances,
             np.cumsum(returns, axis=1),
             self.origin.process.dist if exact_first else None,
         )
+
+    def _floored(self, centre: Array, variances: Array) -> list[Caution]:
+        """Regressors that kept the sample's variance positive need not do so on every path."""
+        process = self.origin.process
+        if not len(process.v) or process.model.power == LOG:
+            return []
+        floor = 1.001 * FLOOR * self.origin.history.variance.min()
+        if not (centre > floor).all():
+            raise InputError(
+                f"With these values of {listed(process.equations.spec.variance_regressors)}, the variance "
+                f"falls to zero or below at step {(centre > floor).argmin() + 1}. Give values nearer to the "
+                "sample's, or use EGARCH, whose variance is always positive."
+            )
+        if (share := (variances < floor).any(axis=1).mean()) < OFTEN_FLOORED:
+            return []
+        text = (
+            f"On {share:.0%} of the paths the regressors would take the variance below zero. It is held just "
+            "above, so the fan's lower edge means little. EGARCH's variance is always positive."
+        )
+        return [Caution(text, "floored_variance", Remedy("Use EGARCH", {"model": "egarch"}))]
 
     def _doubts(self, found: Centre, variance: Array) -> list[Caution]:
         notes = []

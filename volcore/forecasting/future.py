@@ -1,18 +1,21 @@
 """The dates after a sample, and the values that its regressors are taken to have on them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from volcore.cautions import NO_REGRESSORS, Caution
-from volcore.dates import dates_of
+from volcore.dates import dates_of, on_dates
 from volcore.errors import InputError
-from volcore.forecasting.paths import MAX_HORIZON, Origin
-from volcore.inputs import WEEKDAYS, Array, whole_number
-from volcore.models.regressors import is_weekday
+from volcore.forecasting.foresight import Foresight, foresights
+from volcore.forecasting.paths import Origin
+from volcore.inputs import Array
+from volcore.models.regressors import calendar_dummy, is_calendar
 
+RECENT = 30  # periods
 _SPARSE = 1.2  # open days for each row, beyond what holidays explain
 
 
@@ -61,41 +64,80 @@ def future_index(labels: pd.Index, horizon: int) -> pd.Index:
     return pd.DatetimeIndex([index[-1] + step * ahead for ahead in range(1, horizon + 1)])
 
 
+def _later_values(column: pd.Series, index: pd.Index, horizon: int) -> Array:
+    """What the column holds for the periods after `index`, up to its first gap."""
+    if not (horizon and column.index.is_unique and index[-RECENT:].is_unique):
+        return np.empty(0)
+    if (dates := dates_of(column.index)) is not None:
+        column = column.iloc[dates.argsort()]
+    numbers = pd.DataFrame({"row": np.arange(len(column))}, column.index)
+    recent = on_dates(numbers, index[-RECENT:])["row"].to_numpy(float)
+    if recent[-1] - recent[0] < _SPARSE * len(
+        recent
+    ):  # Its own dates, if they are the returns', know the holidays.
+        later = column.iloc[int(recent[-1]) + 1 :][:horizon]
+    else:
+        later = on_dates(column.to_frame(), future_index(index, horizon)).iloc[:, 0]
+    values = pd.to_numeric(later, errors="coerce").to_numpy(float, na_value=np.nan)
+    return values[np.logical_and.accumulate(np.isfinite(values))]
+
+
+def _given_values(name: str, given: Any, horizon: int, scenario: int) -> Array:
+    try:
+        values = np.asarray_chkfinite(given, dtype=float)
+        return values if values.shape == (scenario,) and scenario > 1 else np.broadcast_to(values, horizon)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"Give {name!r} one future value, or one for each of {horizon} steps.") from error
+
+
+def _assumption(foresight: Foresight, known: int, values: Array) -> str:
+    """Of a regressor whose first `known` steps are read from its table."""
+    name, steps = foresight.name, "step 1" if known == 1 else f"steps 1 to {known:,}"
+    if known == len(values):
+        return f"{name} takes its values for {steps} from the data, as known ahead."
+    held = f"held at {foresight.held_at()}, {values[-1]:.4g}"
+    return f"{name} is known for {steps}, and then {held}." if known else f"{name} is {held}."
+
+
 def future_regressors(
-    origin: Origin, index: pd.Index, table: pd.DataFrame | None, horizon: int, given: Mapping[str, Any] | None
+    origin: Origin,
+    index: pd.Index,
+    table: pd.DataFrame | None,
+    horizon: int,
+    given: Mapping[str, Any] | None,
+    scenario: int = 0,
 ) -> tuple[Array, list[Caution]]:
-    """A row for each regressor, and a sentence for each value that had to be assumed."""
-    horizon = whole_number("The horizon", horizon, 1, MAX_HORIZON)
+    """A row for each regressor, and a sentence for each whose values were not given."""
     if not isinstance(given, Mapping | pd.DataFrame | pd.Series | None):
         raise InputError("regressors must map each regressor's name to its future values.")
-    names, given = origin.process.equations.spec.regressors, dict({} if given is None else given)
-    if unknown := set(given) - set(names):
+    spec, past = origin.process.equations.spec, origin.sample.regressors
+    given = dict({} if given is None else given)
+    if unknown := set(given) - set(spec.all_regressors):
         raise InputError(f"This model has no regressor {unknown.pop()!r}.")
-    rows, assumed = np.empty((len(names), horizon)), []
-    for row, name, past in zip(rows, names, origin.sample.regressors, strict=True):
-        if name in given:
-            try:
-                row[:] = np.asarray_chkfinite(given[name], dtype=float)
-            except (TypeError, ValueError) as error:
-                raise InputError(
-                    f"Give {name!r} one future value, or one for each of {horizon} steps."
-                ) from error
-        elif is_weekday(name, table):
-            row[:] = future_index(index, horizon).day_of_week == WEEKDAYS.index(name)
-            assumed.append(f"The {name} dummy follows the calendar, with no holidays.")
+    rows, assumed = np.empty((len(past), horizon)), {}
+    for row, values, foresight in zip(rows, past, foresights(spec, past, table), strict=True):
+        name, count = foresight.name, len(values)
+        own = _given_values(name, given[name], horizon, scenario) if name in given else np.empty(0)
+        if len(own) == horizon:
+            row[:] = own
+        elif table is None or is_calendar(name, table):
+            row[:] = np.append(own, calendar_dummy(name, future_index(index, horizon))[len(own) :])
+            assumed[name] = f"The {name} dummy follows the calendar, with no holidays."
         else:
-            row[:] = past.mean()
-            assumed.append(f"{name} is held at its sample mean, {past.mean():.4g}.")
-    notes = [Caution(text, "assumed_value") for text in assumed]
+            later = _later_values(table[name], index, int(min(foresight.lead, horizon)))
+            values = np.concatenate([values, own, later[len(own) :]])
+            row[:] = replace(foresight, lead=np.inf).ahead(values, count, horizon)
+            assumed[name] = _assumption(foresight, len(values) - count, row)
+    notes = [Caution(text, "assumed_value") for text in assumed.values()]
     return rows, [*notes, *filter(None, [omitted_risk(origin, table)])]
 
 
 def omitted_risk(origin: Origin, table: pd.DataFrame | None) -> Caution | None:
     """A caution, where the mean has regressors whose future is not really known."""
-    unknown = [not is_weekday(name, table) for name in origin.process.equations.spec.regressors]
+    unknown = [not is_calendar(name, table) for name in origin.process.equations.spec.regressors]
     if not any(unknown):
         return None
-    explained = origin.process.coefs.regressors[unknown] @ origin.sample.regressors[unknown]
+    explained = origin.process.coefs.regressors[unknown] @ origin.sample.regressors[: len(unknown)][unknown]
     return Caution(
         "Volatility, fans, VaR and ES take the regressors' values as known. They leave out the "
         f"{min(explained.var() / origin.sample.returns.var(), 1):.0%} of the returns' variance that the "

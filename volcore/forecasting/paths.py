@@ -42,7 +42,7 @@ class Origin:
     def paths(self, z: Array, future: Array) -> tuple[Array, Array]:
         """Variances and returns, a row for each row of standardised shocks."""
         process = self.process
-        variance = process.model.paths(process.par, self.history, z)
+        variance = process.paths(self.history, z, future)
         return variance, self.returns(np.sqrt(variance) * z, process.risk(variance), future)
 
     def mean_returns(self, found: Centre, variance: Array, future: Array) -> Array:

@@ -11,13 +11,15 @@ from scipy.special import ndtri
 
 from volcore.cautions import Caution
 from volcore.errors import InputError
-from volcore.estimation import fit
+from volcore.estimation import Estimator
 from volcore.estimation.estimator import check_size
 from volcore.inputs import MIN_OBSERVATIONS, Array, as_list, check_seed, whole_number
 from volcore.models import Equations, Process, Spec
 from volcore.models.process import BURN_IN
+from volcore.models.regressors import check_independent
 from volcore.models.spec import as_spec
 from volcore.printing import printable
+from volcore.studies.simulation import regressor_rows
 from volcore.wording import count
 from volcore.work import Progress, Workers, cause, check_count, map_work
 
@@ -66,13 +68,17 @@ def _lost(task: tuple[int, range], why: str) -> list[_Outcome]:
     return [("failed", why)] * len(task[1])
 
 
-def _replicate(process: Process, spec: Spec, seed: int, task: tuple[int, range]) -> list[_Outcome]:
+def _replicate(
+    process: Process, spec: Spec, seed: int, rows: Array | None, task: tuple[int, range]
+) -> list[_Outcome]:
     n, numbers = task
     z = [process.dist.draw(np.random.default_rng([seed, n, number]), (BURN_IN + n,)) for number in numbers]
     outcomes: list[_Outcome] = []
-    for returns in process.simulate(np.array(z))[0]:
+    rows = None if rows is None else rows[:, :n]
+    table = None if rows is None else pd.DataFrame(dict(zip(spec.all_regressors, rows, strict=True)))
+    for returns in process.simulate(np.array(z), rows)[0]:
         try:
-            found = fit(returns, spec)
+            found = Estimator(returns, table).fit(spec)
             values = [found.process.params, *(found.std_errors(kind).to_numpy() for kind in KINDS)]
             outcomes.append((found.status, None if found.status == "failed" else np.array(values)))
         except (ValueError, ArithmeticError):
@@ -93,11 +99,12 @@ def monte_carlo(
     seed: int = 0,
     progress: Progress | None = None,
     max_fits: int = MAX_REPLICATED_FITS,
+    regressors: pd.DataFrame | pd.Series | None = None,
 ) -> MonteCarlo:
     """Simulate many samples, and refit each with no knowledge of the truth.
 
     Args:
-        spec, params: What to simulate, as in `simulate`.
+        spec, params, regressors: What to simulate, as in `simulate`.
         sizes: The lengths of sample to try.
         replications: Samples of each length.
         fitted_dist: The errors to fit with, if not the true ones.
@@ -117,13 +124,17 @@ def monte_carlo(
     process = Equations(spec).process(params)
     fitted = Equations(replace(spec, dist=fitted_dist or spec.dist))
     sizes = sorted({whole_number("A sample size", n, MIN_OBSERVATIONS, MAX_SIZE) for n in as_list(sizes)})
-    if not sizes or spec.regressors:
-        raise InputError("A Monte Carlo run needs at least one sample size, and a mean without regressors.")
+    if not sizes or (spec.regressors and regressors is None):
+        raise InputError("A Monte Carlo run needs at least one sample size, and values for any regressors.")
+    if (rows := regressor_rows(spec, regressors, sizes[-1])) is not None:
+        process = process.around(rows)
+        noise = np.random.default_rng(0).standard_normal(sizes[0])  # stands in for the returns
+        check_independent(spec, rows[:, : sizes[0]], pd.Series(noise, pd.RangeIndex(1, sizes[0] + 1)))
     check_size(fitted.spec, sizes[0])
     numbers = range(whole_number("replications", replications, 2, 10**9))
     check_count(len(sizes) * len(numbers), max_fits, "Monte Carlo run")
     tasks = [(n, numbers[i : i + REPLICATIONS_A_TASK]) for n in sizes for i in numbers[::REPLICATIONS_A_TASK]]
-    replicate = partial(_replicate, process, fitted.spec, check_seed(seed))
+    replicate = partial(_replicate, process, fitted.spec, check_seed(seed), rows)
     blocks = map_work(replicate, tasks, workers, progress, _lost)
     outcomes = [outcome for block in blocks for outcome in block]
     lost = Counter(why for _, why in outcomes if isinstance(why, str))

@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
 from volcore.errors import InputError
-from volcore.inputs import check_seed, whole_number
+from volcore.inputs import Array, check_seed, whole_number
 from volcore.models import Equations, Process, Spec
 from volcore.models.process import BURN_IN
+from volcore.models.regressors import as_table, design
 from volcore.models.spec import as_spec
 
 MAX_LENGTH = 1_000_000
@@ -26,7 +28,29 @@ class Simulation:
     process: Process
 
 
-def simulate(spec: Spec | str, params: Mapping[str, float], n: int = 1000, seed: int = 0) -> Simulation:
+def regressor_rows(spec: Spec, regressors: Any, n: int) -> Array | None:
+    """The first `n` rows of the table, in order. Without one, a mean's regressors are left out."""
+    if regressors is None:
+        if spec.variance_regressors:
+            raise InputError(
+                f"To simulate {spec}, give regressors: a table with a row a period, and dated for a weekday "
+                "or month."
+            )
+        return None
+    table = as_table(regressors, pd.RangeIndex(n))
+    if table is None or len(table) < n:
+        raise InputError(f"regressors needs a row for each of the {n:,} periods.")
+    return design(spec.all_regressors, table.index[:n], table.iloc[:n])
+
+
+def simulate(
+    spec: Spec | str,
+    params: Mapping[str, float],
+    n: int = 1000,
+    seed: int = 0,
+    *,
+    regressors: pd.DataFrame | pd.Series | None = None,
+) -> Simulation:
     """Simulate one path of returns.
 
     Args:
@@ -34,6 +58,7 @@ def simulate(spec: Spec | str, params: Mapping[str, float], n: int = 1000, seed:
         params: Values by name, as in `fit.params`. Those left out take usual values.
         n: The number of periods.
         seed: One seed gives every model the same uniform draws, so that only the parameters' effect shows.
+        regressors: The columns that the spec names. The first `n` rows are used, in order.
 
     Returns:
         A `Simulation`, in the unit of the parameters.
@@ -46,7 +71,9 @@ def simulate(spec: Spec | str, params: Mapping[str, float], n: int = 1000, seed:
     process = Equations(as_spec(spec)).process(params)
     rng = np.random.default_rng(check_seed(seed))
     uniform = rng.uniform(1e-12, 1 - 1e-12, BURN_IN + whole_number("n", n, 2, MAX_LENGTH))
-    (returns,), (variance,) = process.simulate(process.dist.quantile(uniform)[None])
+    rows = regressor_rows(process.equations.spec, regressors, n)
+    process = process if rows is None else process.around(rows)
+    (returns,), (variance,) = process.simulate(process.dist.quantile(uniform)[None], rows)
     if not 1e-40 < variance.min() <= variance.max() < 1e40:
         raise InputError(
             f"With these parameters (persistence {process.persistence:.3f}) the variance explodes or "
