@@ -1,13 +1,11 @@
 """Every model's fan of volatility, return and price, with scenarios, past days and tail risk."""
 
-from datetime import date
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
 from pages.common import controls, model_bar, shell, show, sliders, state
-from volcore.analysis import Analysis, Setting
+from volcore.analysis import Analysis
 from volcore.export.tables import file_name, to_csv
 from volcore.forecasting.paths import MAX_HORIZON
 from volcore.topics import forecast as topic
@@ -34,32 +32,6 @@ _FANS = {"Volatility": "volatility", "Cumulative return": "return", "Price": "pr
 _TOGETHER, _RISK, _PATHS, _TABS = "In one chart", "VaR and ES", "Paths", "forecast view"
 
 
-def _day(setting: Setting, shown: Any, **options: Any) -> None:
-    """A date of the sample, or a row if it has no dates. It may be left empty."""
-    chosen, store = state.selection(), partial(state.set_setting, setting.key)
-    first, last = chosen.returns.index[[0, -1]]
-    widget: Any = st.number_input
-    if chosen.data.dated:
-        widget, first, last, shown = (
-            st.date_input,
-            first.date(),
-            last.date(),
-            shown and date.fromisoformat(shown),
-        )
-        options["format"] = "YYYY-MM-DD"
-    else:
-        first, last = int(first), int(last)
-        options["placeholder"] = "Row"
-
-    def keep(value: date | int | None) -> None:
-        store(value.isoformat() if isinstance(value, date) else value)
-
-    if shown is not None:
-        first, last = min(first, shown), max(last, shown)
-    options |= {"value": None, "min_value": first, "max_value": last, "help": setting.hint}
-    controls.bound(widget, setting.label, setting.key, shown, keep, **options)
-
-
 def _scenario(analysis: Analysis) -> None:
     kind = analysis.setting(topic.SUPPOSE)
     if kind == "typed":
@@ -69,7 +41,7 @@ def _scenario(analysis: Analysis) -> None:
             st.text_input, typed.label, typed.key, shown, store, placeholder="-4, 2, -6", help=typed.hint
         )
     elif kind == "replay":
-        _day(topic.REPLAY_FROM, question.replay_start(analysis))
+        controls.day(topic.REPLAY_FROM, question.replay_start(analysis))
         controls.setting(topic.REPLAY_FOR)
     else:
         slider = question.what_if_slider(analysis)
@@ -83,7 +55,7 @@ def _more(analysis: Analysis) -> None:
     asking, simulating = st.columns(2, gap="medium")
     with asking:
         controls.setting(topic.SUPPOSE, buttons=True)
-        _day(topic.AS_OF, question.as_of(analysis))
+        controls.day(topic.AS_OF, question.as_of(analysis))
         store, limits = (
             partial(state.set_setting, topic.HORIZON.key),
             {"min_value": 1, "max_value": MAX_HORIZON},

@@ -1,6 +1,7 @@
 """Widgets whose values live in the analysis, so that they outlast a change of page and are saved with it."""
 
 from collections.abc import Callable, Iterable, Mapping
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -60,3 +61,29 @@ def setting(declared: Setting, slider: bool = False, **extra: Any) -> Any:
         extra |= {"options": list(labels), "format_func": labels.get}
         return bound(st.multiselect, label, key, value, store, **extra)
     return pick(label, key, declared.choices, value, store, **extra)
+
+
+def day(setting: Setting, shown: Any, **options: Any) -> None:
+    """A date of the sample, or a row if it has no dates. It may be left empty."""
+    chosen, store = state.selection(), partial(state.set_setting, setting.key)
+    first, last = chosen.returns.index[[0, -1]]
+    widget: Any = st.number_input
+    if chosen.data.dated:
+        widget, first, last, shown = (
+            st.date_input,
+            first.date(),
+            last.date(),
+            shown and date.fromisoformat(shown),
+        )
+        options["format"] = "YYYY-MM-DD"
+    else:
+        first, last = int(first), int(last)
+        options["placeholder"] = "Row"
+
+    def keep(value: date | int | None) -> None:
+        store(value.isoformat() if isinstance(value, date) else value)
+
+    if shown is not None:
+        first, last = min(first, shown), max(last, shown)
+    options |= {"value": None, "min_value": first, "max_value": last, "help": setting.hint}
+    bound(widget, setting.label, setting.key, shown, keep, **options)

@@ -1,7 +1,9 @@
 """Everything that a user has chosen. Results are not kept here: they follow from it."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -129,6 +131,17 @@ class Analysis:
 
     def setting(self, declared: Setting) -> Any:
         return declared.value_in({**_FIRST_DEFAULTS, **self.settings} if self.edition == 1 else self.settings)
+
+    def day(self, declared: Setting) -> Any:
+        """A stored ISO date, or a row of undated data. None if it is neither."""
+        stored = self.setting(declared)
+        if not self.selection.data.dated:
+            return stored if type(stored) is int and abs(stored) < 2**53 else None
+        with suppress(TypeError, ValueError):
+            day = date.fromisoformat(stored)
+            if 1000 < day.year < 9000:  # A calendar widget needs room on both sides.
+                return day.isoformat()
+        return None
 
     def remedied(self, remedy: Remedy, spec: "Spec | None" = None) -> "Analysis | None":
         """After a remedy for `spec`, or the highlighted one. None if it cannot apply or is no change."""

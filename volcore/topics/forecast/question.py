@@ -2,7 +2,6 @@
 
 import re
 from contextlib import suppress
-from datetime import date
 from typing import Any
 
 import pandas as pd
@@ -55,27 +54,15 @@ def what_if_slider(analysis: Analysis) -> Setting:
     return WHAT_IF.given(label=label, limits=(-reach, reach), step=min(step, reach))
 
 
-def _label(analysis: Analysis, setting: Setting) -> Any:
-    """A stored ISO date, or a row of undated data. None if it is neither."""
-    stored = analysis.setting(setting)
-    if not analysis.selection.data.dated:
-        return stored if type(stored) is int and abs(stored) < 2**53 else None
-    with suppress(TypeError, ValueError):
-        day = date.fromisoformat(stored)
-        if 1000 < day.year < 9000:  # A calendar widget needs room on both sides.
-            return day.isoformat()
-    return None
-
-
 def as_of(analysis: Analysis) -> Any:
     """The last date or row that the models may see. None if they may see everything."""
-    last, returns = _label(analysis, AS_OF), analysis.selection.returns
+    last, returns = analysis.day(AS_OF), analysis.selection.returns
     return last if last is not None and len(returns.loc[:last]) < len(returns) else None
 
 
 def replay_start(analysis: Analysis) -> Any:
     """By default, where the sample's worst run of that length began."""
-    if (first := _label(analysis, REPLAY_FROM)) is not None:
+    if (first := analysis.day(REPLAY_FROM)) is not None:
         return first
     returns = analysis.selection.returns
     length = min(analysis.setting(REPLAY_FOR), len(returns))
