@@ -1,6 +1,7 @@
 """Every model's fan of volatility, return and price, with scenarios, past days and tail risk."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -13,7 +14,7 @@ from volcore.topics.common.blocks import Columns
 from volcore.topics.common.motion import Motion
 from volcore.topics.common.text import Heading, Notice, left_out
 from volcore.topics.fit import doubts_of_all
-from volcore.topics.forecast import fans, frames, question, risk
+from volcore.topics.forecast import assumptions, fans, frames, question, risk
 from volcore.topics.forecast.outlook import Model, featured, models
 
 HELP = """
@@ -68,9 +69,20 @@ def _more(analysis: Analysis) -> None:
         controls.setting(topic.DRAWS)
         controls.setting(topic.PATHS, placeholder="Automatic")
         controls.setting(topic.SEED)
-        for name in dict.fromkeys(name for spec in analysis.models for name in spec.regressors):
-            if name in analysis.selection.data.table:
-                controls.setting(question.regressor(name), placeholder="Its sample mean")
+
+
+def _assumptions(found: list[Model], kind: str) -> None:
+    """What is assumed of the regressors, beside the means to change it."""
+    analysis = state.analysis()
+    if not (names := dict.fromkeys(name for spec in analysis.models for name in spec.all_regressors)):
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(show.plain(fans.assumed(found, kind)), width="stretch")
+        with st.popover("Change", type="tertiary", icon=":material/edit:", key="assumptions"):
+            for name in names:
+                setting = assumptions.setting(analysis, name)
+                box: dict[str, Any] = {"placeholder": "Automatic", "format": "%g"} if setting.limits else {}
+                controls.setting(setting, width=360, **box)
 
 
 def _controls(analysis: Analysis) -> None:
@@ -143,6 +155,7 @@ def _forecasts() -> None:
     _controls(results.analysis)
     with st.empty():  # Always one element, so that a warning does not reset the tabs.
         show.blocks(topic.scenario_warning(results.analysis))
+    assumed = st.container()
     names = [*_FANS, _TOGETHER, _RISK, _PATHS]
     name, tab = next(
         pair for pair in zip(names, st.tabs(names, key=_TABS, on_change="rerun"), strict=True) if pair[1].open
@@ -150,6 +163,8 @@ def _forecasts() -> None:
     kind = _FANS.get(name, "volatility")
     kind = "volatility" if kind == "price" and results.selection.prices is None else kind
     found, problems = models(results, kind)
+    with assumed:
+        _assumptions(found, kind)
     if not found:
         raise problems[results.analysis.model]
     with headline:

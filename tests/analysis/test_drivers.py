@@ -21,7 +21,8 @@ def inputs(data, driver):
 
 
 def column(data, driver):
-    return inputs(data, driver)["regressors"][driver.name]
+    found = inputs(data, driver)
+    return found["regressors"][driver.name].loc[found["returns"].index]
 
 
 @pytest.mark.parametrize(
@@ -62,7 +63,7 @@ def test_each_form_is_lagged_in_periods_of_the_returns(frequency, lag):
         found = inputs(data, vc.Derived("x", "NASDAQ", form, lag))
         expected = values.shift(lag).iloc[1:].dropna()
         assert found["returns"].equals(data.returns().loc[expected.index])
-        np.testing.assert_allclose(found["regressors"]["x"], expected, atol=1e-9)
+        np.testing.assert_allclose(found["regressors"]["x"].loc[expected.index], expected, atol=1e-9)
 
 
 def test_over_a_gap_the_last_known_value_stands():
@@ -73,7 +74,7 @@ def test_over_a_gap_the_last_known_value_stands():
 def test_a_bare_column_is_still_that_series_return_in_the_same_period():
     found = vc.model_inputs(PAIR, [vc.Spec(regressors=["NASDAQ", "crisis", "Monday"])], drivers=[CRISIS])
     assert list(found["regressors"]) == ["NASDAQ", "crisis"]
-    assert found["regressors"]["NASDAQ"].equals(PAIR.returns("NASDAQ"))
+    assert found["regressors"]["NASDAQ"].dropna().equals(PAIR.returns("NASDAQ"))
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -76,6 +76,8 @@ class Event:
             if _edge(self.end, "end") < _edge(self.start, "start"):
                 raise InputError(f"{self.name} would end before it starts.", "end")
 
+    lead = np.inf  # how many periods ahead it is known
+
     @property
     def description(self) -> str:
         """Its dates, in words."""
@@ -111,11 +113,12 @@ class Event:
             values[begin : max(int(index.searchsorted(last, "right")), begin + 1)] = 1
         return pd.Series(values, index, name=self.name)
 
-    def beside(self, data: Dataset, returns: pd.Series) -> pd.Series:
-        """Its value for each return. An `InputError` says if it misses the sample, or fills it."""
-        values = self.on(returns.index, data.frequency)
+    def beside(self, data: Dataset, returns: pd.Series, later: pd.Index | None = None) -> pd.Series:
+        """Its value for each return, and any `later` date. It must neither miss the sample nor fill it."""
+        whole = self.on(returns.index if later is None else returns.index.append(later), data.frequency)
+        values = whole.iloc[: len(returns)]
         if values.any() and not values.all():
-            return values
+            return whole
         first, last = map(place, returns.index[[0, -1]])
         fault = "covers the whole sample" if values.any() else "is outside the sample"
         text = f"{self.name} ({self.description}) {fault}, which runs from {first} to {last}."
@@ -128,15 +131,24 @@ class Form(NamedTuple):
     naming: str  # "{}" stands for the column
     apply: Callable[[pd.Series], Any]
     in_logs: bool = False
+    asked: str = "{}"  # what a user is asked for, to set its future value
+    of_asked: Callable[[float], float] = float
 
 
+def _percent_change(values: pd.Series) -> pd.Series:
+    return 100 * np.log(values).diff()
+
+
+_RETURN = "return of {} (%)"
 FORMS = {
     "level": Form("Level", "{}", lambda x: x),
-    "change": Form("Change", "change in {}", lambda x: x.diff()),
-    "log": Form("Log", "log {}", np.log, True),
-    "square": Form("Square", "{}²", lambda x: x**2),
-    "return": Form("Log return (%)", "{} return", lambda x: 100 * np.log(x).diff(), True),
-    "squared_return": Form("Squared return", "{} return²", lambda x: (100 * np.log(x).diff()) ** 2, True),
+    "change": Form("Change", "change in {}", lambda x: x.diff(), asked="change in {}"),
+    "log": Form("Log", "log {}", np.log, True, of_asked=np.log),
+    "square": Form("Square", "{}²", np.square, of_asked=np.square),
+    "return": Form("Log return (%)", "{} return", _percent_change, True, _RETURN),
+    "squared_return": Form(
+        "Squared return", "{} return²", lambda x: _percent_change(x) ** 2, True, _RETURN, np.square
+    ),
 }
 
 
@@ -173,15 +185,25 @@ class Derived:
 
     @classmethod
     def named(cls, column: str, form: str = "level", lag: int = 1) -> "Derived":
-        """With its description for a name."""
-        return cls(cls("?", column[: LONGEST_NAME - 25], form, lag).description, column, form, lag)
+        """With its `usual_name`."""
+        return cls(cls("?", column, form, lag).usual_name, column, form, lag)
+
+    @property
+    def lead(self) -> float:
+        """How many periods ahead it is known."""
+        return self.lag
+
+    @property
+    def usual_name(self) -> str:
+        """Its description, cut to the length of a name."""
+        return replace(self, column=self.column[: LONGEST_NAME - 25]).description
 
     @property
     def description(self) -> str:
         """Its column, form and lag, in words."""
         return f"{FORMS[self.form].naming.format(self.column)}, lag {self.lag}"
 
-    def unlagged(self, data: Dataset, returns: pd.Series) -> pd.Series:
+    def _unlagged(self, data: Dataset, returns: pd.Series) -> pd.Series:
         """On the dates of these returns, and on the series' own dates before them."""
         if self.column not in data.table:
             raise InputError(f"{self.name} needs the column {self.column}, which these data do not have.")
@@ -195,13 +217,14 @@ class Derived:
             )
         return FORMS[self.form].apply(values)
 
-    def beside(self, data: Dataset, returns: pd.Series) -> pd.Series:
-        """Its value for each return, or NaN beyond the column's ends."""
+    def beside(self, data: Dataset, returns: pd.Series, later: pd.Index | None = None) -> pd.Series:
+        """Its value for each return, and any `later` date. NaN where the column does not reach."""
         if self.column == returns.name and not self.lag:
             raise InputError(f"{self.name} would explain {self.column} by itself. Give it a lag.")
-        values = self.unlagged(data, returns).shift(self.lag).reindex(returns.index)
+        values = self._unlagged(data, returns)
+        values = values if later is None else values.reindex(values.index.append(later))
         self._check_coverage(data.table[self.column].dropna().index, returns.index)
-        return values.rename(self.name)
+        return values.shift(self.lag).loc[returns.index[0] :].rename(self.name)
 
     def _check_coverage(self, present: pd.Index, wanted: pd.Index) -> None:
         renewed = np.count_nonzero(np.diff(present.searchsorted(wanted, "right")))

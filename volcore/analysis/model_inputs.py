@@ -7,7 +7,7 @@ import pandas as pd
 
 from volcore.analysis.drivers import Driver
 from volcore.errors import InputError
-from volcore.inputs import listed
+from volcore.inputs import as_returns, listed
 from volcore.reading import Dataset
 
 if TYPE_CHECKING:
@@ -15,12 +15,29 @@ if TYPE_CHECKING:
 
 # The `Spec` options that name columns, by the equation that they enter.
 EQUATIONS = {"mean": "regressors", "variance": "variance_regressors"}
+AHEAD = 1_000  # periods after the sample for which an event's values are written out
 
 
 def named_in(choices: Iterable[Mapping[str, Any]]) -> list[str]:
     """Every regressor of the specs with these keywords, in either equation."""
     names = (name for each in choices for option in EQUATIONS.values() for name in each.get(option, ()))
     return list(dict.fromkeys(names))
+
+
+def without_regressors(spec: "Spec", names: Iterable[str]) -> "Spec":
+    dropped = set(names)
+    kept = {key: [name for name in getattr(spec, key) if name not in dropped] for key in EQUATIONS.values()}
+    return spec.changed(**kept)
+
+
+def _driven(data: Dataset, returns: pd.Series, drivers: list[Driver]) -> pd.DataFrame:
+    """On the dates of the returns, and on as many later ones as the drivers are known for."""
+    from volcore.forecasting.future import future_index  # It brings in `arch`.
+
+    as_returns(returns)
+    steps = int(min(max(driver.lead for driver in drivers), AHEAD))
+    later = future_index(returns.index, steps) if steps else None
+    return pd.concat([driver.beside(data, returns, later) for driver in drivers], axis=1)
 
 
 def model_inputs(
@@ -37,7 +54,8 @@ def model_inputs(
 
     Returns:
         Keywords of `fit`, `compare` and `backtest`: "returns", and "regressors" if any are needed. Returns
-        before a derived column's first value, or after its last, are left out.
+        before a derived column's first value, or after its last, are left out. The table runs on past
+        the returns with what is known already, and its `attrs["known_ahead"]` says how far each column is.
 
     Example:
         >>> import volcore as vc
@@ -55,10 +73,13 @@ def model_inputs(
     if others:
         aligned = data.aligned_returns([str(returns.name), *others])
         returns, columns = aligned[returns.name], [aligned[others]]
-    columns += [defined[name].beside(data, returns).to_frame() for name in names if name in defined]
+    if used := [defined[name] for name in names if name in defined]:
+        columns.append(_driven(data, returns, used))
     if not columns:
         return {"returns": returns}
-    table = pd.concat(columns, axis=1).dropna()
-    if table.empty:
+    table = pd.concat(columns, axis=1, sort=True)
+    if (returns := returns[table.iloc[: len(returns)].notna().all(axis=1).to_numpy()]).empty:
         raise InputError(f"No return has a value for all of {listed(table.columns)}.")
-    return {"returns": returns.loc[table.index], "regressors": table}
+    table = table.loc[returns.index[0] :]
+    table.attrs["known_ahead"] = {driver.name: driver.lead for driver in used}
+    return {"returns": returns, "regressors": table}

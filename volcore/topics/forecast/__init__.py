@@ -12,6 +12,7 @@ from volcore.topics.common.blocks import Appendix, Blocks, Sections
 from volcore.topics.common.text import Detail, Record, Warnings, left_out
 from volcore.topics.fit import doubts_of_all
 from volcore.topics.forecast import fans, question, risk
+from volcore.topics.forecast.assumptions import DRIVER, DUMMY, REGRESSOR
 from volcore.topics.forecast.outlook import Model, featured, models
 from volcore.topics.forecast.question import (
     AS_OF,
@@ -19,7 +20,6 @@ from volcore.topics.forecast.question import (
     ESTIMATION_ERROR,
     HORIZON,
     PATHS,
-    REGRESSOR,
     REPLAY_FOR,
     REPLAY_FROM,
     SEED,
@@ -33,6 +33,7 @@ from volcore.topics.forecast.risk import DRAWN, LEVEL, POSITION, SIDE
 # A topic's settings are found at its top level.
 __all__ = ["AS_OF", "DRAWN", "DRAWS", "ESTIMATION_ERROR", "HORIZON", "LEVEL", "PATHS", "POSITION"]
 __all__ += ["REGRESSOR", "REPLAY_FOR", "REPLAY_FROM", "SEED", "SIDE", "SUPPOSE", "TYPED", "WHAT_IF"]
+__all__ += ["DRIVER", "DUMMY"]
 COMPARED = "Volatility forecasts"
 
 
@@ -46,7 +47,7 @@ def _compared(results: Results, found: Sequence[Model], problems: Mapping[Spec, 
     if found:
         yield from (fans.finding(found), scenario_warning(results.analysis))
         yield from doubts_of_all([model.fit for model in found])
-        yield from (fans.chart(found, "volatility"), *fans.notes(found, "volatility"))
+        yield from (fans.chart(found, "volatility"), fans.assumed(found), *fans.notes(found, "volatility"))
         yield fans.chart(found, "return")
         if results.selection.prices is not None:
             yield fans.chart(found, "price")
@@ -81,8 +82,7 @@ def _keywords(name: str, by_model: Mapping[str, Mapping[str, Any]]) -> tuple[lis
 def _looking_back(last: Any, steps: int) -> list[str]:
     return [
         f"later = fit.returns.iloc[len(fit.returns.loc[:{last!r}]) :].iloc[:{steps}]",
-        f"known = None if fit.regressors is None else fit.regressors.loc[:{last!r}]",
-        f"fit = vc.fit(fit.returns.loc[:{last!r}], fit.spec, regressors=known)",
+        f"fit = vc.fit(fit.returns.loc[:{last!r}], fit.spec, regressors=fit.regressors)",
         'if fit.status == "failed":',
         "    raise vc.InputError(fit.warnings[0])",
         'print("What happened: cumulative return (%)", later.cumsum(), sep="\\n")',

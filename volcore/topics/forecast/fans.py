@@ -14,7 +14,7 @@ from volcore.topics.common.blocks import Blocks, Chart, Metrics
 from volcore.topics.common.tables import Table
 from volcore.topics.common.text import Finding, sentences
 from volcore.topics.fit import long_run_note
-from volcore.topics.forecast import question
+from volcore.topics.forecast import assumptions, question
 from volcore.topics.forecast.outlook import FANS, Model, Outlook, featured
 from volcore.wording import formatted
 
@@ -134,6 +134,22 @@ def _surprises(found: Sequence[Model], kind: str, steps: int) -> str:
     )
 
 
+def assumed(found: Sequence[Model], kind: str = "volatility") -> str:
+    """What the forecasts take for the future of each regressor."""
+    said = []
+    for model in found:
+        analysis = model.results.analysis
+        steps = question.horizon(analysis)
+        if model.spec.all_regressors:
+            notes, dates = model.outlook(kind, steps, True).notes, model.dates(steps)[1:]
+            said += assumptions.in_words(analysis, model.spec, notes, model.fit.returns.index, dates)
+    if not said:
+        return ""
+    replays = analysis.setting(question.SUPPOSE) == "replay"
+    replayed = "In the replay, columns take the episode's values, and then their means or the values set."
+    return sentences("Assumed:", *dict.fromkeys(said), replayed * replays)
+
+
 def notes(found: Sequence[Model], kind: str) -> Blocks:
     """How to read the fans, and what they assume."""
     analysis = found[0].results.analysis
@@ -151,7 +167,7 @@ def notes(found: Sequence[Model], kind: str) -> Blocks:
     )
     for model in found:
         # The fit's own warnings are shown apart, with their remedies.
-        said = {"median_forecast", *(each.code for each in model.fit.warnings)}
+        said = {"median_forecast", "assumed_value", *(each.code for each in model.fit.warnings)}
         if rest := [note for note in outlooks[model.name].notes if note.code not in said]:
             yield sentences(f"{model.spec}:", *rest)
 

@@ -131,8 +131,8 @@ class Model:
 
 
 def _fit_until(whole: Fit, last: Any) -> Fit:
-    regressors = None if whole.regressors is None else whole.regressors.loc[:last]
-    return vc.fit(whole.returns.loc[:last], whole.spec, regressors=regressors)
+    """A forecast reads the table's later rows only as far as each column was known ahead."""
+    return vc.fit(whole.returns.loc[:last], whole.spec, regressors=whole.regressors)
 
 
 def _model(results: Results, whole: Fit, last: Any) -> Model:

@@ -4,13 +4,12 @@ import re
 from contextlib import suppress
 from typing import Any
 
-import pandas as pd
-
-from volcore.analysis import Analysis, Setting
+from volcore.analysis import Analysis, Event, Setting
 from volcore.errors import InputError
 from volcore.forecasting.paths import MAX_HORIZON, MAX_PATH_STEPS
 from volcore.inputs import place
 from volcore.models import Spec
+from volcore.topics.forecast import assumptions
 from volcore.wording import formatted
 
 LARGEST_RETURN, LONGEST_SCENARIO = 1e3, 500
@@ -38,11 +37,6 @@ DRAWS = Setting("forecast.draws", "Draw shocks from", "distribution", _DRAWS)
 _PATHS_HINT = f"Paths × horizon can be {MAX_PATH_STEPS:,} at most."
 PATHS = Setting("forecast.paths", "Paths", limits=(100, 1_000_000), step=1000, hint=_PATHS_HINT)
 SEED = Setting("forecast.seed", "Seed", 0, limits=(0, 2**31))
-REGRESSOR = Setting("forecast.regressor.", limits=_RETURNS, tied_to_data=True)
-
-
-def regressor(name: str) -> Setting:
-    return REGRESSOR.given(key=REGRESSOR.key + name, label=f"Future return of {name} (% a {{period}})")
 
 
 def what_if_slider(analysis: Analysis) -> Setting:
@@ -150,24 +144,26 @@ def horizon_range(analysis: Analysis) -> range:
 def baseline_options(analysis: Analysis, spec: Spec) -> dict[str, Any]:
     """Keywords of `Fit.forecast`, but for the horizon and any scenario."""
     paths, draws, seed, error = map(analysis.setting, (PATHS, DRAWS, SEED, ESTIMATION_ERROR))
-    given = {name: x for name in spec.regressors if (x := analysis.setting(regressor(name))) is not None}
+    given = assumptions.given(analysis, spec)
     found = {"paths": paths, "draws": draws, "seed": seed, "regressors": given or None}
     found["estimation_error"] = error or None
     return {name: value for name, value in found.items() if value is not None}
 
 
 def options(analysis: Analysis, spec: Spec, steps: int) -> dict[str, Any]:
-    """With the scenario. An episode brings its regressors, which then go back to what the baseline has."""
+    """With the scenario. An episode brings its regressors, which then go to their means or set values."""
     found = baseline_options(analysis, spec)
     if not (given := supposed(analysis)):
         return found
     inputs = analysis.selection.inputs([spec]) if analysis.setting(SUPPOSE) == "replay" else {}
     if "regressors" not in inputs:
         return found | {"scenario": given}
-    table: pd.DataFrame = inputs["regressors"]
-    later = table.loc[: as_of(analysis)].mean().to_dict() | found.get("regressors", {})
-    replayed = {
-        name: [*values, *[later[name]] * steps][:steps] for name, values in _episode(analysis, table).items()
-    }
-    scenario = _episode(analysis, inputs["returns"]).tolist()[:steps]
-    return found | {"scenario": scenario, "regressors": found.get("regressors", {}) | replayed}
+    episode, table = _episode(analysis, inputs["returns"]).iloc[:steps], inputs["regressors"]
+    drivers, chosen = analysis.selection.drivers, found.get("regressors", {})
+    usual = table.loc[inputs["returns"].loc[: as_of(analysis)].index]
+    replayed = {}
+    for name, values in table.loc[episode.index].items():
+        if not isinstance(drivers.get(name), Event):  # Like the calendar, it keeps to its own dates.
+            after = chosen.get(name, usual[name].mean())
+            replayed[name] = [*values, *[float(after)] * (steps - len(values))]
+    return found | {"scenario": episode.tolist(), "regressors": chosen | replayed}

@@ -58,7 +58,7 @@ def risk_table(found: Sequence[Model]) -> Table:
     frame = pd.concat(frames).sort_index(kind="stable").reset_index(drop=True)
     frame = frame.drop(columns="Model") if len(found) == 1 else frame
     side, size = analysis.setting(SIDE), analysis.setting(POSITION)
-    given = ", given the regressors" * any(model.spec.regressors for model in found)
+    given = ", given the regressors" * any(model.spec.all_regressors for model in found)
     note = sentences(
         f"As the profit on a {side} position of {size:,.2f}."
         if size
