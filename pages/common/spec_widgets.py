@@ -7,10 +7,12 @@ import streamlit as st
 
 from pages.common import controls, state
 from volcore.errors import InputError
-from volcore.inputs import WEEKDAYS
 from volcore.models import Equations, Spec
 from volcore.models.options import SWITCH
 from volcore.models.spec import MAX_REGRESSORS, OPTIONS
+from volcore.topics import driver_choices
+
+_REGRESSORS_HINT = "To name an event, or to change a column's form or lag, go to the Events page."
 
 
 def change(**changes: Any) -> None:
@@ -21,10 +23,31 @@ def change(**changes: Any) -> None:
     state.set_models(analysis.replacing(analysis.model, new))
 
 
-def _columns(in_use: tuple[str, ...]) -> list[str]:
-    chosen = state.selection()
-    weekdays = WEEKDAYS[: 7 if chosen.units.per_year > 330 else 5] if chosen.data.frequency == "daily" else ()
-    return list(dict.fromkeys([*chosen.data.table.columns.drop(chosen.name), *weekdays, *in_use]))
+def _regressors(name: str, spec: Spec) -> None:
+    """Events, the calendar, and each other column in its usual form, which is lagged."""
+    chosen, option, in_use = state.selection(), OPTIONS[name], getattr(spec, name)
+    others = driver_choices.other_columns(chosen)
+    usual = (driver_choices.usual_column(chosen, column, option.part) for column in others)
+    new = {each.name: each for each in usual if each.name not in chosen.drivers}
+    same_period = {column: f"{column} return, same {chosen.units.period}" for column in others}
+    offered = [*chosen.drivers, *new, *(same_period if option.part == "mean" else ())]
+    offered = list(dict.fromkeys([*offered, *driver_choices.calendar(chosen), *in_use]))
+
+    def store(names: list[str]) -> None:
+        analysis = state.analysis()
+        for picked in (each for each in names if each in new):
+            analysis = analysis.with_driver(new[picked])
+        state.select(analysis.selection)
+        change(**{name: names})
+
+    if offered:
+        extra: dict[str, Any] = {
+            "options": offered,
+            "format_func": lambda each: same_period.get(each, each),
+            "width": 250,
+        }
+        extra |= {"max_selections": MAX_REGRESSORS, "placeholder": "None", "help": _REGRESSORS_HINT}
+        controls.bound(st.multiselect, option.label, name, list(in_use), store, **extra)
 
 
 def _estimate(spec: Spec, name: str) -> float:
@@ -68,9 +91,8 @@ def widget(name: str, **extra: Any) -> None:
         limits = {"min_value": 1e-9, "max_value": 1 - 1e-9, "step": 0.01, "format": "%.3f"}
         box = partial(st.number_input, value=None, placeholder="Estimated")
         controls.bound(box, option.label, name, value, store, **limits)
-    elif option.widget == "columns" and (columns := _columns(value)):
-        extra |= {"max_selections": MAX_REGRESSORS, "placeholder": "Other series' returns, or weekdays"}
-        controls.bound(st.multiselect, option.label, name, list(value), store, options=columns, **extra)
+    elif option.widget == "columns":
+        _regressors(name, spec)
     elif option.widget == "parameters":
         _parameters(name, spec)
     elif choices == SWITCH:
@@ -84,7 +106,9 @@ def widget(name: str, **extra: Any) -> None:
 
 def more() -> None:
     """Every option but the model and its distribution."""
-    with st.container(horizontal=True, vertical_alignment="bottom", width=520):
-        for name in OPTIONS:
-            if name not in ("model", "dist"):
+    names = [name for name in OPTIONS if name not in ("model", "dist")]
+    regressors = [name for name in names if OPTIONS[name].widget == "columns"]
+    for row in (regressors, [name for name in names if name not in regressors]):
+        with st.container(horizontal=True, vertical_alignment="bottom", width=520):
+            for name in row:
                 widget(name)

@@ -1,6 +1,6 @@
 """Everything that a user has chosen. Results are not kept here: they follow from it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -8,14 +8,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import volcore as vc
-from volcore.analysis.drivers import Driver
-from volcore.analysis.model_inputs import EQUATIONS
+from volcore.analysis.drivers import Driver, Event
+from volcore.analysis.model_inputs import EQUATIONS, without_regressors
 from volcore.analysis.selection import Selection
 from volcore.analysis.settings import Setting
 from volcore.cautions import Remedy
 from volcore.charts.drawing import PALETTE
 from volcore.errors import InputError
-from volcore.inputs import WEEKDAYS, as_returns
+from volcore.inputs import MONTHS, WEEKDAYS, as_returns
 
 if TYPE_CHECKING:
     from volcore.models import Spec
@@ -98,12 +98,39 @@ class Analysis:
         slots = {new if each == old else each: slot for each, slot in self._slots.items()}
         return self._with_models(slots, highlighted)
 
+    def regressing(self, **names: Sequence[str]) -> "Analysis":
+        """With these regressors, by equation, in the highlighted model. GJR stands in if it cannot take them.
+
+        A model that had none stays too if there is room, to compare with.
+        """
+        old, changes = self.model, {EQUATIONS[equation]: each for equation, each in names.items()}
+        new = old.changed(**changes)
+        if names.get("variance") and not new.variance_regressors:
+            new = old.changed(model="gjr", **changes)
+        if new in self._slots:
+            return (self.without(old) if old.all_regressors and new != old else self).highlighting(new)
+        stays = new.model != old.model or not old.all_regressors
+        return (
+            self.highlighting(new) if stays and len(self._slots) < MOST_MODELS else self.replacing(old, new)
+        )
+
+    def placing(self, names: Sequence[str], equations: Sequence[str]) -> "Analysis":
+        """With these regressors in just these equations of the highlighted model."""
+        rest = without_regressors(self.model, names)
+        placed = {
+            part: [*getattr(rest, key), *(names if part in equations else ())]
+            for part, key in EQUATIONS.items()
+        }
+        return self.regressing(**placed)
+
     def with_driver(self, driver: Driver, old: str | None = None) -> "Analysis":
         """With this event or derived column too, or in place of the one called `old` in every model."""
         chosen = self.selection
-        if driver.name != old and driver.name in (*chosen.drivers, *chosen.source.data.table, *WEEKDAYS):
+        taken = (*chosen.drivers, *chosen.source.data.table, *WEEKDAYS, *MONTHS)
+        if driver.name != old and driver.name in taken:
             raise InputError(f"The name {driver.name} is taken. Choose another.", "name")
-        driver.beside(chosen.data, chosen.returns)
+        if isinstance(driver, Event):  # A column's faults are left to its fit, which can offer remedies.
+            driver.beside(chosen.data, chosen.returns)
         drivers = [driver if name == old else each for name, each in chosen.drivers.items()]
         changed = replace(self, selection=chosen.with_drivers([*drivers, driver]))
         return changed if old in (None, driver.name) else changed._renaming(old, [driver.name])

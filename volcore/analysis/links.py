@@ -10,7 +10,7 @@ from volcore.analysis.model_inputs import named_in
 from volcore.analysis.selection import LATER_PARTS, SELECTION_PARTS, Selection, Source
 from volcore.cautions import Caution
 from volcore.errors import InputError
-from volcore.inputs import WEEKDAYS, as_text
+from volcore.inputs import MONTHS, WEEKDAYS, as_text
 
 
 def to_link(analysis: Analysis) -> dict[str, str]:
@@ -24,7 +24,7 @@ def to_link(analysis: Analysis) -> dict[str, str]:
     if selection.omit:
         chosen["omit"] = [f"{first}/{last}" for first, last in selection.omit]
     # Columns left over from a user's own file must not reach the address bar, nor the names of events.
-    public = {*selection.data.table, *WEEKDAYS} - set(selection.drivers)
+    public = {*selection.data.table, *WEEKDAYS, *MONTHS} - set(selection.drivers)
     shelf = {slot: each for slot, each in analysis.shelf_choices.items() if _uses_only(public, each)}
     model = analysis.model_choices if _uses_only(public, analysis.model_choices) else None
     parts = {"data": selection.source.example} | chosen | _model_parts(model, shelf)
