@@ -9,6 +9,7 @@ from pages.common import controls, model_bar, shell, show, state
 from volcore.analysis import Results
 from volcore.estimation import Fit
 from volcore.models import MODELS
+from volcore.topics import effects
 from volcore.topics import fit as topic
 from volcore.topics.common import side_by_side
 from volcore.topics.common.blocks import Blocks
@@ -37,7 +38,8 @@ def _estimates(results: Results, fit: Fit) -> Blocks:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         controls.setting(topic.STD_ERRORS, width=290)
         controls.setting(topic.LIKE_R)
-    return topic.estimates(results, fit)
+    yield from topic.estimates(results, fit)
+    yield from effects.table(results, fit, results.analysis.setting(topic.STD_ERRORS))
 
 
 def _of_highlighted(view: Callable[[Results, Fit], Blocks], results: Results, fits: list[Fit]) -> None:
@@ -55,7 +57,11 @@ def render() -> None:
     fits, problems = results.fits()
     if not fits:
         raise problems[results.analysis.model]
-    show.blocks(topic.headline(results, fits), side_by_side.volatilities(results, fits))
+    show.blocks(topic.headline(results, fits))
+    with st.empty():  # Always one element, so that the tabs below keep their place.
+        kind, lead = results.analysis.setting(topic.STD_ERRORS), results.analysis.model
+        show.blocks(effects.statement(results, fit, kind) for fit in fits if fit.spec == lead)
+    show.blocks(side_by_side.volatilities(results, fits))
     with st.container():
         show.blocks(topic.doubts_of_all(fits), left_out(problems))
     details = {"Estimates": _estimates, "Report card": topic.report_card}

@@ -15,6 +15,7 @@ from volcore.estimation import Fit
 from volcore.estimation.inference import STANDARD_ERRORS
 from volcore.models import Spec
 from volcore.stats.serial import correlogram
+from volcore.topics import driver_choices, effects
 from volcore.topics.common import code, side_by_side
 from volcore.topics.common.blocks import Appendix, Blocks, Chart, Columns, Metrics, Sections
 from volcore.topics.common.tables import COEFFICIENTS, Table, headed, series_table, tests_table
@@ -96,6 +97,7 @@ def overview(results: Results, fit: Fit) -> Blocks:
 def equation(fit: Fit) -> Blocks:
     yield Equation(fit.process.equation())
     regressors = [f"x{i} is {name}." for i, name in enumerate(fit.spec.regressors, start=1)]
+    regressors += [f"w{i} is {name}." for i, name in enumerate(fit.spec.variance_regressors, start=1)]
     yield sentences(fit.process.model.aliases, *regressors, long_run_note(fit))
 
 
@@ -170,6 +172,7 @@ def residual_tests(results: Results, fit: Fit) -> Blocks:
 def _report(results: Results, spec: Spec) -> Blocks:
     fit = results.fit(spec)
     yield from (finding(fit, results.units), doubts(fit), *equation(fit))
+    yield from effects.report(results, fit, results.analysis.setting(STD_ERRORS))
     for view in (estimates, overview, report_card, residual_tests):
         yield from view(results, fit)
     yield Chart("QQ plot of residuals", qq_chart(fit.std_residuals, fit.process.dist))
@@ -181,11 +184,15 @@ def _report(results: Results, spec: Spec) -> Blocks:
 
 def _all_models(results: Results, fits: Sequence[Fit], problems: Mapping[Spec, InputError]) -> Blocks:
     if fits:
-        yield from (headline(results, fits), *doubts_of_all(fits))
+        kind = results.analysis.setting(STD_ERRORS)
+        yield from (headline(results, fits), *(effects.statement(results, fit, kind) for fit in fits))
+        yield from doubts_of_all(fits)
         yield from (side_by_side.volatilities(results, fits), side_by_side.in_brief(results, fits))
-        yield side_by_side.coefficients(results, fits, results.analysis.setting(STD_ERRORS))
+        yield side_by_side.coefficients(results, fits, kind)
         yield side_by_side.report_cards(fits)
-    yield from left_out(problems)
+    yield from (*effects.definitions(results.selection), *left_out(problems))
+    if results.selection.events:
+        yield driver_choices.chart(results.selection)
 
 
 def sections(results: Results) -> Sections:
@@ -211,7 +218,8 @@ def script(analysis: Analysis) -> Iterator[str]:
         'if fit.status == "failed":',
         "    continue",
         "fits.append(fit)",
-        f"print(fit.coefficients({kind!r}{naming}).to_string())",
+        f"print(fit.coefficients({kind!r}{naming}).to_string(float_format='{{:.6g}}'.format))",
+        *effects.script(analysis, kind),
         "print(fit.criteria)",
         'print(f"Log-likelihood {fit.loglik:.2f}")',
         'print(f"Last volatility {fit.volatility.iloc[-1] * annual:.1f}% a year")',
