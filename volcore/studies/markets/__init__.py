@@ -1,0 +1,1 @@
+"""Several markets together: moving correlations, spillovers and a portfolio's risk."""

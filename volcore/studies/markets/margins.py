@@ -1,0 +1,79 @@
+"""One model, fitted to each of several markets."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from volcore.cautions import Caution, Remedy
+from volcore.errors import InputError
+from volcore.estimation import Fit, fit
+from volcore.evaluation.doubts import warnings_by_series
+from volcore.inputs import listed
+from volcore.models import Spec
+from volcore.models.regressors import is_calendar
+from volcore.models.spec import as_spec
+from volcore.work import Progress, Workers, map_work
+
+_NO_REGRESSORS = Remedy("Drop the regressors", {"regressors": (), "variance_regressors": ()})
+# Doubts about a fit that reach its volatility, beside those about its sample
+_DOUBTS = ("explosive", "wrong_scale", "no_clustering")
+
+
+def margin_spec(given: Spec | str | None) -> Spec:
+    """A panel gives each market nothing but its own returns and the calendar."""
+    spec = as_spec("garch" if given is None else given)
+    if columns := [name for name in dict.fromkeys(spec.all_regressors) if not is_calendar(name, None)]:
+        text = (
+            f"{spec} needs {listed(columns)} as a regressor, and each market here has only its own returns. "
+            "Choose a model without regressors."
+        )
+        raise InputError(text, "spec", [Caution(text, "model_left_out", _NO_REGRESSORS)])
+    return spec
+
+
+def usable_fit(spec: Spec, returns: pd.Series) -> Fit | str:
+    """The fit, or why there is none."""
+    try:
+        found = fit(returns, spec)
+    except InputError as error:
+        return str(error)
+    return found.warnings[0] if found.status == "failed" else found
+
+
+def fit_each(
+    series: Mapping[Any, pd.Series], spec: Spec, workers: Workers, progress: Progress | None
+) -> tuple[dict[Any, Fit], dict[Any, str]]:
+    """The usable fits, and why each other market has none."""
+    done = map_work(partial(usable_fit, spec), list(series.values()), workers, progress, lambda _, why: why)
+    outcomes = dict(zip(series, done, strict=True))
+    fits = {name: each for name, each in outcomes.items() if isinstance(each, Fit)}
+    return fits, {name: str(each) for name, each in outcomes.items() if name not in fits}
+
+
+def left_out(skipped: Mapping[Any, str]) -> list[Caution]:
+    """Markets that failed for the same reason share a warning."""
+    names: dict[str, list[Any]] = {}
+    for name, why in skipped.items():
+        names.setdefault(why, []).append(name)
+    return [
+        Caution(f"{listed(whose, None)} {'were' if whose[1:] else 'was'} left out. {why}", "series_left_out")
+        for why, whose in names.items()
+    ]
+
+
+def doubts(fits: Mapping[Any, Fit]) -> list[Caution]:
+    found = warnings_by_series((name, each.returns) for name, each in fits.items())
+    every = [(name, caution) for name, each in fits.items() for caution in each.warnings]
+    for code in _DOUBTS:
+        if alike := [(name, caution) for name, caution in every if caution.code == code]:
+            others = f" The like goes for {listed([name for name, _ in alike[1:]])}." * (len(alike) > 1)
+            found.append(Caution(f"{alike[0][0]}: {alike[0][1]}{others}", code))
+    return found
+
+
+def stage(progress: Progress | None, start: int, stop: int) -> Progress:
+    """Progress through a part of some work, as that stretch of its percent."""
+    report = progress or (lambda done, total: None)
+    return lambda done, total: report(start + (stop - start) * done // max(total, 1), 100)
