@@ -25,6 +25,8 @@ from .stats.pretests import pretests as pretests
 from .studies.arma import arma_study as arma_study
 from .studies.covariance import covariance as covariance
 from .studies.covariance import portfolio_study as portfolio_study
+from .studies.markets.correlations import dcc as dcc
+from .studies.markets.spillovers import spillovers as spillovers
 from .studies.measures import realized_measures as realized_measures
 from .studies.monte_carlo import monte_carlo as monte_carlo
 from .studies.ranges import range_volatility as range_volatility
