@@ -4,7 +4,7 @@ import os
 import sys
 from importlib import import_module
 
-NAMES = ("estimation", "samples", "reading", "pretests", "portfolio", "measures")
+NAMES = ("estimation", "samples", "reading", "pretests", "portfolio", "measures", "markets")
 # These start a server, and the first needs Chromium, so they run only when named.
 SERVED = ("pages", "classroom")
 
