@@ -142,3 +142,9 @@ def test_exports_hold_the_drivers_and_their_names_stay_text(frequency, capsys):
         sheets = b"".join(book.read(name) for name in book.namelist())
     assert b"=1+1 &lt;img" in sheets
     assert b"<f>" not in sheets
+
+
+def test_an_effect_that_only_stands_in_for_the_models_own_term_says_so():
+    chosen = Selection(example("dem2gbp"), derived=(vc.Derived("echo", "DEM/GBP", "square"),))
+    results = asking(chosen=chosen, spec=(spec := vc.Spec("gjr", dist="t", variance_regressors=["echo"])))
+    assert "about as well without it" in effects.in_words(results, results.fit(spec), "robust")

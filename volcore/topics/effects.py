@@ -57,11 +57,11 @@ def _on_volatility(chosen: Selection, row: Any) -> str:
         return (
             f"The effect of “{row.name}” on volatility is too large to state in percent: see its coefficient."
         )
-    style = ".1f" if abs(row.effect) < 10 else ".0f"
+    style = ".1f" if np.nanmin(np.abs([row.effect, row.lower, row.upper])) < 5 else ".0f"
     change = f"{formatted(abs(row.effect), ',' + style)}% {'lower' if row.effect < 0 else 'higher'}"
     interval = _interval(row, "+," + style, "%")
-    if when and row.basis == FIRST_PERIOD:
-        return f"Volatility was {change} in the first {period} {when} ({interval}), and built on that."
+    if when and row.basis == FIRST_PERIOD and not when.startswith("on "):
+        return f"Volatility was at first {change} {when} ({interval}), and the gap then widened."
     if when:
         return f"Volatility was {change} {when} ({interval})."
     rise = f"rise of {formatted(row['size'])} in {_quantity(chosen, row.name)}"
@@ -94,9 +94,15 @@ def effects(results: Results, fit: Fit, kind: str) -> pd.DataFrame:
     return results.remember(("effects", fit.spec, kind), compute)
 
 
-def _words(chosen: Selection, found: pd.DataFrame) -> list[str]:
-    wording = {"variance": _on_volatility, "mean": _on_mean}
-    return [wording[row.equation](chosen, row) for _, row in found.iterrows()]
+def _words(results: Results, fit: Fit, found: pd.DataFrame) -> Iterator[str]:
+    for name, row in found.iterrows():
+        if row.equation == "mean":
+            yield _on_mean(results.selection, row)
+            continue
+        yield _on_volatility(results.selection, row)
+        # The model's own memory can explain the same turbulence, and the interval does not show that.
+        if row.p < LEVEL and (test := ratio_test(results, fit, [str(name)])) is not None and test.p >= LEVEL:
+            yield "Yet the model fits about as well without it."
 
 
 def in_words(results: Results, fit: Fit, kind: str, names: Sequence[str] | None = None) -> str:
@@ -106,9 +112,9 @@ def in_words(results: Results, fit: Fit, kind: str, names: Sequence[str] | None 
     found = effects(results, fit, kind)
     found = found[found.index.isin(names)]
     if len(found) <= MOST_SENTENCES:
-        return sentences(*_words(results.selection, found))
+        return sentences(*_words(results, fit, found))
     clearest = found.sort_values("p", kind="stable").iloc[:MOST_SENTENCES]
-    return sentences(*_words(results.selection, clearest), f"Those are the clearest of {len(found)} effects.")
+    return sentences(*_words(results, fit, clearest), f"Those are the clearest of {len(found)} effects.")
 
 
 def statement(results: Results, fit: Fit, kind: str) -> Statement:
