@@ -20,6 +20,8 @@ def change(**changes: Any) -> None:
     new = analysis.model.changed(**changes)
     if new != analysis.model and new in analysis.models:
         state.notify(f"{new} is in the bar already, so {analysis.model} is unchanged.")
+    elif analysis.model.variance_regressors and new.model not in OPTIONS["variance_regressors"].models:
+        state.notify(f"{new} takes no regressors in its variance, so they were left out.")
     state.set_models(analysis.replacing(analysis.model, new))
 
 

@@ -10,6 +10,7 @@ from volcore.analysis import Analysis, Results, Run, Selection, Setting
 from volcore.cautions import Caution
 from volcore.charts.choices import bar_chart, comparison_map
 from volcore.charts.history import overlay_chart
+from volcore.errors import InputError
 from volcore.estimation import Fit
 from volcore.evaluation.comparison import CRITERIA, Comparison
 from volcore.evaluation.panel import PanelComparison
@@ -56,6 +57,11 @@ def _compare(chosen: Selection, specs: list[Spec], **how: Any) -> Comparison:
 
 
 def _compare_panel(chosen: Selection, specs: list[Spec], series: list[str], **how: Any) -> PanelComparison:
+    if own := chosen.drivers_of(spec.choices() for spec in specs):
+        raise InputError(
+            f"A comparison on every series cannot use {listed([each.name for each in own])}. Choose other "
+            "models, or compare on this series."
+        )
     return vc.compare_panel({name: chosen.data.returns(name) for name in series}, specs, **how)
 
 

@@ -70,12 +70,14 @@ def doubts_of_all(fits: Sequence[Fit]) -> Blocks:
 
 
 def long_run_note(fit: Fit) -> str:
-    averaged = fit.process.model.long_run_of
-    if not averaged or fit.long_run_volatility is None:
+    if fit.long_run_volatility is None:
         return ""
-    return (
+    averaged = fit.process.model.long_run_of
+    return sentences(
         f"This model's long-run level comes from the mean of its {averaged}, as in rugarch, so the forecast "
-        "can settle somewhat away from it."
+        "can settle somewhat away from it." * bool(averaged),
+        "The long-run level has the variance's regressors at their sample means, whatever a forecast assumes."
+        * bool(fit.spec.variance_regressors),
     )
 
 

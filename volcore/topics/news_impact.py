@@ -109,6 +109,8 @@ def table(results: Results, fits: Sequence[Fit]) -> Table:
     note = f"{units.next.capitalize()}'s variance, the ratio of the two, and each as annualised volatility."
     start = f"the sample's {earlier}% a {units.period}" if earlier else "each model's long-run level"
     note += f" Earlier volatility is at {start}."
+    if any(fit.spec.variance_regressors for fit in fits):
+        note += " The variance's regressors are at their sample means, and do not respond to the shock."
     return Table(f"After a shock of ±{shock:.3g}%", frame, styles, note)
 
 

@@ -147,7 +147,8 @@ def assumed(found: Sequence[Model], kind: str = "volatility") -> str:
         return ""
     replays = analysis.setting(question.SUPPOSE) == "replay"
     replayed = "In the replay, columns take the episode's values, and then their means or the values set."
-    return sentences("Assumed:", *dict.fromkeys(said), replayed * replays)
+    unmoved = "The what-if moves no regressor." * bool(question.supposed(analysis))
+    return sentences("Assumed:", *dict.fromkeys(said), replayed if replays else unmoved)
 
 
 def notes(found: Sequence[Model], kind: str) -> Blocks:
