@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import volcore as vc
-from volcore.analysis import Analysis, Selection
+from volcore.analysis import Analysis, Selection, Source
 from volcore.analysis.links import to_link
 from volcore.analysis.selection import example
 
@@ -128,3 +128,13 @@ def test_results_are_never_shared_between_two_events_of_one_name():
     assert one.key != other.key
     assert one.key_for([{"regressors": ["crisis"]}]) != other.key_for([{"regressors": ["crisis"]}])
     assert one.key_for([{"model": "gjr"}]) == other.key_for([{"model": "gjr"}])
+
+
+def test_a_level_beside_returns_is_never_added_up_as_one():
+    data = example("sp500_vix").data
+    table = pd.DataFrame({"r": data.returns(), "VIX": data.prices("VIX")}).dropna()
+    data = replace(data, table=table, kind="returns", unit="percent", compounding="log", ohlc={})
+    chosen, specs = Selection(Source(data), derived=(vc.Derived("x", "VIX"),)), [vc.Spec(regressors=["x"])]
+    assert chosen.inputs(specs)["regressors"]["x"]["2018-12-31"] == 28.34
+    with pytest.raises(vc.InputError, match="VIX looks like a level"):
+        replace(chosen, frequency="weekly").inputs(specs)

@@ -176,7 +176,9 @@ class Analysis:
             changed = self
             if remedy.spec:
                 old = spec or self.model
-                changed = self.replacing(old, old.changed(**remedy.spec))
+                changed = self.replacing(old, new := old.changed(**remedy.spec))
+                if old in changed.models and len(new.all_regressors) < len(old.all_regressors):
+                    changed = changed.without(old)  # It has become a model that was there already.
             chosen = self.selection.changed(**remedy.data) if remedy.data else self.selection
             if chosen.key != self.selection.key:
                 as_returns(chosen.returns)

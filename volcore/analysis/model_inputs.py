@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from volcore.analysis.drivers import Driver
+from volcore.cautions import Caution, Remedy
 from volcore.errors import InputError
 from volcore.inputs import as_returns, listed
 from volcore.reading import Dataset
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
 # The `Spec` options that name columns, by the equation that they enter.
 EQUATIONS = {"mean": "regressors", "variance": "variance_regressors"}
+_DROP = Remedy("Drop the regressors", dict.fromkeys(EQUATIONS.values(), ()))
 AHEAD = 1_000  # periods after the sample for which an event's values are written out
 
 
@@ -37,7 +39,15 @@ def _driven(data: Dataset, returns: pd.Series, drivers: list[Driver]) -> pd.Data
     as_returns(returns)
     steps = int(min(max(driver.lead for driver in drivers), AHEAD))
     later = future_index(returns.index, steps) if steps else None
-    return pd.concat([driver.beside(data, returns, later) for driver in drivers], axis=1)
+    columns = []
+    for driver in drivers:
+        try:
+            columns.append(driver.beside(data, returns, later))
+        except InputError as problem:
+            remedies = [remedy for caution in problem.cautions for remedy in caution.remedies]
+            cause = Caution(str(problem), "unusable_regressor", *remedies, _DROP)
+            raise InputError(str(problem), cautions=[cause]) from None
+    return pd.concat(columns, axis=1)
 
 
 def model_inputs(

@@ -15,6 +15,7 @@ from volcore.analysis.units import Units
 from volcore.cautions import Caution
 from volcore.errors import InputError
 from volcore.reading import Dataset, health
+from volcore.reading.meaning import is_indicator
 
 if TYPE_CHECKING:
     from volcore.estimation import Fit
@@ -217,7 +218,22 @@ class Selection:
 
     def inputs(self, specs: Iterable["Spec"]) -> dict[str, Any]:
         """The returns and regressors for these specs, on the dates that they share."""
+        specs = list(specs)
+        for each in self.drivers_of(spec.choices() for spec in specs):
+            if isinstance(each, Derived):
+                self._check_thinning(each)
         return model_inputs(self.data, specs, self.name, drivers=self.drivers.values())
+
+    def _check_thinning(self, derived: Derived) -> None:
+        """Beside returns every column is added up over a longer period, which ruins a level."""
+        values = self.finest.table.get(derived.column)
+        if values is None or self.data.kind == "prices" or len(self.data.table) == len(self.finest.table):
+            return
+        if values.min() > 0 and not is_indicator(values.to_numpy()):
+            raise InputError(
+                f"{derived.column} looks like a level, but it came in a table of returns, so it would be "
+                f"added up like them. For {derived.name}, use every row, or give prices in place of returns."
+            )
 
     def fit(self, spec: "Spec") -> "Fit":
         return vc.fit(spec=spec, **self.inputs([spec]))
