@@ -100,6 +100,7 @@ class VarianceModel(ABC):
     asymmetric: ClassVar[bool] = False
     always_integrated: ClassVar[bool] = False
     multimodal: ClassVar[bool] = False  # even on long samples, every start is worth trying
+    measured: ClassVar[bool] = False  # it needs a measure of variance: see `MeasuredModel`
     takes_regressors: ClassVar[bool] = False  # `shifted_variance` holds for it
     quadratic = False  # the step is linear in ε, ε², εσ and σ², so forecasts need no simulation
 

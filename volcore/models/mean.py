@@ -3,7 +3,6 @@
 Deviations and shocks before the sample are zero, so every model keeps all its observations.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,19 +12,11 @@ from volcore.inputs import Array
 from volcore.models import notation
 from volcore.models.base import numbered
 from volcore.models.derivatives import fill_lags
+from volcore.models.sample import Sample
 from volcore.models.spec import Spec
 
 LARGEST_ROOT = 0.999
 CLOSE_ROOTS = 0.35  # inverse roots further apart than this do not cancel
-
-
-@dataclass(frozen=True)
-class Sample:
-    returns: Array
-    regressors: Array  # a row for each of the spec's `all_regressors`
-
-    def window(self, start: int, stop: int) -> "Sample":
-        return Sample(self.returns[start:stop], self.regressors[:, start:stop])
 
 
 class Coefficients(NamedTuple):

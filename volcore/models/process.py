@@ -1,7 +1,7 @@
 """A spec's equations with numbers in: all that can be said of a model without estimating it."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from volcore.errors import InputError
 from volcore.inputs import Array
 from volcore.models import notation, recursion
 from volcore.models.base import INTEGRATED, Params, numbered
-from volcore.models.mean import Sample
+from volcore.models.measured import MeasuredModel
 from volcore.models.recursion import FLOOR, History, power_of, to_variance
+from volcore.models.sample import Sample
 from volcore.models.startup import laurent_backcast, sample_backcast
 
 if TYPE_CHECKING:
@@ -19,6 +20,14 @@ if TYPE_CHECKING:
 
 MAX_PASSES = 200
 BURN_IN = 500
+
+
+class Simulated(NamedTuple):
+    """A row a path."""
+
+    returns: Array
+    variance: Array
+    measure: Array | None
 
 
 class Process:
@@ -30,13 +39,16 @@ class Process:
         self.mean_params = params[: equations.model_at]
         self.dist = ErrorDistribution(equations.family, params[equations.shape_at :])
         self.par = self.model.unpack(params[equations.model_at : equations.v_at], self.dist)
+        self.measured = cast(MeasuredModel, self.model) if self.model.measured else None
         self.v = params[equations.v_at : equations.shape_at]
         self.coefs = self.mean.split(self.mean_params)
 
-    def rescaled(self, scale: float, sizes: Array | float = 1.0) -> "Process":
-        """The same process for returns multiplied by `scale`, and the variance's regressors by `sizes`."""
+    def rescaled(self, scale: float, sizes: Array | float = 1.0, measure: float = 1.0) -> "Process":
+        """The same process for returns, the variance's regressors and the measure multiplied by these."""
         mean = self.mean.rescale(self.mean_params, scale)
         variance = self.model.rescale(self.par, scale)
+        if self.measured:
+            variance = self.measured.remeasured(self.model.unpack(variance, self.dist), measure)
         v = self.v * scale ** power_of(self.model, self.par) / sizes
         return Process(self.equations, np.concatenate([mean, variance, v, self.dist.shape]))
 
@@ -76,6 +88,8 @@ class Process:
     def _variance(self, sample: Sample, resids: Array, backcast: float) -> Array:
         if (shifts := self.shifts(sample.regressors)) is not None:
             return self.model.shifted_variance(self.par, resids, backcast, shifts)
+        if self.measured and sample.measure:
+            return self.measured.measured_variance(self.par, resids, backcast, sample.measure)
         return self.model.variance(self.par, resids, backcast)
 
     def filter(self, sample: Sample, backcast: float | None = None, tolerance: float = 0.0) -> History:
@@ -83,7 +97,7 @@ class Process:
         plain = resids = self.mean.residuals(self.coefs, sample)
         backcast = self.backcast(sample, plain) if backcast is None else backcast
         if not self.mean.premium_power:
-            return History(resids, self._variance(sample, resids, backcast), backcast)
+            return History(resids, self._variance(sample, resids, backcast), backcast, 1, sample.measure)
         # With a risk premium, residuals and variances depend on each other's past. Alternating between
         # the two compiled recursions reaches their joint solution far sooner than a loop in Python.
         # An optimiser gives up at the first overflow. An exact filter goes on, to settle what came before it.
@@ -94,25 +108,49 @@ class Process:
             premium = self.coefs.premium * self.mean.through_ma(self.coefs, variance**self.mean.premium_power)
             passes, changes, resids = passes + 1, np.abs(plain - premium - resids), plain - premium
         settled = np.logical_and.accumulate(changes < 1e-8 * np.abs(plain).max())
-        return History(resids, np.where(settled, variance, np.nan), backcast, passes)
+        return History(resids, np.where(settled, variance, np.nan), backcast, passes, sample.measure)
 
-    def paths(self, history: History, z: Array, future: Array) -> Array:
+    def measure_loglik(self, history: History) -> float:
+        """The measure's part of the log-likelihood, which the returns' own leaves out."""
+        return self.measured.measure_loglik(self.par, history) if self.measured else 0.0
+
+    def noise(self, seed: list[int], shape: tuple[int, int]) -> Array:
+        """The measure's standardised surprises, a row a path, to go with shocks z of this shape."""
+        if not self.measured:
+            return np.broadcast_to(0.0, shape)
+        return np.random.default_rng(seed).standard_normal(shape[::-1]).T
+
+    def paths(self, history: History, z: Array, future: Array, noise: Array) -> Array:
         """Future variances, a row for each row of standardised shocks. `future` holds the regressors."""
-        if (shifts := self.shifts(future)) is None:
+        shifts = self.measured.shifts(self.par, history, noise) if self.measured else self.shifts(future)
+        if shifts is None:
             return self.model.paths(self.par, history, z)
         return recursion.paths(self.model, self.par, history, z, shifts)
 
-    def expected(self, history: History, future: Array, left_share: float) -> Array:
-        """Expected variances of a `quadratic` model. `left_share` is E[z²; z < 0]."""
-        if (shifts := self.shifts(future)) is None:
-            return self.model.expected(self.par, history, future.shape[1], left_share)
-        return recursion.expected(self.model, self.par, history, len(shifts), left_share, shifts)
+    @property
+    def has_formula(self) -> bool:
+        """Whether `expected` holds for shocks from its own distribution."""
+        normal = self.equations.spec.dist == "normal"
+        return self.model.quadratic or bool(
+            self.measured and normal and self.model.has_expected_variance(self.par)
+        )
 
-    def simulate(self, z: Array, regressors: Array | None = None) -> tuple[Array, Array]:
-        """Returns and variances for each row of shocks, less the first `BURN_IN` periods.
+    def expected(self, history: History, future: Array, left_share: float) -> Array:
+        """Expected variances, by formula. `left_share` is E[z²; z < 0]."""
+        horizon = future.shape[1]
+        if self.measured:
+            first = self.paths(history, np.zeros((1, 1)), future, np.zeros((1, 1))).item()
+            return self.measured.expected_if_normal(self.par, first, horizon)
+        if (shifts := self.shifts(future)) is None:
+            return self.model.expected(self.par, history, horizon, left_share)
+        return recursion.expected(self.model, self.par, history, horizon, left_share, shifts)
+
+    def simulate(self, z: Array, regressors: Array | None = None, noise: Array | None = None) -> Simulated:
+        """For each row of shocks, less the first `BURN_IN` periods.
 
         `regressors` has a column for each period that is kept. Before those they are at their means.
         """
+        noise = self.noise([0], (len(z), z.shape[1])) if noise is None else noise
         future = np.zeros((len(self.equations.spec.all_regressors), z.shape[1]))
         if regressors is not None:
             future[:, :BURN_IN], future[:, BURN_IN:] = regressors.mean(axis=1, keepdims=True), regressors
@@ -124,7 +162,7 @@ class Process:
             variance = self.model.variance(self.par, resids, level)
         history = History(resids, variance, level)
         with np.errstate(all="ignore"):
-            variance = self.paths(history, z, future)
+            variance = self.paths(history, z, future, noise)
             shocks = np.sqrt(variance) * z
             returns = self.mean.continued(self.coefs, calm, resids, shocks, self.risk(variance), future)
         if (
@@ -135,7 +173,14 @@ class Process:
             raise InputError(
                 "With these values of v and of the regressors, the variance falls to zero or below."
             )
-        return returns[:, BURN_IN:], variance[:, BURN_IN:]
+        return Simulated(returns[:, BURN_IN:], variance[:, BURN_IN:], self._measures(variance, z, noise))
+
+    @np.errstate(all="ignore")
+    def _measures(self, variance: Array, z: Array, noise: Array) -> Array | None:
+        if not self.measured:
+            return None
+        logs = self.measured.log_measure(self.par, np.log(variance), z) + self.par.sigma_u * noise
+        return np.exp(logs[:, BURN_IN:])
 
     @cached_property
     def persistence(self) -> float:

@@ -13,6 +13,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from volcore.inputs import Array
+from volcore.models.measure import LogMeasure
 
 if TYPE_CHECKING:
     from volcore.models.base import Params, VarianceModel
@@ -28,6 +29,11 @@ class History:
     variance: Array
     backcast: float  # the variance before the sample
     passes: int = 1  # of the filter, which a risk premium repeats
+    measure: LogMeasure | None = None
+
+    def window(self, start: int, stop: int) -> "History":
+        measure = self.measure and self.measure.window(start, stop)
+        return History(self.resids[start:stop], self.variance[start:stop], self.backcast, measure=measure)
 
 
 @lru_cache(maxsize=4)
