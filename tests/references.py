@@ -49,11 +49,16 @@ def spec_of(rugarch_name):
     return vc.Spec(**_MODELS[model], dist=_DISTS[dist])
 
 
+def measure_of(sample):
+    """A stand-in for a realised variance, so that a sweep over every model can use any series."""
+    return (pd.Series(sample) ** 2).ewm(alpha=0.7).mean()
+
+
 @cache
 def _estimator(name):
     from volcore.estimation import Estimator
 
-    return Estimator(returns(name))
+    return Estimator(returns(name), measure=measure_of(returns(name)))
 
 
 @cache

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import volcore as vc
-from tests.references import fitted, returns, usable_spec
+from tests.references import fitted, measure_of, returns, usable_spec
 from volcore.distributions import FAMILIES
 from volcore.estimation import Estimator
 from volcore.models import MODELS
@@ -23,22 +23,24 @@ NASDAQ = returns("nasdaq").iloc[:2500]
     ids=str,
 )
 def test_the_unit_does_not_matter(spec):
-    percent = vc.fit(NASDAQ, spec)
+    percent = vc.fit(NASDAQ, spec, measure=measure_of(NASDAQ))
     for unit in (0.01, 100):
-        other = vc.fit(NASDAQ * unit, spec)
+        other = vc.fit(NASDAQ * unit, spec, measure=measure_of(NASDAQ * unit))
         assert other.status == percent.status
         assert other.loglik + len(NASDAQ) * np.log(unit) == pytest.approx(percent.loglik, abs=1e-5)
         assert_allclose(other.volatility / unit, percent.volatility, rtol=1e-4)
         assert_allclose(other.forecast(5).volatility / unit, percent.forecast(5).volatility, rtol=1e-4)
         assert_allclose(other.news_impact([-2 * unit]) / unit**2, percent.news_impact([-2]), rtol=1e-4)
-        t, expected = (fit.coefficients().t.drop("omega", errors="ignore") for fit in (other, percent))
+        t, expected = (
+            fit.coefficients().t.drop(["omega", "xi"], errors="ignore") for fit in (other, percent)
+        )
         assert_allclose(t, expected, rtol=1e-2)
 
 
 @pytest.mark.parametrize("model", ["egarch", "aparch"])
 def test_omegas_standard_error_is_mapped_to_the_unit(model):
     from volcore.estimation.likelihood import Likelihood
-    from volcore.models.mean import Sample
+    from volcore.models.sample import Sample
 
     fit = vc.fit(NASDAQ / 100, vc.Spec(model))
     unscaled = Likelihood(fit.process.equations, Sample(fit.returns.to_numpy(), np.empty((0, len(NASDAQ)))))

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import chi2
 
 import volcore as vc
-from tests.references import cases, fitted, returns, spec_of, usable_spec
+from tests.references import cases, fitted, measure_of, returns, spec_of, usable_spec
 from volcore.distributions import FAMILIES
 from volcore.models import MODELS, Equations
 from volcore.models.spec import OPTIONS
@@ -47,8 +47,8 @@ EVERY_PARAMETER = [
 @pytest.mark.parametrize(("spec", "name"), EVERY_PARAMETER)
 def test_fixing_an_estimate_changes_nothing_else(spec, name):
     decimals = returns("nasdaq")[-1500:] / 100
-    free = vc.fit(decimals, spec)
-    fit = vc.fit(decimals, spec.changed(fixed={name: free.params[name]}))
+    free = vc.fit(decimals, spec, measure=measure_of(decimals))
+    fit = vc.fit(decimals, spec.changed(fixed={name: free.params[name]}), measure=measure_of(decimals))
     assert fit.status != "failed"
     assert fit.loglik == pytest.approx(free.loglik, abs=0.01)
     assert fit.params[name] == free.params[name]
@@ -164,7 +164,8 @@ def test_an_applied_fit_is_rugarchs_filter():
 @pytest.mark.parametrize("model", list(MODELS))
 def test_applying_a_fit_estimates_nothing(model):
     fit = fitted("dax", usable_spec(model, ar=1))
-    same, other = fit.apply(DAX), fit.apply(returns("sp500")[:500])
+    sample = returns("sp500")[:500]
+    same, other = fit.apply(DAX), fit.apply(sample, measure=measure_of(sample))
     assert same.loglik == pytest.approx(fit.loglik, abs=1e-7)
     assert_allclose(same.forecast(3, paths=100).volatility, fit.forecast(3, paths=100).volatility)
     assert other.params.equals(fit.params)

@@ -4,16 +4,19 @@ import numpy as np
 import pytest
 from arch import univariate
 from numpy.testing import assert_allclose
+from scipy.stats import norm
 
 import volcore as vc
 from tests.references import returns, usable_spec
 from volcore.distributions import FAMILIES
 from volcore.estimation.likelihood import Likelihood
 from volcore.models import MODELS, Equations
-from volcore.models.mean import Sample
+from volcore.models.measure import LogMeasure
+from volcore.models.sample import Sample
 
 R = returns("dax").to_numpy()[100:400]
-X = returns("sp500").to_numpy()[None, 100:400]
+X = returns("sp500").to_numpy()[100:700].reshape(2, 300)
+MEASURE = LogMeasure(np.where(np.arange(300) % 7 > 1, np.log(0.3 + R**2), np.nan), 0.1)
 ARCH_PROCESSES = {
     "garch": lambda p, q: univariate.GARCH(p, 0, q),
     "igarch": lambda p, q: univariate.GARCH(p, 0, q),
@@ -30,9 +33,13 @@ ARCH_PROCESSES = {
 
 def point_of(spec):
     equations = Equations(spec)
-    usual = np.r_[np.full(equations.model_at, 0.08), equations.model.starts()[0], equations.family.starts[0]]
+    usual = equations.joined(
+        np.full(equations.model_at, 0.08), equations.model.starts()[0], equations.family.starts[0]
+    )
     params = usual + np.random.default_rng(1).uniform(-0.004, 0.004, len(usual))
-    return Likelihood(equations, Sample(R, X[: len(spec.regressors)])).at(params)
+    return Likelihood(
+        equations, Sample(R, X[: len(spec.all_regressors)], MEASURE if equations.model.measured else None)
+    ).at(params)
 
 
 def arch_logliks(spec, params):
@@ -79,13 +86,24 @@ MEANS = [
 @pytest.mark.parametrize(
     "spec",
     [usable_spec(model, **mean) for model in MODELS for mean in MEANS]
-    + [vc.Spec("betat_egarch", dist="skewt"), vc.Spec("gjr", threshold=True)],
+    + [vc.Spec("betat_egarch", dist="skewt"), vc.Spec("gjr", threshold=True)]
+    + [
+        vc.Spec(model, *order, variance_regressors=["w"], **mean)
+        for model in ("garch", "gjr", "tgarch", "aparch", "egarch")
+        for order, mean in zip([(1, 1), (2, 3), (1, 0), (1, 1), (1, 1)], MEANS, strict=True)
+    ],
     ids=str,
 )
 def test_means_and_models_that_arch_lacks(spec):
     def logliks(params):
         point = point_of(spec).likelihood.at(params)
         law = vc.distribution(spec.dist)
-        return law.loglikelihood(point.process.dist.shape, point.history.resids, point.history.variance, True)
+        process, history = point.process, point.history
+        found = law.loglikelihood(process.dist.shape, history.resids, history.variance, True)
+        if history.measure:
+            par, z = process.par, history.resids / np.sqrt(history.variance)
+            centre = par.xi + par.delta * np.log(history.variance) + par.eta @ [z, z**2 - 1]
+            found += np.nan_to_num(norm.logpdf(history.measure.logs, centre, par.sigma_u))
+        return found
 
     check_scores(spec, logliks)

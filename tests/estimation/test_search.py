@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import minimize
 
 import volcore as vc
-from tests.references import fitted, returns
+from tests.references import fitted, measure_of, returns
 from volcore.distributions import FAMILIES
 from volcore.estimation import optimiser
 from volcore.estimation.ascent import nearest_allowed
@@ -50,7 +50,8 @@ def test_any_finite_series_gives_a_fit_or_an_input_error(model, seed):
     means = [{}, {}, {"mean": "zero"}, {"ar": 1, "ma": 1}, {"in_mean": "variance"}, {"startup": "laurent"}]
     dist = str(rng.choice(MODELS[model].distributions or ["t", "t", *FAMILIES]))
     try:
-        fit = vc.fit(awkward(rng), vc.Spec(model, dist=dist, **means[rng.integers(len(means))]))
+        sample, spec = awkward(rng), vc.Spec(model, dist=dist, **means[rng.integers(len(means))])
+        fit = vc.fit(sample, spec, measure=measure_of(sample))
         assert fit.status in str(fit)
         assert fit.warnings or fit.status == "converged"
         if fit.status != "failed":

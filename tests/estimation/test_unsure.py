@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import signal, stats
 
 import volcore as vc
-from tests.references import fitted, returns, usable_spec
+from tests.references import fitted, measure_of, returns, usable_spec
 from volcore.analysis import Selection
 from volcore.analysis.selection import example
 from volcore.models import MODELS
@@ -119,7 +119,8 @@ def test_an_arma_study_of_constant_volatility_doubts_the_roots_that_aic_chose():
 @pytest.mark.parametrize("model", MODELS)
 def test_white_noise_has_no_half_life_and_an_index_has_one(model):
     spec = usable_spec(model, **{"decay": None} if model == "ewma" else {})
-    fit = vc.fit(np.random.default_rng(1).standard_normal(1000), spec)
+    noise = np.random.default_rng(1).standard_normal(1000)
+    fit = vc.fit(noise, spec, measure=measure_of(noise))
     assert not fit.persistence_identified
     assert "no_clustering" in codes(fit) or fit.status == "failed"
     assert fit.coefficients().p[fit.process.model.names].isna().all() or model == "arch"

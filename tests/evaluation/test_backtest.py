@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import volcore as vc
-from tests.references import R, returns, table, usable_spec
+from tests.references import R, measure_of, returns, table, usable_spec
 from volcore.evaluation.coverage import coverage
 from volcore.evaluation.losses import confidence_set, diebold_mariano, mean_losses
 from volcore.models import MODELS
@@ -56,16 +56,17 @@ def test_basels_zones(breaches, zone):
         (vc.Spec(ar=1, ma=1, in_mean="volatility"), 1),
         (vc.Spec(startup="arch"), 1),
         (vc.Spec("egarch", ar=1), 3),
+        (vc.Spec("realgarch"), 3),
     ],
     ids=str,
 )
 @pytest.mark.parametrize("start", [-3000, pytest.param(0, marks=pytest.mark.slow)], ids=["latest", "whole"])
 def test_no_look_ahead(spec, horizon, start):
     sample = returns("sp500").iloc[start:]
-    before = vc.backtest(sample, [spec], test=12, refit=6, horizon=horizon)
+    before = vc.backtest(sample, [spec], test=12, refit=6, horizon=horizon, measure=measure_of(sample))
     for day in (3, 5):  # Between refits, and just before one.
         changed = sample.mask(sample.index == sample.index[-12 + day], -9)
-        after = vc.backtest(changed, [spec], test=12, refit=6, horizon=horizon)
+        after = vc.backtest(changed, [spec], test=12, refit=6, horizon=horizon, measure=measure_of(changed))
         for model in (spec, *before.baselines.values()):
             old, new = (run.forecasts(model).drop(columns="realized") for run in (before, after))
             assert old.iloc[: day + horizon].equals(new.iloc[: day + horizon])

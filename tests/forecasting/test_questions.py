@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import integrate, stats
 
 import volcore as vc
-from tests.references import fitted, returns, usable_spec
+from tests.references import fitted, measure_of, returns, usable_spec
 from volcore.evaluation.coverage import coverage
 from volcore.models import MODELS
 
@@ -31,8 +31,10 @@ def test_a_scenario_against_a_plain_loop():
 @pytest.mark.parametrize("model", list(MODELS))
 def test_replaying_what_happened_gives_the_filtered_volatility(model):
     market = returns("sp500")[: len(DAX)].rename("market")
-    fit = vc.fit(DAX[:-20], usable_spec(model, startup="arch", regressors=["market"]), regressors=market)
-    replay = fit.forecast(20, paths=100, scenario=DAX[-20:], regressors={"market": market[-20:]})
+    spec, measure = usable_spec(model, startup="arch", regressors=["market"]), measure_of(DAX)
+    fit = vc.fit(DAX[:-20], spec, regressors=market, measure=measure)
+    later = {"scenario": DAX[-20:], "regressors": {"market": market[-20:]}, "measure": measure[-20:]}
+    replay = fit.forecast(20, paths=100, **later)
     assert_allclose(replay.volatility, fit.apply(DAX).volatility[-20:], rtol=1e-5)
 
 

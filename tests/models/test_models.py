@@ -7,9 +7,10 @@ from numpy.testing import assert_allclose
 import volcore as vc
 from tests.references import returns, usable_spec
 from volcore.models import MODELS, Equations
-from volcore.models.mean import Sample
+from volcore.models.base import LOG
 from volcore.models.process import BURN_IN
 from volcore.models.recursion import History
+from volcore.models.sample import Sample
 
 R = returns("dax").to_numpy()[:300]
 SAMPLE = Sample(R, np.empty((0, 300)))
@@ -82,8 +83,8 @@ def test_figarchs_news_impact_is_the_next_step_after_a_long_calm():
 def test_the_long_run_level_is_the_average_of_a_long_simulation(spec):
     process = process_of(spec)
     variance = process.simulate(process.dist.draw(np.random.default_rng(1), (1000, BURN_IN + 1000)))[1]
-    power = {"tgarch": 1, "aparch": process.par.vector[-1], "egarch": 1e-6, "betat_egarch": 1e-6}
-    half = power.get(spec.model, 2) / 2
+    power = {"tgarch": 1, "aparch": process.par.vector[-1]}
+    half = (1e-6 if MODELS[spec.model].power == LOG else power.get(spec.model, 2)) / 2
     assert process.long_run_variance == pytest.approx(np.mean(variance**half) ** (1 / half), rel=0.04)
 
 

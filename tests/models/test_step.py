@@ -8,8 +8,8 @@ import volcore as vc
 from tests.references import returns
 from volcore.distributions.family import differences
 from volcore.models import MODELS, Equations, Process, recursion
-from volcore.models.mean import Sample
 from volcore.models.recursion import History, unbounded
+from volcore.models.sample import Sample
 
 RESIDS, BACKCAST = returns("dax").to_numpy()[:120], 1.3
 Z = np.random.default_rng(0).normal(size=(3, 8))

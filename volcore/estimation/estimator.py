@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from volcore.errors import InputError
@@ -10,8 +9,8 @@ from volcore.estimation.result import Fit
 from volcore.estimation.search import Search
 from volcore.inputs import as_returns
 from volcore.models import Equations, Spec
-from volcore.models.mean import Sample
-from volcore.models.regressors import as_table, check_independent, design, with_regressors
+from volcore.models.regressors import as_table, check_independent, with_regressors
+from volcore.models.sample import as_measure, sample_of
 from volcore.models.spec import as_spec
 
 OBSERVATIONS_A_PARAMETER = 3
@@ -29,27 +28,33 @@ def check_size(spec: Spec, n: int) -> None:
 class Estimator:
     """Fits any number of specs to one series, sharing the special cases that they have in common."""
 
-    def __init__(self, returns: Any, regressors: pd.DataFrame | pd.Series | None = None) -> None:
+    def __init__(
+        self, returns: Any, regressors: pd.DataFrame | pd.Series | None = None, measure: Any = None
+    ) -> None:
         self.returns = as_returns(returns)
         self.table = as_table(regressors, self.returns.index)
+        self.measure = as_measure(measure, self.returns.index)
         self._search = Search(self.returns.to_numpy(), {})
 
     def fit(self, spec: Spec, previous: Fit | None = None) -> Fit:
         """`previous` is the same spec's fit on a neighbouring sample, to start from."""
         search = self._search
         check_size(spec, len(self.returns))
-        rows = design(spec.all_regressors, self.returns.index, self.table)
+        sample = sample_of(spec, self.returns, self.table, self.measure)
         if spec.all_regressors:
-            check_independent(spec, rows, self.returns)
-            search.regressors.update(zip(spec.all_regressors, rows, strict=True))
+            check_independent(spec, sample.regressors, self.returns)
+            search.regressors.update(zip(spec.all_regressors, sample.regressors, strict=True))
+        search.measure = sample.measure or search.measure
         optimum = search.refit(previous.process, previous._optimum.basis) if previous else search.best(spec)
-        loglik = optimum.loglik - len(self.returns) * np.log(search.scale)
-        sample = Sample(self.returns.to_numpy(), rows)
-        return Fit(spec, float(loglik), self.returns, self.table, optimum, search.likelihood(spec), sample)
+        return Fit._at(optimum, search.likelihood(spec), sample, self.returns, self.table, self.measure)
 
 
 def fit(
-    returns: Any, spec: Spec | str = "garch", *, regressors: pd.DataFrame | pd.Series | None = None
+    returns: Any,
+    spec: Spec | str = "garch",
+    *,
+    regressors: pd.DataFrame | pd.Series | None = None,
+    measure: Any = None,
 ) -> Fit:
     """Fit a model by maximum likelihood.
 
@@ -59,12 +64,14 @@ def fit(
         regressors: The columns that the spec names for its mean and variance, indexed like the returns, or
             an array with a row for each, whose columns are "0", "1", ... If it names none, the mean uses
             all. Forecasts use later rows as far as `attrs["known_ahead"]` allows: periods by column name.
+        measure: For realised GARCH, each period's realised variance or squared range, indexed like the
+            returns and in any unit. A zero counts as missing. Other models ignore it.
 
     Returns:
         The fit, in the unit of the returns. A failed fit is returned, not raised, so check its `status`.
 
     Raises:
-        InputError: If the returns, the regressors or the spec's fixed values cannot be used.
+        InputError: If the returns, regressors, measure or the spec's fixed values cannot be used.
 
     Example:
         >>> import volcore as vc
@@ -72,5 +79,5 @@ def fit(
         >>> fit.params.round(4).to_dict()
         {'mu': -0.0062, 'omega': 0.0108, 'alpha[1]': 0.1531, 'beta[1]': 0.806}
     """
-    estimator = Estimator(returns, regressors)
+    estimator = Estimator(returns, regressors, measure)
     return estimator.fit(with_regressors([as_spec(spec)], estimator.table)[0])

@@ -12,8 +12,9 @@ from volcore.estimation.optimiser import Optimum
 from volcore.estimation.search import Search
 from volcore.inputs import Array
 from volcore.models import Equations, Process
-from volcore.models.mean import Sample, close_roots
+from volcore.models.mean import close_roots
 from volcore.models.recursion import History, power_of
+from volcore.models.sample import Sample
 
 # Strict, since searching over a memory that is not identified makes χ² too lenient.
 CLUSTERING_LEVEL = 0.002
@@ -98,7 +99,7 @@ def cancelling_roots(equations: Equations, sample: Sample, optimum: Optimum) -> 
         return None
     coefs, n = mean.split(optimum.params[: equations.model_at]), len(sample.returns)
     regressors = dict(zip(spec.all_regressors, sample.regressors, strict=True))
-    search = Search(sample.returns, regressors)
+    search = Search(sample.returns, regressors, sample.measure)
     for pairs in range(close_roots(coefs.ar, coefs.ma), 0, -1):
         ar, ma = spec.ar - pairs, spec.ma - pairs
         if optimum.loglik - search.best(replace(spec, ar=ar, ma=ma)).loglik < pairs * np.log(n):

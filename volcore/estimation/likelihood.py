@@ -11,8 +11,9 @@ from volcore.inputs import Array
 from volcore.models import Equations, Process
 from volcore.models.base import LOG
 from volcore.models.derivatives import Derivatives
-from volcore.models.mean import Sample
+from volcore.models.measured import Slopes
 from volcore.models.process import MAX_PASSES
+from volcore.models.sample import Sample
 from volcore.models.startup import arch_backcast, backcast_derivatives
 
 # A filter must forget its start. At a rate of exactly zero the likelihood is still too chaotic to climb.
@@ -21,12 +22,21 @@ PASSES_AN_EVALUATION = 8  # a risk premium takes many passes of the filter; this
 
 
 class Likelihood:
-    """Parameters are for `sample`: returns divided by `scale`, and the variance's regressors by `sizes`."""
+    """Parameters are for `sample`, in which the returns were divided by `scale`.
+
+    So were the variance's regressors by `sizes`, and the measure by `measure_size`.
+    """
 
     def __init__(
-        self, equations: Equations, sample: Sample, scale: float = 1.0, sizes: Array | float = 1.0
+        self,
+        equations: Equations,
+        sample: Sample,
+        scale: float = 1.0,
+        sizes: Array | float = 1.0,
+        measure_size: float = 1.0,
     ) -> None:
-        self.equations, self.sample, self.scale, self.sizes = equations, sample, scale, sizes
+        self.equations, self.sample = equations, sample
+        self.scale, self.sizes, self.measure_size = scale, sizes, measure_size
         self.backcast = fixed_backcast(equations, sample)
         self.evaluations = 0.0
 
@@ -36,11 +46,11 @@ class Likelihood:
         return point
 
     def in_unit(self, params: Array) -> Process:
-        return Process(self.equations, params).rescaled(self.scale, self.sizes)
+        return Process(self.equations, params).rescaled(self.scale, self.sizes, self.measure_size)
 
     def scaled(self, process: Process) -> Array:
         """Undoes `in_unit`."""
-        return process.rescaled(1 / self.scale, 1 / self.sizes).params
+        return process.rescaled(1 / self.scale, 1 / self.sizes, 1 / self.measure_size).params
 
     def with_fixed(self, params: Array) -> Array:
         """Fixed values are in the returns' own unit, so they are scaled on the way in."""
@@ -82,6 +92,7 @@ class Point:
         self.z = history.resids / self.sigma
         family, shape = process.dist.family, process.dist.shape
         loglik = float(family.log_density(self.z, shape).sum() - np.log(self.sigma).sum())
+        loglik += process.measure_loglik(history)
         possible = not (likelihood.equations.fixed and family.fault(shape))  # Otherwise the box sees to that.
         self.loglik = loglik if possible and isfinite(loglik) else -np.inf
 
@@ -99,7 +110,15 @@ class Point:
         """Each observation's log-likelihood differentiated by ε, by ln σ², and by the shape."""
         dist = self.process.dist
         _, by_z, by_shape = dist.family.derivatives(self.z, dist.shape)
+        if measure := self._measure_scores:
+            by_z = by_z + measure.by_z
+            return by_z / self.sigma, measure.by_log_variance - 0.5 * (1 + self.z * by_z), by_shape
         return by_z / self.sigma, -0.5 * (1 + self.z * by_z), by_shape
+
+    @cached_property
+    def _measure_scores(self) -> Slopes | None:
+        measured = self.process.measured
+        return measured.measure_scores(self.process.par, self.history) if measured else None
 
     @cached_property
     def derivatives(self) -> Derivatives | None:
@@ -139,6 +158,8 @@ class Point:
         gradient[: equations.model_at] += np.einsum("it,t->i", by_mean, by_resid + through_variance)
         gradient[equations.model_at : equations.model_at + len(by_params)] += by_params
         gradient[equations.shape_at :] += by_shape.sum(axis=1)
+        if measure := self._measure_scores:
+            gradient[equations.model_at : equations.v_at] += measure.by_params.sum(axis=1)
         return gradient
 
     @cached_property
@@ -150,7 +171,10 @@ class Point:
         scores = np.zeros((len(self.params), len(self.z)))
         np.multiply(variance_moves, by_log_variance, out=scores[: len(variance_moves)])
         scores[: len(resid_moves)] += resid_moves * by_resid
-        scores[self.process.equations.shape_at :] += by_shape
+        equations = self.process.equations
+        scores[equations.shape_at :] += by_shape
+        if measure := self._measure_scores:
+            scores[equations.model_at : equations.v_at] += measure.by_params
         return scores
 
     def _analytic(self, derivatives: Derivatives) -> tuple[Array, Array]:

@@ -18,14 +18,15 @@ from volcore.estimation.likelihood import Likelihood, fixed_backcast
 from volcore.estimation.optimiser import Optimum
 from volcore.estimation.to_arch import to_arch
 from volcore.forecasting import Forecast, Forecaster, Origin, future_regressors
-from volcore.forecasting.forecaster import given_returns, path_count
+from volcore.forecasting.forecaster import given_measures, given_returns, path_count
 from volcore.forecasting.future import omitted_risk
 from volcore.forecasting.paths import MAX_HORIZON
 from volcore.inputs import Array, as_returns, positive_number, sample_warnings, whole_number
 from volcore.models import Equations, Process, Spec
-from volcore.models.mean import Sample
+from volcore.models.measure import measure_gaps
 from volcore.models.recursion import History
-from volcore.models.regressors import as_table, design
+from volcore.models.regressors import as_table
+from volcore.models.sample import Sample, as_measure, sample_of
 from volcore.printing import printable
 
 if TYPE_CHECKING:
@@ -43,9 +44,11 @@ class Fit:
 
     Attributes:
         spec: The model.
-        loglik: The log-likelihood.
+        loglik: The log-likelihood of the returns alone, so that it compares across models.
         returns: The returns, oldest first.
         regressors: The table of regressors that was given, if any.
+        measure: The measure of variance that was given, if the model takes one.
+        joint_loglik: What was maximised: `loglik`, plus that of the logarithm of any measure.
 
     Example:
         >>> import volcore as vc
@@ -61,6 +64,25 @@ class Fit:
     _optimum: Optimum
     _likelihood: Likelihood
     _sample: Sample  # in its own units
+    measure: pd.Series | None
+    joint_loglik: float
+
+    @classmethod
+    def _at(
+        cls,
+        optimum: Optimum,
+        likelihood: Likelihood,
+        sample: Sample,
+        returns: pd.Series,
+        table: pd.DataFrame | None,
+        measure: pd.Series | None,
+    ) -> "Fit":
+        loglik = joint = float(optimum.loglik - len(returns) * np.log(likelihood.scale))
+        if sample.measure and joint > -np.inf:
+            point = likelihood.at(optimum.params)
+            loglik -= point.process.measure_loglik(point.history)
+        spec, measure = likelihood.equations.spec, measure if sample.measure else None
+        return cls(spec, loglik, returns, table, optimum, likelihood, sample, measure, joint)
 
     @cached_property
     def process(self) -> Process:
@@ -158,6 +180,8 @@ class Fit:
     def warnings(self) -> list[Caution]:
         """Reasons to doubt the fit. If it failed, the first says why."""
         doubts = [verdict.wrong_scale(self.process, self._history), *sample_warnings(self.returns)]
+        if measure := self._sample.measure:
+            doubts.append(measure_gaps(measure.logs, self.returns.index))
         if self._failure:
             return [self._failure, *filter(None, doubts)]
         dist, shape_at = self.process.dist, self.process.equations.shape_at
@@ -304,6 +328,7 @@ class Fit:
         regressors: Mapping[str, Any] | None = None,
         scenario: Any = None,
         estimation_error: bool = False,
+        measure: Any = None,
     ) -> Forecast:
         """Forecast from the end of the sample.
 
@@ -317,6 +342,7 @@ class Fit:
                 scenario. The `notes` say what was assumed for the rest.
             scenario: Suppose that the first steps' returns are these.
             estimation_error: Let the fans, VaR and ES allow for error in the estimates too.
+            measure: For realised GARCH, one for each return of the scenario. By default, what it expects.
 
         Returns:
             The expected volatility and return at each step, their fans, and VaR and ES.
@@ -331,20 +357,24 @@ class Fit:
         future, notes = future_regressors(
             self._origin, self.returns.index, self.regressors, horizon, regressors, len(given)
         )
-        notes = [self._failure, *notes] if self._failure else notes
-        forecaster = Forecaster(self._origin, future, given, path_count(paths, horizon), draws, seed)
+        logs, assumed = given_measures(self._origin, measure, len(given))
+        notes = [*filter(None, [self._failure, *notes, assumed])]
+        forecaster = Forecaster(self._origin, future, given, logs, path_count(paths, horizon), draws, seed)
         others = self._inference.other_estimates(seed) if estimation_error and self.num_params else []
         if estimation_error and self.num_params and not others:
             notes.append(verdict.NO_ESTIMATION_ERROR)
         return forecaster.forecast(notes, others)
 
-    def apply(self, returns: Any, *, regressors: pd.DataFrame | pd.Series | None = None) -> "Fit":
+    def apply(
+        self, returns: Any, *, regressors: pd.DataFrame | pd.Series | None = None, measure: Any = None
+    ) -> "Fit":
         """This model, with these parameters, on other data. Nothing is estimated.
 
         Args:
             returns: At least 30, in the same unit. Volatility starts afresh from them, so to bring a fit up
                 to date, give the old returns and the new together.
             regressors: The spec's regressors on those dates. By default, this fit's own table.
+            measure: The like, for realised GARCH, in the unit of this fit's own.
 
         Returns:
             A fit whose parameters are all fixed: it has no standard errors, and `num_params` is 0.
@@ -363,7 +393,10 @@ class Fit:
         unlabelled = regressors is None and not isinstance(returns, pd.Series | pd.DataFrame)
         if unlabelled and table is not None and any(name in table for name in self.spec.all_regressors):
             raise InputError("These returns have no labels to find their regressors by. Give regressors too.")
-        sample = Sample(series.to_numpy(), design(self.spec.all_regressors, series.index, table))
+        if measure is None and self.measure is not None and not isinstance(returns, pd.Series | pd.DataFrame):
+            raise InputError("These returns have no labels to find their measure by. Give the measure too.")
+        measure = self.measure if measure is None else as_measure(measure, series.index)
+        sample = sample_of(self.spec, series, table, measure)
         likelihood = Likelihood(Equations(self.spec, fixed=self.params.to_dict()), sample)
         with np.errstate(all="ignore"):
             loglik = likelihood.at(self.process.params).loglik
@@ -371,7 +404,7 @@ class Fit:
             why = " Do its regressors take the variance below zero?" * bool(self.spec.variance_regressors)
             raise InputError(f"These returns are impossible under this fit. Are they in the same unit?{why}")
         optimum = Optimum(self.process.params, loglik, converged=True, limits=[])
-        return Fit(self.spec, loglik, series, table, optimum, likelihood, sample)
+        return Fit._at(optimum, likelihood, sample, series, table, measure)
 
     def to_arch(self) -> ARCHModelFixedResult:
         """`arch`'s own result for these parameters, with this fit's start-up.
@@ -380,8 +413,9 @@ class Fit:
         mean with an intercept, μ(1 − Σφ).
 
         Raises:
-            InputError: If the fit failed, or `arch` lacks the model: component GARCH, Beta-t-EGARCH, GJR
-                with a threshold, MA terms, AR terms beside regressors, or regressors in the variance.
+            InputError: If the fit failed, or `arch` lacks the model: component GARCH, Beta-t-EGARCH,
+                realised GARCH, GJR with a threshold, MA terms, AR terms beside regressors, or regressors in
+                the variance.
 
         Example:
             >>> import volcore as vc

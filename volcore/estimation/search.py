@@ -14,7 +14,8 @@ from volcore.estimation.optimiser import Optimiser, Optimum
 from volcore.estimation.starts import across_zero, embedded, on_cusps, sharpened, with_dynamics
 from volcore.inputs import Array
 from volcore.models import Equations, Process, Spec
-from volcore.models.mean import Sample
+from volcore.models.measure import LogMeasure
+from volcore.models.sample import Sample
 
 SHORT_SAMPLE = 500
 # An outlier is a return with this share of the sum of squares that surprised the model, or any that
@@ -42,9 +43,11 @@ class Search:
     A result depends only on the sample and the spec, never on what was fitted before it.
     """
 
-    def __init__(self, returns: Array, regressors: dict[str, Array]) -> None:
+    def __init__(
+        self, returns: Array, regressors: dict[str, Array], measure: LogMeasure | None = None
+    ) -> None:
         self.scale = float(returns.std())
-        self.returns, self.regressors = returns / self.scale, regressors
+        self.returns, self.regressors, self.measure = returns / self.scale, regressors, measure
         squares = (self.returns - self.returns.mean()) ** 2
         self._has_outlier = squares.max() > OUTLIER_SHARE * squares.sum()
         self._found: dict[Spec, list[Optimum]] = {}
@@ -53,11 +56,14 @@ class Search:
         rows = np.array([self.regressors[name] for name in spec.all_regressors]).reshape(
             -1, len(self.returns)
         )
-        sizes = np.abs(rows[len(spec.regressors) :]).max(
-            axis=1
-        )  # Volume in shares must suit the optimiser too.
+        # Volume in shares must suit the optimiser as well as a dummy does.
+        sizes = np.abs(rows[len(spec.regressors) :]).max(axis=1)
         rows[len(spec.regressors) :] /= sizes[:, None]
-        return Likelihood(Equations(spec), Sample(self.returns, rows), self.scale, sizes)
+        equations = Equations(spec)
+        if self.measure and equations.model.measured:
+            sample = Sample(self.returns, rows, self.measure.centred())
+            return Likelihood(equations, sample, self.scale, sizes, np.exp(self.measure.before))
+        return Likelihood(equations, Sample(self.returns, rows), self.scale, sizes)
 
     def best(self, spec: Spec) -> Optimum:
         return self._optima(spec)[0]

@@ -16,7 +16,7 @@ from volcore.estimation.estimator import check_size
 from volcore.evaluation.contestants import AVERAGE, HarForecaster, averaged, har_forms
 from volcore.evaluation.grid import as_specs
 from volcore.evaluation.proxy import sums, variance_proxy
-from volcore.evaluation.rolling import RollingForecaster, Window, regressor_notes
+from volcore.evaluation.rolling import RollingForecaster, Window, measure_notes, regressor_notes
 from volcore.evaluation.scorecard import Backtest, level_suffix
 from volcore.forecasting.fans import check_level, sign_of
 from volcore.inputs import (
@@ -29,8 +29,9 @@ from volcore.inputs import (
     sample_warnings,
     whole_number,
 )
-from volcore.models import Equations, Spec
+from volcore.models import MODELS, Equations, Spec
 from volcore.models.regressors import CALENDAR, as_table, is_calendar, with_regressors
+from volcore.models.sample import as_measure
 from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work
 
 RISKMETRICS = Spec("ewma", mean="zero")
@@ -222,11 +223,14 @@ def backtest(
         raise InputError("An average needs two models or more. Add another.", "average")
     check_count((len(chosen) + len(forms)) * len(windows), max_fits, "backtest")
     training = slice(windows[0].start, windows[0].stop)
+    measured = as_measure(measure, series.index)
     assumptions: list[Caution] = []
     for spec in chosen:
         check_size(spec, training.stop - training.start)
         if spec.all_regressors:
             assumptions += regressor_notes(spec, series, table, training, horizon)
+        if MODELS[spec.model].measured:
+            assumptions += measure_notes(spec, series, measured, training)
     summed = horizon if cumulative else 1
     yardstick, gaps = variance_proxy(series, windows[0], summed, high_low, proxy)
     members = [spec.label for spec in chosen]
@@ -235,7 +239,9 @@ def backtest(
     if horizon > 1 and levels[0] < 0.001:
         raise InputError("Beyond one step VaR is simulated, so its level must be at least 0.001.")
     checked_seed, sign = check_seed(seed), sign_of(side)
-    forecaster = RollingForecaster(series, table, horizon, levels, checked_seed, bool(cumulative), sign)
+    forecaster = RollingForecaster(
+        series, table, horizon, levels, checked_seed, bool(cumulative), sign, measured
+    )
     hars = HarForecaster.of(forecaster, measure, forms, windows[0])
 
     pieces = [piece for each in windows for piece in _pieces(each, horizon)]

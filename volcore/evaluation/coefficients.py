@@ -205,6 +205,8 @@ def _notes(table: pd.DataFrame, fits: list[Fit], kind: str) -> list[str]:
     notes += ["Stars mark a difference from zero at 10% (*), 5% (**) and 1% (***)."]
     notes += [sentence for remark, sentence in _REMARKS.items() if remark in cells]
     notes += _meanings(fits)
+    if any(fit.measure is not None for fit in fits):
+        notes.append("Realised GARCH's log-likelihood and criteria are those of the returns alone.")
     if not same_sample(fits):
         notes.append("The samples differ, so compare likelihoods and criteria only within a sample.")
     return [*notes, "Tests are on the standardised residuals z; a small p is a fault of the model."]

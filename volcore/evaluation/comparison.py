@@ -161,6 +161,7 @@ def compare(
     regressors: pd.DataFrame | pd.Series | None = None,
     progress: Progress | None = None,
     max_fits: int = MAX_FITS,
+    measure: Any = None,
 ) -> Comparison:
     """Fit every spec to the same returns, and rank them.
 
@@ -173,6 +174,7 @@ def compare(
         regressors: Columns for the mean and the variance, as in `fit`.
         progress: Called with (done, total). Raising from it cancels the job.
         max_fits: The number of fits above which the job is refused.
+        measure: For realised GARCH, as in `fit`. It is ranked by the likelihood of the returns alone.
 
     Returns:
         A `Comparison`. Each row of its table is exactly what `fit` gives for that spec.
@@ -183,7 +185,7 @@ def compare(
         GJR(1,1) normal
     """
     check_criterion(criterion)
-    estimator = Estimator(returns, regressors)
+    estimator = Estimator(returns, regressors, measure)
     chosen = with_regressors(as_specs(specs), estimator.table)
     check_count(len(chosen), max_fits, "comparison")
     # Specs that differ only in their errors start from each other, so they travel together.

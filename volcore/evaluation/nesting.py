@@ -65,7 +65,7 @@ def likelihood_ratios(fits: Iterable[Fit]) -> pd.DataFrame:
     rows = []
     for (larger, k), (smaller, fewer) in permutations([(fit, fit.num_params) for fit in fits], 2):
         if k > fewer and (on_boundary := null_on_boundary(larger.spec, smaller.spec)) is not None:
-            statistic = max(2 * (larger.loglik - smaller.loglik), 0.0)
+            statistic = max(2 * (larger.joint_loglik - smaller.joint_loglik), 0.0)
             p = np.nan if _untestable(larger) - _untestable(smaller) else chdtrc(k - fewer, statistic)
             rows.append((smaller.spec.label, larger.spec.label, statistic, k - fewer, p, on_boundary))
     return pd.DataFrame(rows, columns=["smaller", "larger", "statistic", "df", "p", "on_boundary"])

@@ -66,11 +66,12 @@ def _present(values: Any) -> pd.Series:
     return (values if isinstance(values, pd.Series) else as_series(values)).dropna()
 
 
-def _one_series(specs: list[Spec], returns: pd.Series) -> tuple[dict[str, Any], pd.DataFrame] | str:
+def _one_series(specs: list[Spec], task: tuple[pd.Series, Any]) -> tuple[dict[str, Any], pd.DataFrame] | str:
     from volcore.stats.pretests import pretests
 
+    returns, measure = task
     try:
-        comparison = compare(returns, specs, max_fits=len(specs))
+        comparison = compare(returns, specs, max_fits=len(specs), measure=measure)
         comparison.best  # noqa: B018  Raises, with the reason, if every fit failed.
         found = pretests(returns)
     except InputError as error:
@@ -94,12 +95,14 @@ def compare_panel(
     criterion: str = "bic",
     progress: Progress | None = None,
     max_fits: int = MAX_FITS,
+    measure: pd.DataFrame | Mapping[str, pd.Series] | None = None,
 ) -> PanelComparison:
     """Pre-test each of several series, and find its best spec.
 
     Args:
         returns: A column or an entry a series, in any unit. Each keeps its own dates: NaN is left out.
         specs, workers, criterion, progress, max_fits: As in `compare`.
+        measure: For realised GARCH, a column or an entry for each series that has one, under its name.
 
     Returns:
         A `PanelComparison`.
@@ -120,9 +123,11 @@ def compare_panel(
     if len(series) < len(returns.keys()):
         raise InputError("Two of the series have the same name. Rename one.")
     check_count(len(chosen) * len(series), max_fits, "comparison")
-    done = map_work(
-        partial(_one_series, chosen), list(series.values()), workers, progress, lambda _, why: why
-    )
+    if not isinstance(measure, pd.DataFrame | Mapping | None):
+        raise InputError("Give the measures as a DataFrame with a column a series, or as a dict of series.")
+    measures = {} if measure is None else {str(name): values for name, values in measure.items()}
+    tasks = [(values, measures.get(name)) for name, values in series.items()]
+    done = map_work(partial(_one_series, chosen), tasks, workers, progress, lambda _, why: why)
     outcomes = dict(zip(series, done, strict=True))
     skipped = {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, str)}
     usable = {name: outcome for name, outcome in outcomes.items() if not isinstance(outcome, str)}

@@ -15,10 +15,10 @@ from volcore.forecasting.expectation import Centre
 from volcore.forecasting.foresight import foresights
 from volcore.forecasting.paths import tail_risk
 from volcore.inputs import Array
-from volcore.models import Equations, Process, Spec, recursion
-from volcore.models.mean import Sample
-from volcore.models.recursion import History
+from volcore.models import MODELS, Equations, Process, Spec, recursion
+from volcore.models.measure import check_coverage, log_measure, logs_on, measure_gaps
 from volcore.models.regressors import check_independent, design, is_calendar
+from volcore.models.sample import sample_of
 from volcore.wording import count
 from volcore.work import cause
 
@@ -54,6 +54,16 @@ def regressor_notes(
     return [Caution(text, "assumed_value") for text in notes]
 
 
+def measure_notes(
+    spec: Spec, returns: pd.Series, measure: pd.Series | None, training: slice
+) -> list[Caution]:
+    """Refuses a measure that leaves out most of the first estimation window, or of what follows."""
+    log_measure(MODELS[spec.model].label, measure, returns.index[training])
+    logs = logs_on(pd.Series(measure), returns.index)
+    check_coverage(logs[training.stop :], returns.index[training.stop :])
+    return [*filter(None, [measure_gaps(logs, returns.index)])]
+
+
 @dataclass(frozen=True)
 class Window:
     """Positions in the returns: estimate on [start, stop), and forecast for `targets`."""
@@ -72,6 +82,7 @@ class RollingForecaster:
     seed: int
     cumulative: bool = False  # a row is of the sum of the `horizon` returns that end there
     sign: int = 1  # −1 for a short position
+    measure: pd.Series | None = None
 
     def estimate(self, task: tuple[Spec, list[Window]]) -> list[Array | str | None]:
         """Parameters for each window in turn, each started from the last.
@@ -87,7 +98,7 @@ class RollingForecaster:
         for window in windows:
             try:
                 training = self.returns.iloc[window.start : window.stop]
-                fit = Estimator(training, self.regressors).fit(spec, previous)
+                fit = Estimator(training, self.regressors, self.measure).fit(spec, previous)
                 usable = fit.status != "failed"
             except (ValueError, ArithmeticError):
                 usable = False
@@ -107,11 +118,18 @@ class RollingForecaster:
         if params is None:
             return self.blank(window)
         process = Process(Equations(spec), params)
-        whole = Sample(
-            self.returns.to_numpy(), design(spec.all_regressors, self.returns.index, self.regressors)
+        training = sample_of(
+            spec, self.returns.iloc[window.start : window.stop], self.regressors, self.measure
         )
-        training = whole.window(window.start, window.stop)
-        seen = whole.window(window.start, window.targets.stop)
+        later = self.returns.iloc[window.stop : window.targets.stop]
+        logs = (
+            logs_on(self.measure, later.index)
+            if training.measure and self.measure is not None
+            else np.empty(0)
+        )
+        seen = training.followed_by(
+            later.to_numpy(), design(spec.all_regressors, later.index, self.regressors), logs
+        )
         targets = np.array(window.targets) - window.start
         futures = np.empty((len(targets), len(seen.regressors), self.horizon))
         for at, foresight in enumerate(foresights(spec, training.regressors, self.regressors)):
@@ -143,21 +161,19 @@ class RollingForecaster:
         return np.column_stack([self.sign * mean, volatility, self.sign * risks])
 
     def _far_ahead(self, full: Origin, futures: Array, targets: Array) -> Array:
-        process, history = full.process, full.history
-        model, rng, rows = process.model, np.random.default_rng(self.seed), []
+        process, rng, rows = full.process, np.random.default_rng(self.seed), []
         z, shocks = process.dist.draw(rng, (self.horizon, PATHS)).T, capped_shocks(process.dist)
         shocks = (shocks - shocks.mean()) / shocks.std()
         capped = rng.permuted(np.tile(shocks, (self.horizon, 1)), axis=1).T
+        noise = process.noise([self.seed, 3], (PATHS, self.horizon))
         left_share = np.mean(np.minimum(shocks, 0) ** 2)
         for target, future in zip(targets, futures, strict=True):
-            observed = int(target) - self.horizon + 1
-            past = History(history.resids[:observed], history.variance[:observed], history.backcast)
-            origin = Origin(process, full.sample.window(0, observed), past)
-            variances, returns = origin.paths(z, future)
-            if model.quadratic:  # The same expectation, by formula.
-                found = Centre(process.expected(past, future, left_share), "exact")
+            origin = full.until(int(target) - self.horizon + 1)
+            variances, returns = origin.paths(z, future, noise)
+            if process.has_formula:  # The same expectation, by formula.
+                found = Centre(process.expected(origin.history, future, left_share), "exact")
             else:
-                variances = process.paths(past, capped, future)
+                variances = process.paths(origin.history, capped, future, noise[: len(capped)])
                 found = Centre(variances.mean(axis=0), "simulated")
             mean = origin.mean_returns(found, variances, future)
             counted = slice(None if self.cumulative else -1, None)

@@ -17,7 +17,7 @@ _LATEX = {
     **{'"': r'\texttt{"}', "'": r"\textquotesingle{}"},
     # After a row's \\, a bracket or a star would be read as part of that command.
     **{"[": "{[}", "]": "{]}", "*": "{*}", "`": r"\textasciigrave{}"},
-    **{"−": "$-$", "–": "--", "²": "$^2$", "±": r"$\pm$", "∞": r"$\infty$"},
+    **{"−": "$-$", "–": "--", "²": "$^2$", "ᵤ": "$_u$", "±": r"$\pm$", "∞": r"$\infty$"},
     **{
         letter: f"$\\{unicodedata.name(letter).split()[-1].lower()}$".replace("lamda", "lambda")
         for letter in "αβγδηθκλμνξπρστφχψω"

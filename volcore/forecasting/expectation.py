@@ -44,13 +44,9 @@ def _controlled(process: Process, variance: Array, z: Array, left_share: float) 
     return lfilter([1.0], [1.0, *np.negative(rates)], rest), sum(rates)
 
 
-def centre(
-    process: Process, history: History, future: Array, variance: Array, z: Array, left_share: float
-) -> Centre:
+def centre(process: Process, history: History, variance: Array, z: Array, left_share: float) -> Centre:
     """Of paths of `variance`, driven by shocks `z`. `left_share` is E[z²; z < 0]."""
     model, par, paths = process.model, process.par, len(variance)
-    if model.quadratic:
-        return Centre(process.expected(history, future, left_share), "exact")
     if not model.has_expected_variance(par):
         return Centre(np.median(variance, axis=0), "median")
     steadied, rate = (variance, 0.0) if model.power == LOG else _controlled(process, variance, z, left_share)

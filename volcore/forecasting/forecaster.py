@@ -15,9 +15,10 @@ from volcore.errors import InputError
 from volcore.forecasting.expectation import RUNAWAY, Centre, centre
 from volcore.forecasting.fans import Forecast
 from volcore.forecasting.paths import MAX_PATH_STEPS, Origin
-from volcore.inputs import Array, check_seed, listed, whole_number
+from volcore.inputs import Array, as_series, check_seed, listed, whole_number
 from volcore.models import Process
 from volcore.models.base import LOG
+from volcore.models.measure import logs_of
 from volcore.models.recursion import FLOOR
 
 DEFAULT_PATHS = 10_000
@@ -57,6 +58,22 @@ def given_returns(next_return: Any, scenario: Any, horizon: int) -> Array:
     return given
 
 
+def given_measures(origin: Origin, measure: Any, count: int) -> tuple[Array, Caution | None]:
+    """The measure's logarithm on a scenario's `count` steps, and a note if any is left to the model."""
+    logs = np.full(count, np.nan)
+    if not origin.process.measured:
+        return logs, None
+    if measure is not None:
+        values = as_series(measure, "measures").to_numpy()
+        if len(values) != count:
+            raise InputError(
+                f"Give one measure for each of the scenario's {count:,} returns, not {len(values):,}."
+            )
+        logs = logs_of(values, [f"step {step}" for step in range(1, count + 1)])
+    text = "In the scenario, the measure of variance is taken to be what the model expects from each return."
+    return logs, Caution(text, "assumed_value") if np.isnan(logs).any() else None
+
+
 @lru_cache(maxsize=4)  # A what-if reuses its baseline's draws, at every move of its slider.
 def _drawn(family: Family, shape: tuple[float, ...], seed: int, size: tuple[int, int]) -> Array:
     return family.draw(np.random.default_rng(seed), size, np.array(shape))
@@ -67,6 +84,7 @@ class Forecaster:
     origin: Origin
     future: Array  # the regressors: a row each, a column a step
     given: Array  # the first steps' returns, in a scenario
+    given_logs: Array  # of the measure on those steps, and NaN where it is not given
     paths: int
     draws: str
     seed: int
@@ -86,42 +104,51 @@ class Forecaster:
         z = (z - z.mean()) / z.std()
         return np.random.default_rng(self.seed).choice(z, size).T, float(np.mean(np.minimum(z, 0) ** 2))
 
-    def _simulate(self, origin: Origin, z: Array) -> tuple[Origin, Array, Array]:
+    def _simulate(self, origin: Origin, z: Array, noise: Array) -> tuple[Origin, Array, Array]:
         """The origin after the scenario, and every step's variances and returns."""
         count = len(self.given)
-        after = origin.extended(self.given, self.future[:, :count])
+        after = origin.extended(self.given, self.future[:, :count], self.given_logs)
         variances, returns = np.empty((2, *z.T.shape))
         variances[:count] = after.history.variance[len(origin.history.variance) :, None]
         returns[:count] = self.given[:, None]
         if count < z.shape[1]:
-            later_variances, later_returns = after.paths(z[:, count:], self.future[:, count:])
+            later_variances, later_returns = after.paths(
+                z[:, count:], self.future[:, count:], noise[:, count:]
+            )
             variances[count:], returns[count:] = later_variances.T, later_returns.T
         return after, variances.T, returns.T
 
-    def _with_estimation_error(self, processes: Sequence[Process], z: Array) -> tuple[Array, Array]:
+    def _with_estimation_error(
+        self, processes: Sequence[Process], z: Array, noise: Array
+    ) -> tuple[Array, Array]:
         """Each set of estimates filters the real data, and takes its share of the paths."""
         count = min(len(processes), len(z), max(MOST_STEPS_WITH_ERROR // z.shape[1], 20))
         rng, found = np.random.default_rng([self.seed, 1]), []
-        for process, share in zip(processes, np.array_split(z, count), strict=False):
+        shares = np.array_split(z, count), np.array_split(noise, count)
+        for process, share, own_noise in zip(processes, *shares, strict=False):
             own = process.dist.draw(rng, share.shape) if self.draws == "distribution" else share
-            found.append(self._simulate(self.origin.under(process), own)[1:])
+            found.append(self._simulate(self.origin.under(process), own, own_noise)[1:])
         return np.vstack([variances for variances, _ in found]), np.vstack([returns for _, returns in found])
 
     @np.errstate(all="ignore")
     def forecast(self, notes: list[Caution], other_estimates: Sequence[Process] = ()) -> Forecast:
         """The centre is always that of the fit's own estimates. `other_estimates` widen the paths."""
         (z, left_share), count = self._shocks(), len(self.given)
-        after, variances, returns = self._simulate(self.origin, z)
+        noise = self.origin.process.noise([self.seed, 3], (len(z), z.shape[1]))
+        after, variances, returns = self._simulate(self.origin, z, noise)
         variance, mean, found = variances[0].copy(), returns[0].copy(), Centre(np.empty(0), "exact")
         if count < len(variance):
             future, later = self.future[:, count:], variances[:, count:]
-            found = centre(after.process, after.history, future, later, z[:, count:], left_share)
+            if after.process.has_formula if self.draws == "distribution" else after.process.model.quadratic:
+                found = Centre(after.process.expected(after.history, future, left_share), "exact")
+            else:
+                found = centre(after.process, after.history, later, z[:, count:], left_share)
             variance[count:], mean[count:] = found.variance, after.mean_returns(found, later, future)
         floored = self._floored(variance, variances)
         if not np.isfinite(variance).all():
             raise InputError("This model's variance overflows within the horizon. Choose a shorter one.")
         if other_estimates:
-            variances, returns = self._with_estimation_error(other_estimates, z)
+            variances, returns = self._with_estimation_error(other_estimates, z, noise)
         steps = pd.RangeIndex(1, len(variance) + 1, name="step")
         exact_first = self.draws == "distribution" and not count and not other_estimates
         return Forecast(

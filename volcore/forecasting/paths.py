@@ -7,8 +7,8 @@ import numpy as np
 from volcore.forecasting.expectation import Centre
 from volcore.inputs import Array
 from volcore.models import Process
-from volcore.models.mean import Sample
 from volcore.models.recursion import History
+from volcore.models.sample import Sample
 
 MAX_HORIZON = 10_000
 MAX_PATH_STEPS = 5_000_000  # paths × horizon: 40 MB an array
@@ -22,13 +22,16 @@ class Origin:
     sample: Sample
     history: History
 
-    def extended(self, returns: Array, regressors: Array) -> "Origin":
-        """After these further returns."""
+    def extended(self, returns: Array, regressors: Array, logs: Array) -> "Origin":
+        """After these further returns. `logs` are of the measure, and NaN where it is not known."""
         if not len(returns):
             return self
-        rows = np.hstack([self.sample.regressors, regressors])
-        sample = Sample(np.append(self.sample.returns, returns), rows)
+        sample = self.sample.followed_by(returns, regressors, logs)
         return Origin(self.process, sample, self.process.filter(sample, self.history.backcast))
+
+    def until(self, stop: int) -> "Origin":
+        """When it had seen only so many returns."""
+        return Origin(self.process, self.sample.window(0, stop), self.history.window(0, stop))
 
     def under(self, process: Process) -> "Origin":
         """The same data, as other parameters see it."""
@@ -39,10 +42,10 @@ class Origin:
         process = self.process
         return process.mean.continued(process.coefs, self.sample, self.history.resids, shocks, risk, future)
 
-    def paths(self, z: Array, future: Array) -> tuple[Array, Array]:
+    def paths(self, z: Array, future: Array, noise: Array) -> tuple[Array, Array]:
         """Variances and returns, a row for each row of standardised shocks."""
         process = self.process
-        variance = process.paths(self.history, z, future)
+        variance = process.paths(self.history, z, future, noise)
         return variance, self.returns(np.sqrt(variance) * z, process.risk(variance), future)
 
     def mean_returns(self, found: Centre, variance: Array, future: Array) -> Array:

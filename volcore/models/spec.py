@@ -106,7 +106,8 @@ class Spec:
 
     Args:
         model: "garch", "gjr", "tgarch", "egarch", "aparch", "arch", "igarch", "ewma", "ngarch", "cgarch",
-            "figarch" or "betat_egarch". `docs/models.md` has their equations.
+            "figarch", "betat_egarch" or "realgarch", which needs a `measure`. `docs/models.md` has their
+            equations.
         p: ARCH lags.
         q: GARCH lags.
         dist: "normal", "t", "ged", "skewt", "skewged", "logistic", "jsu", "gbst" or "glbst".

@@ -12,6 +12,7 @@ from volcore.models.garch import Garch
 from volcore.models.gjr import Gjr
 from volcore.models.igarch import Igarch
 from volcore.models.ngarch import Ngarch
+from volcore.models.realgarch import Realgarch
 from volcore.models.tgarch import Tgarch
 
 _ALL: tuple[type[VarianceModel], ...] = (
@@ -27,5 +28,6 @@ _ALL: tuple[type[VarianceModel], ...] = (
     Cgarch,
     Figarch,
     BetatEgarch,
+    Realgarch,
 )
 MODELS = {model.key: model for model in _ALL}

@@ -76,9 +76,11 @@ def _replicate(
     outcomes: list[_Outcome] = []
     rows = None if rows is None else rows[:, :n]
     table = None if rows is None else pd.DataFrame(dict(zip(spec.all_regressors, rows, strict=True)))
-    for returns in process.simulate(np.array(z), rows)[0]:
+    noise = np.vstack([process.noise([seed, n, number, 3], (1, BURN_IN + n)) for number in numbers])
+    samples, _, measures = process.simulate(np.array(z), rows, noise)
+    for at, returns in enumerate(samples):
         try:
-            found = Estimator(returns, table).fit(spec)
+            found = Estimator(returns, table, None if measures is None else measures[at]).fit(spec)
             values = [found.process.params, *(found.std_errors(kind).to_numpy() for kind in KINDS)]
             outcomes.append((found.status, None if found.status == "failed" else np.array(values)))
         except (ValueError, ArithmeticError):

@@ -26,6 +26,7 @@ class Simulation:
     volatility: pd.Series
     white_noise: pd.Series  # normal, of the same variance, from the same draws
     process: Process
+    measure: pd.Series | None = None  # of each period's variance, in realised GARCH
 
 
 def regressor_rows(spec: Spec, regressors: Any, n: int) -> Array | None:
@@ -73,7 +74,8 @@ def simulate(
     uniform = rng.uniform(1e-12, 1 - 1e-12, BURN_IN + whole_number("n", n, 2, MAX_LENGTH))
     rows = regressor_rows(process.equations.spec, regressors, n)
     process = process if rows is None else process.around(rows)
-    (returns,), (variance,) = process.simulate(process.dist.quantile(uniform)[None], rows)
+    z = process.dist.quantile(uniform)[None]
+    (returns,), (variance,), measure = process.simulate(z, rows, process.noise([seed, 3], (1, len(uniform))))
     if not 1e-40 < variance.min() <= variance.max() < 1e40:
         raise InputError(
             f"With these parameters (persistence {process.persistence:.3f}) the variance explodes or "
@@ -86,4 +88,5 @@ def simulate(
         pd.Series(np.sqrt(variance), index, name="volatility"),
         pd.Series(noise * returns.std() / noise.std(), index, name="white noise"),
         process,
+        None if measure is None else pd.Series(measure[0], index, name="measure"),
     )
