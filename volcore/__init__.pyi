@@ -21,6 +21,7 @@ from .reading import combine as combine
 from .reading import example as example
 from .reading import read as read
 from .reading.download import download as download
+from .stats.breaks import variance_breaks as variance_breaks
 from .stats.pretests import pretests as pretests
 from .studies.arma import arma_study as arma_study
 from .studies.covariance import covariance as covariance
