@@ -34,6 +34,7 @@ from .studies.ranges import range_volatility as range_volatility
 from .studies.realized import period_volatility as period_volatility
 from .studies.realized import realized_table as realized_table
 from .studies.realized import realized_volatility as realized_volatility
+from .studies.regimes import regimes as regimes
 from .studies.simulation import simulate as simulate
 
 __version__: str
