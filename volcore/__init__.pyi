@@ -36,5 +36,6 @@ from .studies.realized import realized_table as realized_table
 from .studies.realized import realized_volatility as realized_volatility
 from .studies.regimes import regimes as regimes
 from .studies.simulation import simulate as simulate
+from .studies.subsamples import compare_periods as compare_periods
 
 __version__: str
