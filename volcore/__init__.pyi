@@ -35,6 +35,7 @@ from .studies.realized import period_volatility as period_volatility
 from .studies.realized import realized_table as realized_table
 from .studies.realized import realized_volatility as realized_volatility
 from .studies.regimes import regimes as regimes
+from .studies.rolling_estimates import rolling_estimates as rolling_estimates
 from .studies.simulation import simulate as simulate
 from .studies.subsamples import compare_periods as compare_periods
 
