@@ -26,7 +26,7 @@ PAGES = {
     ),
     "compare": ("", []),
     "backtest": ("backtest view", ["Accuracy", "VaR and ES", "Parameters"]),
-    "realized": ("realized view", ["History", "ARMA forecast", "Range estimators"]),
+    "realized": ("realized view", ["History", "ARMA forecast", "HAR forecast", "Range estimators"]),
     "portfolio": ("portfolio view", ["Frontiers", "Each stock", "Residual correlations"]),
     "lab": ("lab view", ["Playground", "Distributions", "Monte Carlo"]),
 }

@@ -122,8 +122,8 @@ def range_volatility(ohlc: pd.DataFrame, period: str = "month") -> RangeVolatili
     if not (high > low).any():
         raise InputError("No bar has a high above its low and a close between them. Check those columns.")
 
-    parkinson = (high - low) ** 2 / (4 * np.log(2))
-    variance = {"parkinson": parkinson.groupby(periods).mean()}
+    daily = parkinson(ohlc).rename("parkinson")
+    variance = {"parkinson": daily.groupby(periods).mean() / 100**2}
     overnight, day = opening - close.shift(), close - opening
     if opening.notna().any():
         garman_klass = (high - low) ** 2 / 2 - (2 * np.log(2) - 1) * day**2
@@ -151,5 +151,5 @@ def range_volatility(ohlc: pd.DataFrame, period: str = "month") -> RangeVolatili
         )
         warnings.append(Caution(text, "flat_bars"))
     faults = (bad_range + bad_open).rename("fault")
-    table, daily = table.set_axis(last_days(table.index)), (100**2 * parkinson).rename("parkinson")
+    table = table.set_axis(last_days(table.index))
     return RangeVolatility(table, faults[faults != ""], tuple(warnings), daily)

@@ -21,13 +21,11 @@ from volcore.topics.common.tables import COEFFICIENTS, Table, headed
 from volcore.topics.common.text import Finding, Notice, Statement, Warnings, left_out, sentences
 from volcore.wording import count
 
-KEYS = ("realized.",)
 _PERIODS = {"week": "Weekly", "month": "Monthly", "quarter": "Quarterly"}
 _PER_YEAR = {"week": 52, "month": 12, "quarter": 4}
 TITLE = "Volatility (% a year)"
 PERIOD = Setting("realized.period", "Measure volatility", "month", _PERIODS)
 HORIZON = Setting("realized.horizon", "Horizon", 12, limits=(1, 52))
-SEEN = Setting("realized.seen", default=False)  # so that exports have what the page showed
 
 
 def _annual(volatility: Any, period: str) -> Any:
@@ -156,7 +154,6 @@ def sections(results: Results) -> Sections:
 
 def script(analysis: Analysis) -> Iterator[str]:
     chosen, period = analysis.selection, analysis.setting(PERIOD)
-    yield "import pandas as pd"
     yield from code.section(
         "Realised volatility",
         f"realized = vc.realized_table(returns, {period!r})",

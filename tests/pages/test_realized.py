@@ -1,0 +1,65 @@
+"""Intraday measures and HAR on the Realised page, and in its exports."""
+
+import io
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import volcore as vc
+from tests.bars import stock_csv
+from tests.pages.driver import charts, go, sound, text, visit
+from volcore import topics
+from volcore.analysis import Analysis, Measure, Selection, Source, saved
+from volcore.export import contents, report, script, workbook
+from volcore.topics.common.tables import Table
+
+CSV = stock_csv()
+SOURCE = Source(vc.read(CSV), files={"bars.csv": {}})
+
+
+def test_intraday_bars_open_on_their_daily_measures_and_the_interval_is_the_models_too():
+    bars = pd.read_csv(io.BytesIO(CSV)).iloc[-78:]
+    last_day = np.sum((100 * np.diff(np.log([bars["Open"].iloc[0], *bars["Close"]]))) ** 2)
+    app = visit("realized", SOURCE)
+    assert f"was {(252 * last_day) ** 0.5:.1f}% a year on 2023-04-21" in app.header[0].value
+    assert len(charts(app)) == 3
+    sound(app.segmented_control(key="realized interval").set_value(15).run())
+    assert app.session_state["analysis"].selection.measure == Measure("realized", 15)
+    assert "realised variance of 15-minute returns" in text(go(app, "realized", "HAR forecast"))
+
+
+def test_without_bars_har_models_the_range_by_day_at_any_frequency():
+    app = go(visit("realized", link={"data": "nasdaq", "frequency": "weekly"}), "realized", "HAR forecast")
+    median = vc.har(Measure("range").of(vc.example("nasdaq")), "log").forecast(22)[0.5].iloc[0]
+    assert f"after 2018-12-31 at {(252 * median) ** 0.5:.1f}% a year" in text(app)
+    assert "0.1455" in text(app)  # R's coefficient of the last day
+    assert "HAR needs intraday prices" in text(
+        go(visit("realized", vc.example("dax")), "realized", "HAR forecast")
+    )
+
+
+@pytest.mark.parametrize(
+    ("frequency", "measure"),
+    [
+        ("daily", Measure("realized", 10)),
+        pytest.param(None, None, marks=pytest.mark.slow),
+        pytest.param("weekly", Measure("range"), marks=pytest.mark.slow),
+    ],
+)
+def test_a_saved_analysis_gives_a_script_with_the_reports_numbers(frequency, measure, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "bars.csv").write_bytes(CSV)
+    chosen = replace(Selection(SOURCE), frequency=frequency, measure=measure, start="2023-01-04")
+    analysis = Analysis(chosen, {"model": "ewma"}, settings={"realized.har.form": "sqrt"})
+    analysis = topics.load(saved.save(analysis))
+    found = dict(contents.sections(analysis, {}))
+    exec(script.script(analysis), ran := {})
+    tables = {x.title: x.frame for blocks in found.values() for x in blocks if isinstance(x, Table)}
+    assert list(tables["Daily measures (%²)"]["Realised variance"]) == list(ran["measures"]["variance"][::-1])
+    assert list(tables["HAR in roots"]["Estimate"]) == list(ran["har"].params)
+    assert len(ran["measures"]) == 78
+    ours = [(title, found[title]) for title in ("Intraday measures", "HAR forecast")]
+    assert b"Signature plot" in report.report("", ours)
+    assert workbook.workbook(ours).startswith(b"PK")

@@ -1,0 +1,149 @@
+"""Each day's volatility from its own bars, the signature plot, and the pattern through the day."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+import volcore as vc
+from volcore.analysis import Analysis, Measure, Results, Selection
+from volcore.charts.drawing import BLUE, ORANGE
+from volcore.charts.history import overlay_chart
+from volcore.charts.intraday import pattern_chart, signature_chart
+from volcore.inputs import place
+from volcore.reading.frequency import days_a_year
+from volcore.studies.measures import IntradayPrices
+from volcore.topics.common import code
+from volcore.topics.common.blocks import Block, Blocks, Chart, Columns
+from volcore.topics.common.tables import Table, headed
+from volcore.topics.common.text import Finding, Heading, sentences
+from volcore.wording import count
+
+TITLE = "Volatility (% a year)"
+MOST_SLOTS = 50  # in the pattern through the day
+PART_DAY = 0.9  # of the usual number of returns
+_HEADINGS = {"variance": "Realised variance", "bipower": "Bipower variation", "jump": "Jumps"}
+_HEADINGS |= {"up": "From rises", "down": "From falls", "overnight": "Overnight", "returns": "Returns"}
+
+
+def applies(chosen: Selection) -> bool:
+    return chosen.source.data.frequency == "intraday" and chosen.source.data.kind == "prices"
+
+
+def minutes(chosen: Selection) -> float:
+    """The models' measure holds the interval, so that there is only one."""
+    return (chosen.measure or Measure()).minutes
+
+
+def sampled_every(chosen: Selection, interval: float) -> Selection:
+    return replace(chosen, measure=replace(chosen.measure or Measure("realized"), minutes=interval))
+
+
+def _bars(chosen: Selection) -> Any:
+    return chosen.finest.ohlc.get(chosen.name, chosen.finest.prices(chosen.name))
+
+
+def _remember(results: Results, name: str, compute: Any) -> Any:
+    return results.remember((name, results.selection.finest.digest), compute)
+
+
+def _prices(results: Results) -> IntradayPrices:
+    return _remember(results, "intraday prices", lambda: IntradayPrices.of(_bars(results.selection)))
+
+
+def measures(results: Results) -> pd.DataFrame:
+    chosen = results.selection
+    return _remember(results, "measures", lambda: vc.realized_measures(_bars(chosen), minutes(chosen)))
+
+
+def interval_used(results: Results) -> float:
+    return max(minutes(results.selection), _prices(results).bar_minutes)
+
+
+def intervals(results: Results) -> dict[float, str]:
+    offered = {*_prices(results).intervals(), interval_used(results)}
+    return {each: f"{each:.3g} min" if each >= 1 else f"{60 * each:.3g} s" for each in sorted(offered)}
+
+
+def _annual(variance: Any, table: pd.DataFrame) -> Any:
+    return (days_a_year(pd.DatetimeIndex(table.index)) * variance) ** 0.5
+
+
+def finding(results: Results) -> Finding:
+    table = measures(results)
+    whole = table["variance"][table["returns"] >= PART_DAY * table["returns"].median()]
+    return Finding(
+        f"Realised volatility was {_annual(whole.iloc[-1], table):.1f}% a year on {place(whole.index[-1])}, "
+        f"against {_annual(table['variance'].mean(), table):.1f}% over {count(len(table), 'day')}."
+    )
+
+
+def _shares(table: pd.DataFrame) -> str:
+    mean = table.mean()
+    if not mean["variance"]:
+        return ""
+    jumps = max(1 - mean["bipower"] / mean["variance"], 0)
+    night = mean["overnight"] / mean["variance"]
+    return sentences(
+        f"Jumps make {jumps:.0%} of the variance from open to close, and falls "
+        f"{mean['down'] / mean['variance']:.0%}.",
+        f"The overnight move, which is left out, would add {night:.0%}." if night > 0 else "",
+    )
+
+
+def view(results: Results) -> Blocks:
+    table, prices, interval = measures(results), _prices(results), interval_used(results)
+    volatility = _annual(table, table)
+    lines = {"Realised": volatility["variance"], "Without jumps (bipower)": volatility["bipower"]}
+    colours = dict(zip(lines, (BLUE, ORANGE), strict=True))
+    yield Chart(
+        "daily realised volatility", overlay_chart(lines, colours, TITLE, None, 280, highlighted="Realised")
+    )
+    starts = pd.Timestamp(prices.sessions.starts, unit="us")
+    crossing = f"Trading runs through midnight, so days are divided at about {starts:%H:%M} instead."
+    yield sentences(
+        f"From {interval:.3g}-minute returns.",
+        _shares(table),
+        crossing if prices.sessions.starts else "",
+    )
+
+    signature = _annual(_remember(results, "signature", prices.signature), table)
+    day_length = interval * table["returns"].median()
+    slot = next((each for each in (5, 15, 30) if day_length / each <= MOST_SLOTS), 60)
+    pattern = _remember(results, "pattern", lambda: prices.pattern(slot))
+    left: list[Block] = [
+        Heading("Signature plot"),
+        Chart("signature plot", signature_chart(signature, interval, TITLE)),
+        "Choose the shortest interval at which the line is level. A slope on the left is the market's noise.",
+    ]
+    right: list[Block] = [
+        Heading("Through the day"),
+        Chart("pattern through the day", pattern_chart(pattern)),
+        "The overnight move is left out. A move over a lunch break falls in the first bar after it.",
+    ]
+    yield Columns([left, right] if len(signature) > 1 else [right], gap="medium")
+    frame = headed(table, "Date", _HEADINGS).iloc[::-1]
+    yield Table("Daily measures (%²)", frame, sortable=True, height=250, printed=False)
+
+
+def report(results: Results) -> Blocks:
+    yield finding(results)
+    yield from view(results)
+
+
+def finest_code(chosen: Selection) -> str:
+    return "data" if chosen.finest is chosen.data else "finest"
+
+
+def measures_code(chosen: Selection) -> str:
+    bars = f"ohlc[{chosen.name!r}]" if chosen.name in chosen.finest.ohlc else f"prices({chosen.name!r})"
+    return code.call("vc.realized_measures", f"{finest_code(chosen)}.{bars}", minutes=minutes(chosen))
+
+
+def script(analysis: Analysis) -> Iterator[str]:
+    yield from code.section(
+        "Intraday measures",
+        f"measures = {measures_code(analysis.selection)}  # a row a day, in percent squared",
+        "print(measures, measures.mean(), sep='\\n')",
+    )
