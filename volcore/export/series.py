@@ -27,7 +27,9 @@ def _points(figure: Figure, number: int) -> pd.DataFrame:
         x = _labels(range(len(trace.y)) if trace.x is None else trace.x)
         dated = figure.layout.xaxis.type == "date" and pd.api.types.is_numeric_dtype(x)
         series = pd.Series(trace.y, pd.to_datetime(x.astype("int64"), unit="ms") if dated else x)
-    heading = ": ".join(filter(None, [unescape(trace.meta or trace.name or ""), _title(figure.layout.yaxis)]))
+    own = figure.layout[f"yaxis{(trace.yaxis or 'y')[1:]}"]
+    unit = _title(own if own.overlaying else figure.layout.yaxis)
+    heading = ": ".join(filter(None, [unescape(trace.meta or trace.name or ""), unit]))
     frame = series.to_frame(heading or "Value")
     return frame if trace.text is None else frame.assign(Label=_labels(trace.text))
 
