@@ -17,7 +17,7 @@ QUICK_FITS, QUICK_ROWS = 160, 20_000
 CLUSTER_FITS = 1_000_000
 # Seconds for which a page waits, so that work as short as this arrives whole and shows no progress bar.
 WAIT_UNASKED, WAIT_ASKED = 5.0, 0.3
-_NAMES = {"compare": "comparison", "panel": "panel comparison"}
+_NAMES = {"compare": "comparison", "panel": "panel comparison", "stability": "stability check"}
 
 
 def how(limit: int = MAX_FITS) -> dict[str, Any]:

@@ -26,6 +26,10 @@ PAGES = {
     ),
     "compare": ("", []),
     "backtest": ("backtest view", ["Accuracy", "VaR and ES", "Parameters"]),
+    "events": (
+        "events view",
+        ["Before and after", "When did it change?", "Calm or turbulent?", "Are the parameters stable?"],
+    ),
     "realized": ("realized view", ["History", "ARMA forecast", "HAR forecast", "Range estimators"]),
     "portfolio": ("portfolio view", ["Frontiers", "Each stock", "Residual correlations"]),
     "lab": ("lab view", ["Playground", "Distributions", "Monte Carlo"]),
