@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import volcore as vc
 from volcore.analysis.drivers import Driver, Event
-from volcore.analysis.model_inputs import EQUATIONS, without_regressors
+from volcore.analysis.model_inputs import EQUATIONS, takes_measure, without_regressors
 from volcore.analysis.selection import Selection
 from volcore.analysis.settings import Setting
 from volcore.cautions import Remedy
@@ -177,7 +177,7 @@ class Analysis:
             if remedy.spec:
                 old = spec or self.model
                 changed = self.replacing(old, new := old.changed(**remedy.spec))
-                if old in changed.models and len(new.all_regressors) < len(old.all_regressors):
+                if old in changed.models and _inputs_needed(new) < _inputs_needed(old):
                     changed = changed.without(old)  # It has become a model that was there already.
             chosen = self.selection.changed(**remedy.data) if remedy.data else self.selection
             if chosen.key != self.selection.key:
@@ -186,6 +186,10 @@ class Analysis:
         except InputError:
             return None
         return None if changed is self else changed
+
+
+def _inputs_needed(spec: "Spec") -> int:
+    return len(spec.all_regressors) + takes_measure([spec.choices()])
 
 
 def _free_slot(taken: Mapping["Spec", int]) -> int:

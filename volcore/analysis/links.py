@@ -6,7 +6,7 @@ from typing import Any
 
 import volcore as vc
 from volcore.analysis.choices import DEFAULT_MODEL, FIRST_MODELS, MOST_MODELS, Analysis, Choices
-from volcore.analysis.model_inputs import named_in
+from volcore.analysis.model_inputs import named_in, takes_measure
 from volcore.analysis.selection import LATER_PARTS, SELECTION_PARTS, Selection, Source
 from volcore.cautions import Caution
 from volcore.errors import InputError
@@ -23,16 +23,17 @@ def to_link(analysis: Analysis) -> dict[str, str]:
         chosen["traded"] = True
     if selection.omit:
         chosen["omit"] = [f"{first}/{last}" for first, last in selection.omit]
-    # Columns left over from a user's own file must not reach the address bar, nor the names of events.
-    public = {*selection.data.table, *WEEKDAYS, *MONTHS} - set(selection.drivers)
-    shelf = {slot: each for slot, each in analysis.shelf_choices.items() if _uses_only(public, each)}
-    model = analysis.model_choices if _uses_only(public, analysis.model_choices) else None
+    shelf = {slot: each for slot, each in analysis.shelf_choices.items() if _can_travel(selection, each)}
+    model = analysis.model_choices if _can_travel(selection, analysis.model_choices) else None
     parts = {"data": selection.source.example} | chosen | _model_parts(model, shelf)
     return {name: as_text(value) for name, value in parts.items()}
 
 
-def _uses_only(columns: set[str], choices: Choices) -> bool:
-    return columns.issuperset(named_in([choices]))
+def _can_travel(selection: Selection, choices: Choices) -> bool:
+    """A link holds no event, derived column or measure, nor a name left over from a user's own file."""
+    public = {*selection.data.table, *WEEKDAYS, *MONTHS} - set(selection.drivers)
+    own_measure = selection.measure is not None and selection.measure.kind != "range"
+    return public.issuperset(named_in([choices])) and not (own_measure and takes_measure([choices]))
 
 
 def _model_parts(model: Choices | None, shelf: Mapping[int, Choices]) -> dict[str, Any]:

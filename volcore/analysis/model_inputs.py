@@ -26,6 +26,13 @@ def named_in(choices: Iterable[Mapping[str, Any]]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
+def takes_measure(choices: Iterable[Mapping[str, Any]]) -> bool:
+    """Whether a measure of variance drives any of the specs with these keywords."""
+    from volcore.models import MODELS  # It brings in `arch`.
+
+    return any(MODELS[each.get("model", "garch")].measured for each in choices)
+
+
 def without_regressors(spec: "Spec", names: Iterable[str]) -> "Spec":
     dropped = set(names)
     kept = {key: [name for name in getattr(spec, key) if name not in dropped] for key in EQUATIONS.values()}
@@ -51,7 +58,12 @@ def _driven(data: Dataset, returns: pd.Series, drivers: list[Driver]) -> pd.Data
 
 
 def model_inputs(
-    data: Dataset, specs: Iterable["Spec"], series: str | None = None, *, drivers: Iterable[Driver] = ()
+    data: Dataset,
+    specs: Iterable["Spec"],
+    series: str | None = None,
+    *,
+    drivers: Iterable[Driver] = (),
+    measure: pd.Series | None = None,
 ) -> dict[str, Any]:
     """The returns of one series, with the regressors that some specs name.
 
@@ -61,10 +73,11 @@ def model_inputs(
             its return in the same period; or else a calendar dummy.
         series: The series to model, or None for the main one.
         drivers: `Event`s and `Derived` columns. Those that no spec names are passed over.
+        measure: From `Measure.of`. It is passed on if a spec needs it.
 
     Returns:
-        Keywords of `fit`, `compare` and `backtest`: "returns", and "regressors" if any are needed. Returns
-        before a derived column's first value, or after its last, are left out. The table runs on past
+        Keywords of `fit`, `compare` and `backtest`: "returns", and "regressors" and "measure" where needed.
+        Returns before a derived column's first value, or after its last, are left out. The table runs on past
         the returns with what is known already, and its `attrs["known_ahead"]` says how far each column is.
 
     Example:
@@ -75,7 +88,8 @@ def model_inputs(
         (5, 5030)
     """
     returns, defined = data.returns(series), {driver.name: driver for driver in drivers}
-    names = named_in(spec.choices() for spec in specs)
+    choices = [spec.choices() for spec in specs]
+    names, measured = named_in(choices), {"measure": measure} if takes_measure(choices) else {}
     others = [name for name in names if name not in defined and name in data.table]
     if returns.name in others:
         raise InputError(f"{returns.name} cannot be a regressor in its own model.")
@@ -86,10 +100,10 @@ def model_inputs(
     if used := [defined[name] for name in names if name in defined]:
         columns.append(_driven(data, returns, used))
     if not columns:
-        return {"returns": returns}
+        return {"returns": returns, **measured}
     table = pd.concat(columns, axis=1, sort=True)
     if (returns := returns[table.iloc[: len(returns)].notna().all(axis=1).to_numpy()]).empty:
         raise InputError(f"No return has a value for all of {listed(table.columns)}.")
     table = table.loc[returns.index[0] :]
     table.attrs["known_ahead"] = {driver.name: driver.lead for driver in used}
-    return {"returns": returns, "regressors": table}
+    return {"returns": returns, "regressors": table, **measured}

@@ -10,9 +10,9 @@ import pandas as pd
 import volcore as vc
 from volcore.analysis.drivers import Derived, Driver, Event
 from volcore.analysis.measure import Measure, measures_for
-from volcore.analysis.model_inputs import model_inputs, named_in
+from volcore.analysis.model_inputs import model_inputs, named_in, takes_measure
 from volcore.analysis.units import Units
-from volcore.cautions import Caution
+from volcore.cautions import GJR, Caution
 from volcore.errors import InputError
 from volcore.reading import Dataset, health
 from volcore.reading.meaning import is_indicator
@@ -222,7 +222,25 @@ class Selection:
         for each in self.drivers_of(spec.choices() for spec in specs):
             if isinstance(each, Derived):
                 self._check_thinning(each)
-        return model_inputs(self.data, specs, self.name, drivers=self.drivers.values())
+        measure = self._measure_for_a_model() if takes_measure(spec.choices() for spec in specs) else None
+        return model_inputs(self.data, specs, self.name, drivers=self.drivers.values(), measure=measure)
+
+    def _measure_for_a_model(self) -> pd.Series:
+        try:
+            return self.measured()
+        except InputError as problem:
+            text = f"Realised GARCH has no measure of variance. {problem}"
+            if measures_for(self.source.data, self.name):
+                text += " Choose the measure under Edit, in the model bar."
+            remedies = [remedy for caution in problem.cautions for remedy in caution.remedies]
+            raise InputError(text, cautions=[Caution(text, "no_measure", *remedies, GJR)]) from None
+
+    @cached_property
+    def has_measure(self) -> bool:
+        try:
+            return bool(self.measured().notna().any())
+        except InputError:
+            return False
 
     def _check_thinning(self, derived: Derived) -> None:
         """Beside returns every column is added up over a longer period, which ruins a level."""

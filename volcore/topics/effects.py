@@ -151,7 +151,7 @@ def ratio_test(results: Results, fit: Fit, names: Sequence[str]) -> pd.Series | 
     null = without_regressors(fit.spec, names)
 
     def compute() -> pd.Series | None:
-        smaller = Estimator(fit.returns, fit.regressors).fit(null)
+        smaller = Estimator(fit.returns, fit.regressors, fit.measure).fit(null)
         found = likelihood_ratios([fit, smaller])
         return found.iloc[0] if len(found) and smaller.status != "failed" else None
 
@@ -211,5 +211,6 @@ def script(analysis: Analysis, kind: str) -> Iterator[str]:
         if tested := groups(analysis.selection, spec):
             nulls = ", ".join(code.spec(without_regressors(spec, names).choices()) for names in tested)
             yield f"if spec.label == {spec.label!r}:"
-            yield f"    nested = vc.compare(fit.returns, [spec, {nulls}], regressors=fit.regressors)"
+            yield '    known = {"regressors": fit.regressors, "measure": fit.measure}'
+            yield f"    nested = vc.compare(fit.returns, [spec, {nulls}], **known)"
             yield "    print(nested.likelihood_ratios.to_string())"

@@ -6,7 +6,7 @@ from typing import Any
 import volcore as vc
 from volcore.analysis import Measure, Selection
 from volcore.analysis.choices import Choices
-from volcore.analysis.model_inputs import named_in
+from volcore.analysis.model_inputs import named_in, takes_measure
 
 
 def call(function: str, *arguments: str, **keywords: Any) -> str:
@@ -26,10 +26,12 @@ def spec_list(specs: Iterable[Choices]) -> list[str]:
 def model_inputs(chosen: Selection, specs: Iterable[Choices], models: str) -> str | None:
     """The call that gives the inputs of `models`, which is code for `specs`. None if `returns` will do."""
     specs = list(specs)
-    if not set(named_in(specs)) & {*chosen.data.table, *chosen.drivers}:
+    more = ["drivers=drivers"] * bool(chosen.drivers_of(specs))
+    if takes_measure(specs) and chosen.has_measure:
+        more.append(f"measure={measured(chosen)}")
+    if not more and not set(named_in(specs)) & set(chosen.data.table):
         return None
-    drivers = ["drivers=drivers"] * bool(chosen.drivers_of(specs))
-    return call("vc.model_inputs", "data", models, repr(chosen.name), *drivers)
+    return call("vc.model_inputs", "data", models, repr(chosen.name), *more)
 
 
 def inputs(chosen: Selection, specs: Iterable[Choices], models: str) -> tuple[list[str], list[str]]:
