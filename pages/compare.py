@@ -31,7 +31,8 @@ def _one_series(results: Results, comparison: Comparison) -> None:
     ticked = show.table(
         league, key=key, on_select="rerun", column_order=topic.main_columns(league)
     ).selection.rows
-    show.caption("The downloads have every criterion and p-value. So does the eye icon above the table.")
+    downloads = "The downloads have every criterion and p-value. So does the eye icon above the table."
+    show.caption(topic.measure_note(results.analysis, comparison), downloads)
     by_label = {spec.label: fit for spec, fit in comparison.fits.items()}
     labels = league.frame["Model"].iloc[ticked or slice(3)]
     if fits := [by_label[label] for label in labels if label in by_label][:8]:
@@ -65,8 +66,11 @@ def render() -> None:
                 for setting in topic.grid_settings(scope, preset):
                     controls.setting(setting)
         criterion = controls.setting(topic.CRITERION, width=160)
-    request = {"specs": [spec.choices() for spec in topic.specs(results.analysis, scope, preset)]}
+    grid, note = topic.specs(results.analysis, scope, preset), ""
     if one_series := scope == topic.ONE_SERIES.kind:
+        grid, note = topic.possible(results.selection, grid)
+    request = {"specs": [spec.choices() for spec in grid]}
+    if one_series:
         quick = preset in (topic.preset(scope).default, topic.SHELF)
         found = runs.result(topic.ONE_SERIES, request, len(request["specs"]), "Compare the models", quick)
     else:
@@ -77,6 +81,7 @@ def render() -> None:
         show.blocks(
             Finding(describe(found) if found else "Which model fits best? Choose a grid, and run it.")
         )
+    show.caption(note)
     if found:
         if one_series:
             _one_series(results, found)

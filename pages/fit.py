@@ -63,7 +63,7 @@ def render() -> None:
         show.blocks(effects.statement(results, fit, kind) for fit in fits if fit.spec == lead)
     show.blocks(side_by_side.volatilities(results, fits))
     with st.container():
-        show.blocks(topic.doubts_of_all(fits), left_out(problems))
+        show.blocks(topic.measure_note(results.analysis, fits), topic.doubts_of_all(fits), left_out(problems))
     details = {"Estimates": _estimates, "Report card": topic.report_card}
     details |= {"Residual charts": topic.residual_charts, "All tests": topic.residual_tests}
     views: dict[str, show.View] = {label: partial(_of_highlighted, view) for label, view in details.items()}

@@ -1,12 +1,14 @@
 """A grid of models, fitted to one series or to many, and ranked."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 import volcore as vc
 from volcore.analysis import Analysis, Results, Run, Selection, Setting
+from volcore.analysis.model_inputs import takes_measure
 from volcore.cautions import Caution
 from volcore.charts.choices import bar_chart, comparison_map
 from volcore.charts.history import overlay_chart
@@ -17,6 +19,7 @@ from volcore.evaluation.panel import PanelComparison
 from volcore.inputs import listed
 from volcore.models import Spec
 from volcore.stats.hypothesis import LEVEL
+from volcore.topics import fit as fit_topic
 from volcore.topics.common import code
 from volcore.topics.common.blocks import Appendix, Blocks, Chart, Columns, Sections
 from volcore.topics.common.parameters import DIST_LABELS, MODEL_LABELS
@@ -62,7 +65,20 @@ def _compare_panel(chosen: Selection, specs: list[Spec], series: list[str], **ho
             f"A comparison on every series cannot use {listed([each.name for each in own])}. Choose other "
             "models, or compare on this series."
         )
-    return vc.compare_panel({name: chosen.data.returns(name) for name in series}, specs, **how)
+    measures = {each.name: each.measured() for each in _with_measures(chosen, specs, series)}
+    returns = {name: chosen.data.returns(name) for name in series}
+    return vc.compare_panel(returns, specs, measure=measures, **how)
+
+
+def _with_measures(chosen: Selection, specs: Iterable[Spec], series: list[str]) -> list[Selection]:
+    """The series that have their own measure, if a spec needs one. A chosen column measures only one."""
+    if not takes_measure(spec.choices() for spec in specs):
+        return []
+    shared = None if chosen.measure and chosen.measure.kind == "column" else chosen.measure
+    each = (
+        chosen if name == chosen.name else replace(chosen, series=name, measure=shared) for name in series
+    )
+    return [selection for selection in each if selection.has_measure]
 
 
 ONE_SERIES = Run("compare", _compare, {})
@@ -91,6 +107,19 @@ def specs(analysis: Analysis, scope: str, name: str) -> list[Spec]:
         return list(analysis.models)
     models, dists, orders, means = map(analysis.setting, grid_settings(scope, name))
     return vc.grid(models, dists, [_ORDERS[order] for order in orders], [_MEANS[mean] for mean in means])
+
+
+def possible(chosen: Selection, grid: list[Spec]) -> tuple[list[Spec], str]:
+    """The specs that this series can take, and a note on any others. If none can, the run says why."""
+    plain = [spec for spec in grid if not takes_measure([spec.choices()])]
+    if len(plain) in (0, len(grid)) or chosen.has_measure:
+        return grid, ""
+    return plain, f"Realised GARCH is left out, since {chosen.title} has no measure of variance."
+
+
+def measure_note(analysis: Analysis, comparison: Comparison) -> str:
+    note = fit_topic.measure_note(analysis, comparison.fits.values())
+    return note and f"{note} It is ranked by the likelihood of the returns alone."
 
 
 def comparison_finding(comparison: Comparison) -> str:
@@ -207,7 +236,7 @@ def _one_series(results: Results) -> Blocks:
     comparison = results.run(ONE_SERIES).by(results.analysis.setting(CRITERION))
     yield from (Finding(comparison_finding(comparison)), Warnings(comparison.cautions))
     yield from (league_table(comparison, results.analysis.setting(LIKE_R)), distance_map(comparison))
-    yield from nested_pairs(comparison)
+    yield from (measure_note(results.analysis, comparison), *nested_pairs(comparison))
     ranks = comparison.table["rank"].dropna()
     usable = (fit for spec, fit in comparison.fits.items() if spec.label in ranks)
     if best := sorted(usable, key=lambda fit: ranks[fit.spec.label])[:3]:
@@ -235,6 +264,10 @@ def script(analysis: Analysis) -> Iterator[str]:
         yield from code.section("Comparison", *lines, "print(comparison)")
     if request := analysis.runs.get(MANY_SERIES.kind):
         series = f"{{name: data.returns(name) for name in {request['series']!r}}}"
-        run = code.call("panel = vc.compare_panel", series, "specs", criterion=criterion)
+        grid = (Spec(**choices) for choices in request["specs"])
+        measured = _with_measures(analysis.selection, grid, request["series"])
+        measures = ", ".join(f"{each.name!r}: {code.measured(each)}" for each in measured)
+        more = [f"measure={{{measures}}}"] if measures else []
+        run = code.call("panel = vc.compare_panel", series, "specs", *more, criterion=criterion)
         shown = 'print(panel, panel.pretests.to_string(), sep="\\n")'
         yield from code.section("Many series", *code.spec_list(request["specs"]), run, shown)

@@ -1,6 +1,6 @@
 """The fitted models side by side, then each one's estimates and the checks on its residuals."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -78,6 +78,19 @@ def long_run_note(fit: Fit) -> str:
         "can settle somewhat away from it." * bool(averaged),
         "The long-run level has the variance's regressors at their sample means, whatever a forecast assumes."
         * bool(fit.spec.variance_regressors),
+    )
+
+
+def measure_note(analysis: Analysis, fits: Iterable[Fit]) -> str:
+    """What drives realised GARCH, if it is among these."""
+    chosen = analysis.selection
+    if not (measure := chosen.measure_used) or all(fit.measure is None for fit in fits):
+        return ""
+    summed = ", added up over the period" * (len(chosen.finest.table) > len(chosen.data.table))
+    summed *= not (measure.kind == "realized" and chosen.data.frequency == "daily")
+    return sentences(
+        f"Realised GARCH's measure is {measure.description}{summed}, in %² a {chosen.units.period}.",
+        "It uses no opens, so stale ones do no harm." * (measure.kind == "range"),
     )
 
 
@@ -188,7 +201,7 @@ def _all_models(results: Results, fits: Sequence[Fit], problems: Mapping[Spec, I
     if fits:
         kind = results.analysis.setting(STD_ERRORS)
         yield from (headline(results, fits), *(effects.statement(results, fit, kind) for fit in fits))
-        yield from doubts_of_all(fits)
+        yield from (measure_note(results.analysis, fits), *doubts_of_all(fits))
         yield from (side_by_side.volatilities(results, fits), side_by_side.in_brief(results, fits))
         yield side_by_side.coefficients(results, fits, kind)
         yield side_by_side.report_cards(fits)

@@ -16,6 +16,7 @@ from volcore.topics.common.blocks import Blocks, Chart, Sections
 from volcore.topics.common.motion import Frame, Lines, Motion
 from volcore.topics.common.tables import Table
 from volcore.topics.common.text import Finding, Notice
+from volcore.topics.fit import measure_note
 
 _SIZE = "Size of the shock, in standard deviations"
 _SIZES = [quarters / 4 for quarters in range(1, 21)]
@@ -111,6 +112,8 @@ def table(results: Results, fits: Sequence[Fit]) -> Table:
     note += f" Earlier volatility is at {start}."
     if any(fit.spec.variance_regressors for fit in fits):
         note += " The variance's regressors are at their sample means, and do not respond to the shock."
+    if measured := measure_note(results.analysis, fits):
+        note += f" {measured} Here it takes the value that the model expects with such a shock."
     return Table(f"After a shock of ±{shock:.3g}%", frame, styles, note)
 
 

@@ -82,7 +82,8 @@ def _keywords(name: str, by_model: Mapping[str, Mapping[str, Any]]) -> tuple[lis
 def _looking_back(last: Any, steps: int) -> list[str]:
     return [
         f"later = fit.returns.iloc[len(fit.returns.loc[:{last!r}]) :].iloc[:{steps}]",
-        f"fit = vc.fit(fit.returns.loc[:{last!r}], fit.spec, regressors=fit.regressors)",
+        'known = {"regressors": fit.regressors, "measure": fit.measure}',
+        f"fit = vc.fit(fit.returns.loc[:{last!r}], fit.spec, **known)",
         'if fit.status == "failed":',
         "    raise vc.InputError(fit.warnings[0])",
         'print("What happened: cumulative return (%)", later.cumsum(), sep="\\n")',

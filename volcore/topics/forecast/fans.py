@@ -13,7 +13,7 @@ from volcore.inputs import Array, listed, place
 from volcore.topics.common.blocks import Blocks, Chart, Metrics
 from volcore.topics.common.tables import Table
 from volcore.topics.common.text import Finding, sentences
-from volcore.topics.fit import long_run_note
+from volcore.topics.fit import long_run_note, measure_note
 from volcore.topics.forecast import assumptions, question
 from volcore.topics.forecast.outlook import FANS, Model, Outlook, featured
 from volcore.wording import formatted
@@ -166,10 +166,13 @@ def notes(found: Sequence[Model], kind: str) -> Blocks:
         "The baseline supposes nothing." * bool(given),
         "A return moves only later volatility: choose a longer horizon." * (given == steps),
     )
+    yield measure_note(analysis, [model.fit for model in found])
     for model in found:
         # The fit's own warnings are shown apart, with their remedies.
-        said = {"median_forecast", "assumed_value", *(each.code for each in model.fit.warnings)}
-        if rest := [note for note in outlooks[model.name].notes if note.code not in said]:
+        said = {"median_forecast", *(each.code for each in model.fit.warnings)}
+        stated = model.outlook(kind, steps, True).notes if model.spec.all_regressors else ()  # by `assumed`
+        stated = tuple(note for note in stated if note.code == "assumed_value")
+        if rest := [x for x in outlooks[model.name].notes if x.code not in said and x not in stated]:
             yield sentences(f"{model.spec}:", *rest)
 
 

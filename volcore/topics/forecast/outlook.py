@@ -124,15 +124,16 @@ class Model:
         if kind == "price":
             found = self.past(kind).iloc[-1] * np.exp(found / 100)
         elif kind == "volatility":
-            regressors = None if table is None else table.loc[returns.index]
-            forecast = self.fit.forecast(len(returns), paths=100, scenario=returns, regressors=regressors)
+            came = {"regressors": table, "measure": self.whole.measure}
+            given: dict[str, Any] = {key: x.loc[returns.index] for key, x in came.items() if x is not None}
+            forecast = self.fit.forecast(len(returns), paths=100, scenario=returns, **given)
             found = self.results.units.annual(forecast.volatility.to_numpy())
         return np.append(found, np.full(steps - len(found), np.nan))
 
 
 def _fit_until(whole: Fit, last: Any) -> Fit:
     """A forecast reads the table's later rows only as far as each column was known ahead."""
-    return vc.fit(whole.returns.loc[:last], whole.spec, regressors=whole.regressors)
+    return vc.fit(whole.returns.loc[:last], whole.spec, regressors=whole.regressors, measure=whole.measure)
 
 
 def _model(results: Results, whole: Fit, last: Any) -> Model:

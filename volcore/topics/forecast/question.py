@@ -151,19 +151,22 @@ def baseline_options(analysis: Analysis, spec: Spec) -> dict[str, Any]:
 
 
 def options(analysis: Analysis, spec: Spec, steps: int) -> dict[str, Any]:
-    """With the scenario. An episode brings its regressors, which then go to their means or set values."""
+    """With the scenario. An episode brings its measure and its regressors, which are then as usual."""
     found = baseline_options(analysis, spec)
     if not (given := supposed(analysis)):
         return found
     inputs = analysis.selection.inputs([spec]) if analysis.setting(SUPPOSE) == "replay" else {}
-    if "regressors" not in inputs:
+    if len(inputs) < 2:
         return found | {"scenario": given}
-    episode, table = _episode(analysis, inputs["returns"]).iloc[:steps], inputs["regressors"]
-    drivers, chosen = analysis.selection.drivers, found.get("regressors", {})
-    usual = table.loc[inputs["returns"].loc[: as_of(analysis)].index]
-    replayed = {}
-    for name, values in table.loc[episode.index].items():
-        if not isinstance(drivers.get(name), Event):  # Like the calendar, it keeps to its own dates.
-            after = chosen.get(name, usual[name].mean())
-            replayed[name] = [*values, *[float(after)] * (steps - len(values))]
-    return found | {"scenario": episode.tolist(), "regressors": chosen | replayed}
+    episode = _episode(analysis, inputs["returns"]).iloc[:steps]
+    found["scenario"] = episode.tolist()
+    if "measure" in inputs:  # A zero counts as missing, and a script can spell it.
+        found["measure"] = inputs["measure"].loc[episode.index].fillna(0.0).tolist()
+    if (table := inputs.get("regressors")) is not None:
+        chosen, usual = found.get("regressors", {}), table.loc[inputs["returns"].loc[: as_of(analysis)].index]
+        found["regressors"] = chosen | {
+            name: [*values, *[float(chosen.get(name, usual[name].mean()))] * (steps - len(values))]
+            for name, values in table.loc[episode.index].items()
+            if not isinstance(analysis.selection.drivers.get(name), Event)  # It keeps to its own dates.
+        }
+    return found
