@@ -64,6 +64,8 @@ def _editor(analysis: Analysis) -> None:
             on_click=state.attempt,
             args=(_remove,),
         )
+    if MODELS[spec.model].measured:
+        spec_widgets.measure()
     spec_widgets.more()
 
 

@@ -1,11 +1,13 @@
 """A widget for each `Spec` option, drawn from its declaration."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from pages.common import controls, state
+from volcore.analysis.measure import KINDS, UNITS, Measure, measures_for
 from volcore.errors import InputError
 from volcore.models import Equations, Spec
 from volcore.models.options import SWITCH
@@ -104,6 +106,45 @@ def widget(name: str, **extra: Any) -> None:
         buttons = "width" not in extra and not isinstance(value, int)
         extra = extra if buttons else {"width": 115} | extra
         controls.pick(option.label, name, labels, "" if value is None else value, store, buttons, **extra)
+
+
+def _set_measure(field: str, value: Any) -> None:
+    chosen = state.selection()
+    if value is None:  # The box was cleared.
+        return state.select(replace(chosen, measure=None))
+    measure = replace(chosen.measure_used or Measure(), **{field: value})
+    if measure.kind == "column" and measure.column not in (others := driver_choices.other_columns(chosen)):
+        measure = replace(measure, column=others[0], unit=driver_choices.usual_unit(others[0]))
+    elif field == "column":
+        measure = replace(measure, unit=driver_choices.usual_unit(value))
+    state.select(replace(chosen, measure=measure))
+
+
+def measure() -> None:
+    """What drives realised GARCH. The analysis has one measure, which all such models share."""
+    chosen = state.selection()
+    used, kinds = (
+        chosen.measure_used,
+        {key: KINDS[key] for key in measures_for(chosen.source.data, chosen.name)},
+    )
+    if not kinds:
+        return
+    kind = used.kind if used and used.kind in kinds else None
+    with st.container(horizontal=True, vertical_alignment="bottom", width=520):
+        style: dict[str, Any] = {"index": None, "placeholder": "Choose", "width": 160}
+        controls.pick("Measure", "measure", kinds, kind, partial(_set_measure, "kind"), **style)
+        if used and kind == "realized":
+            box = {"min_value": min(0.01, used.minutes), "step": 1.0, "format": "%g", "width": 160}
+            store = partial(_set_measure, "minutes")
+            controls.bound(
+                st.number_input, "Minutes between prices", "measure minutes", used.minutes, store, **box
+            )
+        elif used and kind == "column":
+            columns = list(dict.fromkeys([*driver_choices.other_columns(chosen), used.column]))
+            units = {key: unit[0] for key, unit in UNITS.items()}
+            for field, options, width in (("column", columns, 120), ("unit", units, 205)):
+                value, store = getattr(used, field), partial(_set_measure, field)
+                controls.pick(field.capitalize(), f"measure {field}", options, value, store, width=width)
 
 
 def more() -> None:

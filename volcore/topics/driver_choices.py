@@ -38,6 +38,11 @@ def usual_column(chosen: Selection, column: str, equation: str = "variance") -> 
     return Derived.named(column, in_mean if equation == "mean" else in_variance)
 
 
+def usual_unit(column: str) -> str:
+    """Of a column that measures variance."""
+    return "annual_volatility" if _VOLATILITY.search(column) else "variance"
+
+
 def other_columns(chosen: Selection) -> list[str]:
     return list(chosen.data.table.columns.drop(chosen.name))
 
