@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import streamlit as st
 
+import volcore as vc
 from pages.common import controls, limits, shell, show, state, tickers, uploads
 from volcore.analysis import Results, Selection
+from volcore.analysis.measure import measures_for
 from volcore.analysis.selection import LONGEST_TITLE, example
 from volcore.reading import EXAMPLES, Finding, Mend, by_kind
 from volcore.topics import data as topic
@@ -120,11 +122,27 @@ def _as_read(results: Results) -> Blocks:
     return topic.as_read(data)
 
 
+def _fit_days() -> None:
+    state.set_models(state.analysis().highlighting(vc.Spec("realgarch")))
+    state.select(replace(state.selection(), frequency="daily"))
+
+
+def _intraday_offer(chosen: Selection) -> None:
+    if "realized" not in measures_for(chosen.source.data, chosen.name):
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show.next_step("realized", "Next: turn these intraday prices into daily realised measures")
+        if st.button("Or fit daily returns with their realised variance", type="tertiary"):
+            _fit_days()
+            shell.go_to("fit")
+
+
 def render() -> None:
     results = state.results()
     show.blocks(topic.finding(results))
     _sources()
     with st.container():
+        _intraday_offer(results.selection)
         uploads.problems()
         show.blocks(topic.doubts(results))
         _origin(results)
