@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from pages.common import controls, model_bar, runs, shell, show, state
+from pages.common import controls, driver_editor, model_bar, runs, shell, show, state
 from volcore.analysis import Analysis, Results
 from volcore.stats.breaks import Breaks
 from volcore.topics import events as topic
@@ -103,6 +103,7 @@ def render() -> None:
     state.set_setting(topic.SEEN.key, True)
     views: dict[str, show.View] = {_PERIODS: _periods, "When did it change?": _breaks}
     views |= {"Calm or turbulent?": _regimes, "Are the parameters stable?": _stability}
+    views["Your events and columns"] = lambda results: driver_editor.render()
     with show.guard():
         show.tabs(_TABS, views, state.results())
     show.explainer(HELP)

@@ -28,7 +28,13 @@ PAGES = {
     "backtest": ("backtest view", ["Accuracy", "VaR and ES", "Parameters"]),
     "events": (
         "events view",
-        ["Before and after", "When did it change?", "Calm or turbulent?", "Are the parameters stable?"],
+        [
+            "Before and after",
+            "When did it change?",
+            "Calm or turbulent?",
+            "Are the parameters stable?",
+            "Your events and columns",
+        ],
     ),
     "realized": ("realized view", ["History", "ARMA forecast", "HAR forecast", "Range estimators"]),
     "portfolio": ("portfolio view", ["Frontiers", "Each stock", "Residual correlations"]),
