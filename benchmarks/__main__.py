@@ -4,7 +4,17 @@ import os
 import sys
 from importlib import import_module
 
-NAMES = ("estimation", "samples", "reading", "pretests", "portfolio", "measures", "markets", "events")
+NAMES = (
+    "estimation",
+    "samples",
+    "reading",
+    "pretests",
+    "portfolio",
+    "measures",
+    "markets",
+    "events",
+    "drivers",
+)
 # These start a server, and the first needs Chromium, so they run only when named.
 SERVED = ("pages", "classroom")
 SIMULATIONS = ("period_size",)  # These take minutes, so they too run only when named.
