@@ -131,7 +131,7 @@ def measure() -> None:
         return
     kind = used.kind if used and used.kind in kinds else None
     with st.container(horizontal=True, vertical_alignment="bottom", width=520):
-        style: dict[str, Any] = {"index": None, "placeholder": "Choose", "width": 160}
+        style: dict[str, Any] = {"index": None, "placeholder": "Choose", "width": 190}
         controls.pick("Measure", "measure", kinds, kind, partial(_set_measure, "kind"), **style)
         if used and kind == "realized":
             box = {"min_value": min(0.01, used.minutes), "step": 1.0, "format": "%g", "width": 160}
@@ -142,7 +142,7 @@ def measure() -> None:
         elif used and kind == "column":
             columns = list(dict.fromkeys([*driver_choices.other_columns(chosen), used.column]))
             units = {key: unit[0] for key, unit in UNITS.items()}
-            for field, options, width in (("column", columns, 120), ("unit", units, 205)):
+            for field, options, width in (("column", columns, 100), ("unit", units, 195)):
                 value, store = getattr(used, field), partial(_set_measure, field)
                 controls.pick(field.capitalize(), f"measure {field}", options, value, store, width=width)
 

@@ -25,6 +25,7 @@ def calendar(chosen: Selection) -> list[str]:
     index, frequency = chosen.returns.index, chosen.data.frequency
     if not isinstance(index, pd.DatetimeIndex) or frequency in ("quarterly", "yearly"):
         return []
+    index = index[:: len(index) // 20_000 + 1]  # Every page asks, and a million bars would slow it.
     days = sorted(set(index.day_of_week)) if frequency in ("daily", "intraday") else []
     return [*(WEEKDAYS[day] for day in days), *(MONTHS[month - 1] for month in sorted(set(index.month)))]
 
@@ -126,7 +127,7 @@ def chart(chosen: Selection, current: str | None = None) -> Chart:
         name = {
             "text": literal(event.name),
             "showarrow": False,
-            "yanchor": "bottom",
+            "yanchor": "top",
             "font": {"color": colour},
         }
         drawn.add_annotation(x=(first + last) / 2, y=1, yref="paper", **name)

@@ -54,14 +54,14 @@ def _interval(row: Any, style: str, unit: str = "") -> str:
 def _on_volatility(chosen: Selection, row: Any) -> str:
     when, period = _when(chosen, row.name), chosen.units.period
     if np.isnan(row.effect):
-        return (
-            f"The effect of “{row.name}” on volatility is too large to state in percent: see its coefficient."
-        )
+        return f"A lasting move in “{row.name}” would take the variance below zero, so it has no effect in percent."
     style = ".1f" if np.nanmin(np.abs([row.effect, row.lower, row.upper])) < 5 else ".0f"
     change = f"{formatted(abs(row.effect), ',' + style)}% {'lower' if row.effect < 0 else 'higher'}"
     interval = _interval(row, "+," + style, "%")
     if when and row.basis == FIRST_PERIOD and not when.startswith("on "):
-        return f"Volatility was at first {change} {when} ({interval}), and the gap then widened."
+        return (
+            f"Volatility was at first {change} {when} ({interval}). The full effect needs a long-run level."
+        )
     if when:
         return f"Volatility was {change} {when} ({interval})."
     rise = f"rise of {formatted(row['size'])} in {_quantity(chosen, row.name)}"
