@@ -14,7 +14,7 @@ from volcore.models.derivatives import Derivatives
 from volcore.models.measured import Slopes
 from volcore.models.process import MAX_PASSES
 from volcore.models.sample import Sample
-from volcore.models.startup import arch_backcast, backcast_derivatives
+from volcore.models.startup import backcast_slopes, fixed_backcast
 
 # A filter must forget its start. At a rate of exactly zero the likelihood is still too chaotic to climb.
 SLOWEST_FORGETTING = 0.002
@@ -60,14 +60,6 @@ class Likelihood:
         named = zip(equations.names, params, strict=True)
         unscaled = Process(equations, np.array([equations.fixed.get(name, value) for name, value in named]))
         return np.where(equations.is_fixed, self.scaled(unscaled), params)
-
-
-def fixed_backcast(equations: Equations, sample: Sample) -> float | None:
-    """`arch`'s start-up, which it sets once from least-squares residuals. None for the sample's own."""
-    if equations.spec.startup != "arch":
-        return None
-    mean = equations.mean
-    return arch_backcast(equations.model, mean.residuals(mean.split(mean.starts(sample)[0]), sample))
 
 
 def margins(process: Process, derivatives: Callable[[], Derivatives | None]) -> dict[str, float]:
@@ -132,19 +124,10 @@ class Point:
     def _plain_moves(self) -> tuple[Array, Array]:
         """By parameter: the residuals' change before any risk premium, and the backcast's."""
         process, sample = self.process, self.likelihood.sample
-        mean, equations = process.mean, process.equations
+        mean = process.mean
         resids = mean.residuals(process.coefs, sample) if mean.premium_power else self.history.resids
         by_mean = mean.residual_derivatives(process.coefs, sample, resids, None)
-        backcast = np.zeros(len(self.params))
-        if equations.spec.startup == "laurent" and self.likelihood.backcast is None:
-            backcast = differences(lambda params: Process(equations, params).backcast(sample), self.params)
-        elif self.likelihood.backcast is None:
-            by_resids, by_params = backcast_derivatives(
-                process.model, process.par, resids, self.history.backcast
-            )
-            backcast[: equations.model_at] = np.einsum("it,t->i", by_mean, by_resids)
-            backcast[equations.model_at : equations.v_at] = by_params
-        return by_mean, backcast
+        return by_mean, backcast_slopes(process, sample, resids, by_mean, self.history.backcast)
 
     @cached_property
     def gradient(self) -> Array:

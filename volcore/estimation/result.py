@@ -14,7 +14,7 @@ from volcore.errors import InputError
 from volcore.estimation import identification, verdict
 from volcore.estimation.effects import variance_effects
 from volcore.estimation.inference import Inference, information_criteria
-from volcore.estimation.likelihood import Likelihood, fixed_backcast
+from volcore.estimation.likelihood import Likelihood
 from volcore.estimation.optimiser import Optimum
 from volcore.estimation.to_arch import to_arch
 from volcore.forecasting import Forecast, Forecaster, Origin, future_regressors
@@ -99,10 +99,7 @@ class Fit:
 
     @cached_property
     def _origin(self) -> Origin:
-        sample = self._sample
-        with np.errstate(all="ignore"):
-            history = self.process.filter(sample, fixed_backcast(self.process.equations, sample))
-        return Origin(self.process, sample, history)
+        return Origin.of(self.process, self._sample)
 
     @property
     def _history(self) -> History:

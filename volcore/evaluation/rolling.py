@@ -9,7 +9,6 @@ from volcore.cautions import Caution
 from volcore.distributions import FAMILIES, ErrorDistribution
 from volcore.errors import InputError
 from volcore.estimation import Estimator
-from volcore.estimation.likelihood import fixed_backcast
 from volcore.forecasting import Origin
 from volcore.forecasting.expectation import Centre
 from volcore.forecasting.foresight import foresights
@@ -136,10 +135,7 @@ class RollingForecaster:
             observed = targets - self.horizon + 1
             futures[:, at] = [foresight.ahead(seen.regressors[at], n, self.horizon) for n in observed]
         with np.errstate(all="ignore"):
-            backcast = fixed_backcast(process.equations, training)
-            if backcast is None:
-                backcast = process.backcast(training)
-            origin = Origin(process, seen, process.filter(seen, backcast))
+            origin = Origin.of(process, seen, len(training.returns))
             if self.horizon > 1:
                 return self._far_ahead(origin, futures, targets)
             return self._one_ahead(origin, futures, targets)

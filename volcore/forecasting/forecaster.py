@@ -127,7 +127,7 @@ class Forecaster:
         shares = np.array_split(z, count), np.array_split(noise, count)
         for process, share, own_noise in zip(processes, *shares, strict=False):
             own = process.dist.draw(rng, share.shape) if self.draws == "distribution" else share
-            found.append(self._simulate(self.origin.under(process), own, own_noise)[1:])
+            found.append(self._simulate(Origin.of(process, self.origin.sample), own, own_noise)[1:])
         return np.vstack([variances for variances, _ in found]), np.vstack([returns for _, returns in found])
 
     @np.errstate(all="ignore")

@@ -22,6 +22,13 @@ class Origin:
     sample: Sample
     history: History
 
+    @classmethod
+    @np.errstate(all="ignore")
+    def of(cls, process: Process, sample: Sample, estimated_on: int | None = None) -> "Origin":
+        """The start-up comes from the first `estimated_on` returns alone, or else from all."""
+        backcast = None if estimated_on is None else process.backcast(sample.window(0, estimated_on))
+        return cls(process, sample, process.filter(sample, backcast))
+
     def extended(self, returns: Array, regressors: Array, logs: Array) -> "Origin":
         """After these further returns. `logs` are of the measure, and NaN where it is not known."""
         if not len(returns):
@@ -32,11 +39,6 @@ class Origin:
     def until(self, stop: int) -> "Origin":
         """When it had seen only so many returns."""
         return Origin(self.process, self.sample.window(0, stop), self.history.window(0, stop))
-
-    def under(self, process: Process) -> "Origin":
-        """The same data, as other parameters see it."""
-        backcast = self.history.backcast if process.equations.spec.startup == "arch" else None
-        return Origin(process, self.sample, process.filter(self.sample, backcast))
 
     def returns(self, shocks: Array, risk: Array | None, future: Array) -> Array:
         process = self.process

@@ -8,12 +8,11 @@ import numpy as np
 from volcore.distributions import ErrorDistribution
 from volcore.errors import InputError
 from volcore.inputs import Array
-from volcore.models import notation, recursion
+from volcore.models import notation, recursion, startup
 from volcore.models.base import INTEGRATED, Params, numbered
 from volcore.models.measured import MeasuredModel
 from volcore.models.recursion import FLOOR, History, power_of, to_variance
 from volcore.models.sample import Sample
-from volcore.models.startup import laurent_backcast, sample_backcast
 
 if TYPE_CHECKING:
     from volcore.models.equations import Equations
@@ -82,8 +81,7 @@ class Process:
     def backcast(self, sample: Sample, resids: Array | None = None) -> float:
         """The sample's own variance to start from. `resids` are before any risk premium."""
         resids = self.mean.residuals(self.coefs, sample) if resids is None else resids
-        rule = laurent_backcast if self.equations.spec.startup == "laurent" else sample_backcast
-        return rule(self.model, self.par, resids)
+        return startup.backcast(self, sample, resids)
 
     def _variance(self, sample: Sample, resids: Array, backcast: float) -> Array:
         if (shifts := self.shifts(sample.regressors)) is not None:

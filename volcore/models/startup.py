@@ -1,27 +1,62 @@
-"""The variance before the sample, which `arch` calls the backcast."""
+"""The variance before the sample, which `arch` calls the backcast. Only this file reads `Spec.startup`."""
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 from arch.univariate import GARCH
 
+from volcore.distributions.family import differences
 from volcore.inputs import Array
 from volcore.models.base import LOG, Params, VarianceModel
 from volcore.models.recursion import power_of, to_state, to_variance
+from volcore.models.sample import Sample
+
+if TYPE_CHECKING:
+    from volcore.models import Equations, Process
 
 
-def arch_backcast(model: VarianceModel, resids: Array) -> float:
+def fixed_backcast(equations: "Equations", sample: Sample) -> float | None:
+    """`arch`'s, set once from least-squares residuals. None for a rule that moves with the parameters."""
+    if equations.spec.startup != "arch":
+        return None
+    mean = equations.mean
+    return _arch_backcast(equations.model, mean.residuals(mean.split(mean.starts(sample)[0]), sample))
+
+
+def backcast(process: "Process", sample: Sample, resids: Array) -> float:
+    """By the spec's rule. `resids` are before any risk premium."""
+    if (fixed := fixed_backcast(process.equations, sample)) is not None:
+        return fixed
+    rule = _laurent_backcast if process.equations.spec.startup == "laurent" else _sample_backcast
+    return rule(process.model, process.par, resids)
+
+
+def backcast_slopes(process: "Process", sample: Sample, resids: Array, by_mean: Array, value: float) -> Array:
+    """By each parameter, where the backcast is `value`. `by_mean` holds the residuals' slopes."""
+    equations, slopes = process.equations, np.zeros(len(process.params))
+    if equations.spec.startup == "laurent":
+        return differences(lambda params: type(process)(equations, params).backcast(sample), process.params)
+    if equations.spec.startup == "sample":
+        by_resids, by_params = _sample_derivatives(process.model, process.par, resids, value)
+        slopes[: equations.model_at] = np.einsum("it,t->i", by_mean, by_resids)
+        slopes[equations.model_at : equations.v_at] = by_params
+    return slopes
+
+
+def _arch_backcast(model: VarianceModel, resids: Array) -> float:
     """`arch`'s rule: a weighted mean of the first 75 sizes."""
     power = 2.0 if isinstance(model.power, str) else model.power or 2.0
     return float(GARCH(power=power).backcast(resids)) ** (2 / power)
 
 
-def sample_backcast(model: VarianceModel, par: Params, resids: Array) -> float:
+def _sample_backcast(model: VarianceModel, par: Params, resids: Array) -> float:
     """The variance at which σ^δ is the mean of |ε|^δ."""
     power = power_of(model, par) or 2.0
     sizes = resids * resids if power == 2 else np.abs(resids) ** power
     return (sizes.sum() / len(resids)) ** (2 / power)
 
 
-def laurent_backcast(model: VarianceModel, par: Params, resids: Array) -> float:
+def _laurent_backcast(model: VarianceModel, par: Params, resids: Array) -> float:
     """The backcast that makes the first state a step from the sample's variance, averaged over its shocks."""
     level = float(np.mean(resids * resids))
     if model.power == LOG or (model.power == 2 and not model.asymmetric):
@@ -37,10 +72,10 @@ def laurent_backcast(model: VarianceModel, par: Params, resids: Array) -> float:
     return to_variance(model, par, rest + share * (to_state(model, par, 4 * level) - rest))
 
 
-def backcast_derivatives(
+def _sample_derivatives(
     model: VarianceModel, par: Params, resids: Array, backcast: float
 ) -> tuple[Array, Array]:
-    """Of `sample_backcast`: in each residual, and in each parameter."""
+    """Of `_sample_backcast`: in each residual, and in each parameter."""
     power, by_params = power_of(model, par) or 2.0, np.zeros(len(par.vector))
     if not isinstance(model.power, str) and power in (1, 2):
         by_size = resids if power == 2 else np.sqrt(backcast) * np.sign(resids)
