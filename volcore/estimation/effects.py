@@ -42,11 +42,13 @@ def _size(row: Array) -> float:
 def _std_errors(inference: Inference, slopes: Array, kind: str) -> Array:
     """Of the effects, and NaN for one whose coefficient has none."""
     own = slice(inference.equations.v_at, inference.equations.shape_at)
-    errors = inference.std_errors(kind)[own]
+    tested = np.where(np.isnan(inference.std_errors(kind)[own]), np.nan, 1.0)
     if (freed := inference.with_omega_free()) is inference:
-        return np.where(np.isnan(errors), np.nan, inference.std_errors(kind, slopes))
+        return tested * inference.std_errors(kind, slopes)
     # Past a limit the Hessian need not be a maximum's. The scores' outer product is scaled to stand in.
-    return freed.std_errors("opg", slopes) * errors / inference.std_errors("opg")[own]
+    scaled = inference.slopes(lambda process: inference.likelihood.scaled(process)[own])
+    inflation = inference.std_errors(kind, scaled) / inference.std_errors("opg", scaled)
+    return tested * inflation * freed.std_errors("opg", slopes)
 
 
 @np.errstate(all="ignore")
