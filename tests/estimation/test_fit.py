@@ -232,9 +232,8 @@ def test_a_long_run_level_far_from_the_sample_is_doubted():
         near_unit_root.news_impact([1], volatility=0)
 
 
-def test_a_regressors_own_risk_is_said_to_be_left_out():
+def test_a_fit_says_that_its_volatility_leaves_out_the_regressors():
     stock, market = vc.example("nasdaq").returns(), vc.example("sp500").returns()
     fit = vc.fit(stock, regressors=market)
     share = fit.params["x[S&P 500]"] ** 2 * market.var() / stock.var()
-    for sentences in (fit.warnings, fit.forecast(1).notes):
-        assert f"leave out the {share:.0%} of the returns' variance" in " ".join(sentences)
+    assert f"explain {share:.0%} of the returns' variance" in " ".join(fit.warnings)

@@ -195,7 +195,7 @@ def test_unfair_scores_are_flagged():
     assert "beyond the cap" in cautions(vc.Spec("tgarch", dist="t", fixed={"nu": 2.4}), horizon=2)
     assert cautions(vc.Spec("egarch", dist="t"), horizon=2) == ""
     assert cautions(vc.Spec("egarch", dist="t")) == cautions(vc.Spec("egarch", dist="ged"), horizon=2) == ""
-    assert "VaR and ES are too small" in cautions("garch", regressors=returns("sp500").rename("market"))
+    assert "include its risk" in cautions("garch", regressors=returns("sp500").rename("market"))
 
 
 def test_egarch_t_is_scored_on_its_expected_variance_under_capped_shocks():

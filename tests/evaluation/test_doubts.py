@@ -44,4 +44,4 @@ def test_a_short_first_window_is_doubted_and_a_sound_sample_is_not():
 def test_a_users_column_named_monday_is_not_the_calendar():
     spec, column = vc.Spec(regressors=["Monday"]), vc.example("nasdaq").returns().rename("Monday")
     assert vc.backtest(RETURNS, [spec], 20, None).cautions == []
-    assert vc.backtest(RETURNS, [spec], 20, None, regressors=column).cautions[0].code == "omitted_risk"
+    assert vc.backtest(RETURNS, [spec], 20, None, regressors=column).cautions[0].code == "regressor_risk"

@@ -15,11 +15,12 @@ from volcore.estimation import identification, verdict
 from volcore.estimation.effects import variance_effects
 from volcore.estimation.inference import Inference, information_criteria
 from volcore.estimation.likelihood import Likelihood
+from volcore.estimation.market import market_of, residual_volatility
 from volcore.estimation.optimiser import Optimum
 from volcore.estimation.to_arch import to_arch
 from volcore.forecasting import Forecast, Forecaster, Origin, future_regressors
 from volcore.forecasting.forecaster import given_measures, given_returns, path_count
-from volcore.forecasting.future import omitted_risk
+from volcore.forecasting.market import Exposure, Market, market_notes
 from volcore.forecasting.paths import MAX_HORIZON
 from volcore.inputs import Array, as_returns, positive_number, sample_warnings, whole_number
 from volcore.models import Equations, Process, Spec
@@ -109,6 +110,10 @@ class Fit:
     def _inference(self) -> Inference:
         return Inference(self._likelihood, self._optimum, usable=not self._failure)
 
+    @cached_property
+    def _market(self) -> Market | None:
+        return market_of(self.process, self._sample, self.nobs)
+
     def _by_period(self, values: Array, name: str) -> pd.Series:
         return pd.Series(values, index=self.returns.index, name=name, copy=True)
 
@@ -188,7 +193,7 @@ class Fit:
             verdict.untestable(self.process, self._inference.sparse),
             *verdict.limit_warnings(self.process, self._optimum.limits),
             verdict.stray_long_run(self.process, self._history),
-            omitted_risk(self._origin, self.regressors),
+            residual_volatility(self._origin),
             *dist.family.caveats(dist.shape, lambda: self.std_errors().to_numpy()[shape_at:]),
         ]
         return [*filter(None, found + doubts)]
@@ -335,8 +340,8 @@ class Fit:
             draws: Take shocks from the fitted "distribution" or from the "residuals".
             seed: Of the simulation.
             next_return: Suppose that the first step's return is this.
-            regressors: Future values by name: one number, one a step, or one for each return of the
-                scenario. The `notes` say what was assumed for the rest.
+            regressors: Future values by name: one number, or one a step, ending in None for steps left
+                open. The `notes` say what was assumed for the rest, whose risk VaR and ES include.
             scenario: Suppose that the first steps' returns are these.
             estimation_error: Let the fans, VaR and ES allow for error in the estimates too.
             measure: For realised GARCH, one for each return of the scenario. By default, what it expects.
@@ -351,12 +356,14 @@ class Fit:
         """
         horizon = whole_number("The horizon", horizon, 1, MAX_HORIZON)
         given = given_returns(next_return, scenario, horizon)
-        future, notes = future_regressors(
-            self._origin, self.returns.index, self.regressors, horizon, regressors, len(given)
-        )
+        future = future_regressors(self._origin, self.returns.index, self.regressors, horizon, regressors)
         logs, assumed = given_measures(self._origin, measure, len(given))
-        notes = [*filter(None, [self._failure, *notes, assumed])]
-        forecaster = Forecaster(self._origin, future, given, logs, path_count(paths, horizon), draws, seed)
+        notes, market = [*filter(None, [self._failure, *future.notes, assumed])], None
+        if exposure := Exposure.of(self.process, self._sample):
+            notes += market_notes(exposure, future, self._origin)
+            market = self._market if exposure.unknown(future).any() else None
+        count = path_count(paths, horizon)
+        forecaster = Forecaster(self._origin, future, given, logs, count, draws, seed, market)
         others = self._inference.other_estimates(seed) if estimation_error and self.num_params else []
         if estimation_error and self.num_params and not others:
             notes.append(verdict.NO_ESTIMATION_ERROR)

@@ -13,10 +13,11 @@ from volcore.cautions import Caution
 from volcore.dates import dates_of
 from volcore.errors import InputError
 from volcore.estimation.estimator import check_size
+from volcore.evaluation.assumptions import measure_notes, regressor_notes
 from volcore.evaluation.contestants import AVERAGE, HarForecaster, averaged, har_forms
 from volcore.evaluation.grid import as_specs
 from volcore.evaluation.proxy import sums, variance_proxy
-from volcore.evaluation.rolling import RollingForecaster, Window, measure_notes, regressor_notes
+from volcore.evaluation.rolling import RollingForecaster, Window
 from volcore.evaluation.scorecard import Backtest, level_suffix
 from volcore.forecasting.fans import check_level, sign_of
 from volcore.inputs import (
@@ -30,7 +31,7 @@ from volcore.inputs import (
     whole_number,
 )
 from volcore.models import MODELS, Equations, Spec
-from volcore.models.regressors import CALENDAR, as_table, is_calendar, with_regressors
+from volcore.models.regressors import as_table, with_regressors
 from volcore.models.sample import as_measure
 from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work
 
@@ -266,7 +267,6 @@ def backtest(
     baselines = {"ewma": RISKMETRICS.label, "rolling": rolling}
     doubts, aliases = _doubts(series, training), baselines | aliases
     doubts += [*dict.fromkeys(assumptions), *lost, *gaps, *har_notes]
-    calendar = frozenset(name for name in CALENDAR if is_calendar(name, table))
     return Backtest(
         tuple(chosen),
         yardstick,
@@ -278,7 +278,6 @@ def backtest(
         refits,
         aliases,
         doubts,
-        calendar,
         bool(cumulative),
         side,
     )

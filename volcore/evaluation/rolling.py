@@ -1,66 +1,36 @@
 """Refitting and forecasting through a hold-out period. A forecast is filed under the period it is for."""
 
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from volcore.cautions import Caution
 from volcore.distributions import FAMILIES, ErrorDistribution
-from volcore.errors import InputError
 from volcore.estimation import Estimator
+from volcore.estimation.market import market_of
 from volcore.forecasting import Origin
 from volcore.forecasting.expectation import Centre
 from volcore.forecasting.foresight import foresights
+from volcore.forecasting.market import Market, SumOfShocks
 from volcore.forecasting.paths import tail_risk
 from volcore.inputs import Array
-from volcore.models import MODELS, Equations, Process, Spec, recursion
-from volcore.models.measure import check_coverage, log_measure, logs_on, measure_gaps
-from volcore.models.regressors import check_independent, design, is_calendar
-from volcore.models.sample import sample_of
-from volcore.wording import count
+from volcore.models import Equations, Process, Spec, recursion
+from volcore.models.measure import logs_on
+from volcore.models.regressors import design
+from volcore.models.sample import Sample, sample_of
 from volcore.work import cause
 
 PATHS = 10_000
 CAPPED_SHOCKS = 5_000  # evenly spaced quantiles, so the furthest is 1 in 10,000 on each side
 ROLLING_PERIODS = 60
+SHARES = 20  # steps from no market risk to nothing else, between which tails are interpolated
 
 
 def capped_shocks(dist: ErrorDistribution) -> Array:
     """The distribution without its furthest tails, under which every model has an expected variance."""
     return dist.quantile(np.arange(0.5, CAPPED_SHOCKS) / CAPPED_SHOCKS)
-
-
-def regressor_notes(
-    spec: Spec, returns: pd.Series, table: pd.DataFrame | None, training: slice, horizon: int
-) -> list[Caution]:
-    """What a backtest takes as known of the variance's regressors. Refuses any that it cannot estimate."""
-    rows = design(spec.all_regressors, returns.index, table)[:, training]
-    try:
-        check_independent(spec, rows, returns.iloc[training])
-    except InputError as error:
-        raise InputError(f"In the first estimation window: {error}") from error
-    notes = []
-    for each in foresights(spec, rows, table)[len(spec.regressors) :]:
-        if each.lead < horizon:
-            known = f"known only {count(int(each.lead), 'period')}" if each.lead else "not taken as known"
-            notes.append(f"{each.name} is {known} ahead, so forecasts hold it at {each.held_at()}.")
-        elif each.lead == np.inf and not is_calendar(each.name, table):
-            notes.append(
-                f"{each.name} is taken as known ahead. If its dates were chosen with hindsight, that "
-                "flatters the models that use it."
-            )
-    return [Caution(text, "assumed_value") for text in notes]
-
-
-def measure_notes(
-    spec: Spec, returns: pd.Series, measure: pd.Series | None, training: slice
-) -> list[Caution]:
-    """Refuses a measure that leaves out most of the first estimation window, or of what follows."""
-    log_measure(MODELS[spec.model].label, measure, returns.index[training])
-    logs = logs_on(pd.Series(measure), returns.index)
-    check_coverage(logs[training.stop :], returns.index[training.stop :])
-    return [*filter(None, [measure_gaps(logs, returns.index)])]
 
 
 @dataclass(frozen=True)
@@ -70,6 +40,30 @@ class Window:
     start: int
     stop: int
     targets: range
+
+
+class _View(NamedTuple):
+    """One refit's model over all that it sees, and what is foreseen of the regressors for each target."""
+
+    origin: Origin
+    targets: Array  # positions in its sample
+    futures: Array  # [target, regressor, step]
+    known: Array  # for how many steps each regressor is
+    market: Market | None
+
+
+def _tails(dist: ErrorDistribution | SumOfShocks, levels: tuple[float, ...], sign: int) -> Array:
+    """The quantile at each level, then the mean beyond each."""
+    return np.array([dist.tail_risk(level, sign) for level in levels]).T.ravel()
+
+
+@lru_cache(maxsize=2)  # Neighbouring cells share an end.
+def _tails_at(
+    own: ErrorDistribution, other: ErrorDistribution, share: float, levels: tuple[float, ...], sign: int
+) -> Array:
+    if not 0 < share < 1:
+        return _tails(other if share else own, levels, sign)
+    return _tails(SumOfShocks(own, other, np.sqrt(share / (1 - share))), levels, sign) * np.sqrt(1 - share)
 
 
 @dataclass(frozen=True)
@@ -116,66 +110,90 @@ class RollingForecaster:
         spec, params, window = task
         if params is None:
             return self.blank(window)
-        process = Process(Equations(spec), params)
-        training = sample_of(
-            spec, self.returns.iloc[window.start : window.stop], self.regressors, self.measure
-        )
-        later = self.returns.iloc[window.stop : window.targets.stop]
-        logs = (
-            logs_on(self.measure, later.index)
-            if training.measure and self.measure is not None
-            else np.empty(0)
-        )
-        seen = training.followed_by(
-            later.to_numpy(), design(spec.all_regressors, later.index, self.regressors), logs
-        )
-        targets = np.array(window.targets) - window.start
-        futures = np.empty((len(targets), len(seen.regressors), self.horizon))
-        for at, foresight in enumerate(foresights(spec, training.regressors, self.regressors)):
+        process, estimated_on = Process(Equations(spec), params), window.stop - window.start
+        seen, targets = self._seen(spec, window), np.array(window.targets) - window.start
+        found = foresights(spec, seen.regressors[:, :estimated_on], self.regressors)
+        futures = np.empty((len(targets), len(found), self.horizon))
+        for at, foresight in enumerate(found):
             observed = targets - self.horizon + 1
             futures[:, at] = [foresight.ahead(seen.regressors[at], n, self.horizon) for n in observed]
+        known = np.array([min(each.lead, self.horizon) for each in found], dtype=float)
+        unknown = (known[: len(spec.regressors)] < self.horizon).any()
+        market = market_of(process, seen, estimated_on) if unknown else None
+        view = _View(Origin.of(process, seen, estimated_on), targets, futures, known, market)
         with np.errstate(all="ignore"):
-            origin = Origin.of(process, seen, len(training.returns))
-            if self.horizon > 1:
-                return self._far_ahead(origin, futures, targets)
-            return self._one_ahead(origin, futures, targets)
+            return self._far_ahead(view) if self.horizon > 1 else self._one_ahead(view)
 
-    def _one_ahead(self, full: Origin, futures: Array, targets: Array) -> Array:
-        process, history = full.process, full.history
-        foreseen, variance = full.sample.regressors.copy(), history.variance.copy()
-        foreseen[:, targets] = futures[:, :, 0].T
+    def _seen(self, spec: Spec, window: Window) -> Sample:
+        """Up to the last target. The measure's value before the sample is that of the estimation window."""
+        training = self.returns.iloc[window.start : window.stop]
+        later = self.returns.iloc[window.stop : window.targets.stop]
+        sample, logs = sample_of(spec, training, self.regressors, self.measure), np.empty(0)
+        if sample.measure and self.measure is not None:
+            logs = logs_on(self.measure, later.index)
+        rows = design(spec.all_regressors, later.index, self.regressors)
+        return sample.followed_by(later.to_numpy(), rows, logs)
+
+    def _one_ahead(self, view: _View) -> Array:
+        process, sample, history = view.origin.process, view.origin.sample, view.origin.history
+        targets, market = view.targets, view.market
+        foreseen, variance = sample.regressors.copy(), history.variance.copy()
+        foreseen[:, targets] = view.futures[:, :, 0].T
         if (shifts := process.shifts(foreseen[:, targets])) is not None:  # The filter had their true values.
             variance[targets] = recursion.retaken(process.model, process.par, history, targets, shifts)
-        mean = process.mean.one_step(
-            process.coefs, full.sample, history.resids, process.risk(variance), foreseen
-        )
-        return self._with_tails(mean[targets], np.sqrt(variance[targets]), process.dist)
+        mean = process.mean.one_step(process.coefs, sample, history.resids, process.risk(variance), foreseen)
+        if market is None:
+            return self._with_tails(mean[targets], np.sqrt(variance[targets]), process.dist)
+        more = market.origin.history.variance[targets] * market.exposure.shares(view.known, 1) ** 2
+        total = variance[targets] + more
+        tails = self._summed_tails(process.dist, market.origin.process.dist, more / total)
+        return self._rows(mean[targets], np.sqrt(total), tails)
+
+    def _summed_tails(self, own: ErrorDistribution, other: ErrorDistribution, shares: Array) -> Array:
+        """Of two shocks' standardised sum, where the second has these shares of its variance.
+
+        They are interpolated between fixed shares, so that none depends on a later one.
+        """
+        found, cells = np.full((len(shares), 2 * len(self.levels)), np.nan), np.floor(shares * SHARES)
+        for cell in np.unique(cells[np.isfinite(cells)]):
+            low, high = (
+                _tails_at(own, other, end / SHARES, self.levels, self.sign) for end in (cell, cell + 1)
+            )
+            found[cells == cell] = low + np.outer(shares[cells == cell] * SHARES - cell, high - low)
+        return found
 
     def _with_tails(self, mean: Array, volatility: Array, dist: ErrorDistribution) -> Array:
-        tails = np.array([dist.tail_risk(level, self.sign) for level in self.levels]).T.ravel()
+        return self._rows(mean, volatility, _tails(dist, self.levels, self.sign))
+
+    def _rows(self, mean: Array, volatility: Array, tails: Array) -> Array:
         risks = mean[:, None] + volatility[:, None] * tails
         return np.column_stack([self.sign * mean, volatility, self.sign * risks])
 
-    def _far_ahead(self, full: Origin, futures: Array, targets: Array) -> Array:
-        process, rng, rows = full.process, np.random.default_rng(self.seed), []
+    def _far_ahead(self, view: _View) -> Array:
+        process, market, rng, rows = view.origin.process, view.market, np.random.default_rng(self.seed), []
         z, shocks = process.dist.draw(rng, (self.horizon, PATHS)).T, capped_shocks(process.dist)
         shocks = (shocks - shocks.mean()) / shocks.std()
         capped = rng.permuted(np.tile(shocks, (self.horizon, 1)), axis=1).T
+        market_z = market.origin.process.dist.draw(rng, (self.horizon, PATHS)).T if market else z
         noise = process.noise([self.seed, 3], (PATHS, self.horizon))
         left_share = np.mean(np.minimum(shocks, 0) ** 2)
-        for target, future in zip(targets, futures, strict=True):
-            origin = full.until(int(target) - self.horizon + 1)
+        for target, future in zip(view.targets, view.futures, strict=True):
+            observed = int(target) - self.horizon + 1
+            origin = view.origin.until(observed)
             variances, returns = origin.paths(z, future, noise)
             if process.has_formula:  # The same expectation, by formula.
                 found = Centre(process.expected(origin.history, future, left_share), "exact")
             else:
                 variances = process.paths(origin.history, capped, future, noise[: len(capped)])
                 found = Centre(variances.mean(axis=0), "simulated")
-            mean = origin.mean_returns(found, variances, future)
+            mean, variance = origin.mean_returns(found, variances, future), found.variance
+            if market:
+                added, more = market.until(observed).ahead(future, view.known, market_z)
+                returns, variance = returns + added, variance + more
             counted = slice(None if self.cumulative else -1, None)
             outcomes = self.sign * returns[:, counted].sum(axis=1)
             tails = [tail_risk(outcomes, level) for level in self.levels]
-            volatility = np.sqrt(found.variance[counted].sum())
+            volatility = np.sqrt(variance[counted].sum())
             rows.append(np.r_[self.sign * mean[counted].sum(), volatility, *np.transpose(tails)])
         return np.array(rows)
 

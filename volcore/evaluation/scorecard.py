@@ -50,7 +50,6 @@ class Backtest:
     _refits: dict[str, pd.DataFrame]
     _aliases: dict[str, str]
     _doubts: list[Caution]
-    _calendar: frozenset[str]  # regressors that are weekday dummies, and not the user's columns
     cumulative: bool = False
     side: str = "long"
 
@@ -89,12 +88,6 @@ class Backtest:
         """Reasons to distrust the sample, and why some models' scores do not compare fairly with the rest."""
         found = list(self._doubts)
         for spec in (spec for spec in self.specs if spec.label in self.variances):
-            if set(spec.regressors) - self._calendar:
-                text = (
-                    f"{spec} forecasts each regressor by its past mean and leaves out its risk, so its "
-                    "variance, VaR and ES are too small, by as much as the regressors explain."
-                )
-                found.append(Caution(text, "omitted_risk"))
             latest = Process(Equations(spec), self._refits[spec.label].iloc[-1, :-1].to_numpy(float))
             simulated = self.horizon > 1 and not latest.model.quadratic
             if simulated and (lost := 1 - capped_shocks(latest.dist).var()) > HEAVY_TAILS:

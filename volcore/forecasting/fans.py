@@ -11,6 +11,7 @@ import pandas as pd
 from volcore.cautions import Caution
 from volcore.distributions import ErrorDistribution
 from volcore.errors import InputError
+from volcore.forecasting.market import SumOfShocks
 from volcore.forecasting.paths import tail_risk
 from volcore.inputs import Array, positive_number, whole_number
 from volcore.printing import printable
@@ -40,6 +41,7 @@ class Forecast:
 
     Attributes:
         volatility: The root of each step's expected variance.
+        total_volatility: The same, with the risk of any market in the mean, as VaR and ES have it.
         mean: Each step's expected return.
         method: "exact", "simulated", or "median" where the expected variance is infinite or runs away.
         notes: What was assumed, and any reason for doubt.
@@ -51,7 +53,8 @@ class Forecast:
     notes: tuple[Caution, ...]
     _variances: Array
     _totals: Array
-    _first_dist: ErrorDistribution | None  # the first step's distribution, where it is known exactly
+    _first_dist: ErrorDistribution | SumOfShocks | None  # in the first step's σ, where it is known exactly
+    total_volatility: pd.Series
 
     @property
     def paths(self) -> int:

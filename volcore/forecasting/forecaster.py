@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 
 from volcore.cautions import GJR, Caution, Remedy
-from volcore.distributions import Family
+from volcore.distributions import ErrorDistribution, Family
 from volcore.errors import InputError
 from volcore.forecasting.expectation import RUNAWAY, Centre, centre
 from volcore.forecasting.fans import Forecast
+from volcore.forecasting.future import Future
+from volcore.forecasting.market import Market, SumOfShocks
 from volcore.forecasting.paths import MAX_PATH_STEPS, Origin
 from volcore.inputs import Array, as_series, check_seed, listed, whole_number
 from volcore.models import Process
@@ -24,6 +26,7 @@ from volcore.models.recursion import FLOOR
 DEFAULT_PATHS = 10_000
 UNSTABLE = 0.05  # a simulated variance's standard error, as a share of it
 OFTEN_FLOORED = 0.01  # as a share of the paths
+MARKET_SEED = 2**64  # beyond any that a caller can give, so that a market's draws are its own
 DRAWS = ("distribution", "residuals")
 MOST_STEPS_WITH_ERROR = 20_000  # sets of estimates × horizon, since each set steps through it in turn
 
@@ -82,38 +85,39 @@ def _drawn(family: Family, shape: tuple[float, ...], seed: int, size: tuple[int,
 @dataclass(frozen=True)
 class Forecaster:
     origin: Origin
-    future: Array  # the regressors: a row each, a column a step
+    future: Future
     given: Array  # the first steps' returns, in a scenario
     given_logs: Array  # of the measure on those steps, and NaN where it is not given
     paths: int
     draws: str
     seed: int
+    market: Market | None = None  # where a regressor of the mean is not known at some step
 
     def __post_init__(self) -> None:
         if self.draws not in DRAWS:
             raise InputError(f"Unknown draws {self.draws!r}. Choose {' or '.join(DRAWS)}.")
         check_seed(self.seed)
 
-    def _shocks(self) -> tuple[Array, float]:
+    def _shocks(self, origin: Origin, seed: int) -> tuple[Array, float]:
         """Standardised shocks, a row a path, and the share of their variance that is below zero."""
-        dist, history = self.origin.process.dist, self.origin.history
-        size = self.future.shape[1], self.paths
+        dist, history = origin.process.dist, origin.history
+        size = self.future.values.shape[1], self.paths
         if self.draws == "distribution":
-            return _drawn(dist.family, tuple(dist.shape), self.seed, size).T, dist.half_moments(2)[0]
+            return _drawn(dist.family, tuple(dist.shape), seed, size).T, dist.half_moments(2)[0]
         z = history.resids / np.sqrt(history.variance)
         z = (z - z.mean()) / z.std()
-        return np.random.default_rng(self.seed).choice(z, size).T, float(np.mean(np.minimum(z, 0) ** 2))
+        return np.random.default_rng(seed).choice(z, size).T, float(np.mean(np.minimum(z, 0) ** 2))
 
     def _simulate(self, origin: Origin, z: Array, noise: Array) -> tuple[Origin, Array, Array]:
         """The origin after the scenario, and every step's variances and returns."""
         count = len(self.given)
-        after = origin.extended(self.given, self.future[:, :count], self.given_logs)
+        after = origin.extended(self.given, self.future.values[:, :count], self.given_logs)
         variances, returns = np.empty((2, *z.T.shape))
         variances[:count] = after.history.variance[len(origin.history.variance) :, None]
         returns[:count] = self.given[:, None]
         if count < z.shape[1]:
             later_variances, later_returns = after.paths(
-                z[:, count:], self.future[:, count:], noise[:, count:]
+                z[:, count:], self.future.values[:, count:], noise[:, count:]
             )
             variances[count:], returns[count:] = later_variances.T, later_returns.T
         return after, variances.T, returns.T
@@ -133,12 +137,12 @@ class Forecaster:
     @np.errstate(all="ignore")
     def forecast(self, notes: list[Caution], other_estimates: Sequence[Process] = ()) -> Forecast:
         """The centre is always that of the fit's own estimates. `other_estimates` widen the paths."""
-        (z, left_share), count = self._shocks(), len(self.given)
+        (z, left_share), count = self._shocks(self.origin, self.seed), len(self.given)
         noise = self.origin.process.noise([self.seed, 3], (len(z), z.shape[1]))
         after, variances, returns = self._simulate(self.origin, z, noise)
         variance, mean, found = variances[0].copy(), returns[0].copy(), Centre(np.empty(0), "exact")
         if count < len(variance):
-            future, later = self.future[:, count:], variances[:, count:]
+            future, later = self.future.values[:, count:], variances[:, count:]
             if after.process.has_formula if self.draws == "distribution" else after.process.model.quadratic:
                 found = Centre(after.process.expected(after.history, future, left_share), "exact")
             else:
@@ -150,7 +154,11 @@ class Forecaster:
         if other_estimates:
             variances, returns = self._with_estimation_error(other_estimates, z, noise)
         steps = pd.RangeIndex(1, len(variance) + 1, name="step")
-        exact_first = self.draws == "distribution" and not count and not other_estimates
+        total, first = variance, self._first_dist(variance[0], 0.0)
+        if self.market:
+            shocks = self._shocks(self.market.origin, self.seed + MARKET_SEED)[0]
+            added, more = self.market.ahead(self.future.values, self.future.known, shocks, count)
+            returns, total, first = returns + added, variance + more, self._first_dist(variance[0], more[0])
         return Forecast(
             pd.Series(np.sqrt(variance), index=steps, name="volatility"),
             pd.Series(mean, index=steps, name="mean"),
@@ -158,8 +166,18 @@ class Forecaster:
             (*notes, *floored, *self._doubts(found, variance)),
             variances,
             np.cumsum(returns, axis=1),
-            self.origin.process.dist if exact_first else None,
+            None if other_estimates else first,
+            pd.Series(np.sqrt(total), index=steps, name="total volatility"),
         )
+
+    def _first_dist(self, own: float, market: float) -> ErrorDistribution | SumOfShocks | None:
+        """Of the first step's shock, whose two parts have these variances, unless only the paths have it."""
+        dist = self.origin.process.dist
+        if self.draws != "distribution" or len(self.given):
+            return None
+        if self.market and market:
+            return SumOfShocks(dist, self.market.origin.process.dist, float(np.sqrt(market / own)))
+        return dist
 
     def _floored(self, centre: Array, variances: Array) -> list[Caution]:
         """Regressors that kept the sample's variance positive need not do so on every path."""

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from volcore.cautions import NO_REGRESSORS, Caution
+from volcore.cautions import Caution
 from volcore.dates import dates_of, on_dates
 from volcore.errors import InputError
 from volcore.forecasting.foresight import Foresight, foresights
@@ -17,6 +17,14 @@ from volcore.models.regressors import calendar_dummy, is_calendar
 
 RECENT = 30  # periods
 _SPARSE = 1.2  # open days for each row, beyond what holidays explain
+
+
+class Future(NamedTuple):
+    """Of a spec's `all_regressors`."""
+
+    values: Array  # a row each, a column a step
+    known: Array  # for how many steps each is given or known, and not just assumed
+    notes: list[Caution]  # a sentence for each that was not given
 
 
 def _open_days(days: pd.DatetimeIndex, ahead: np.ndarray) -> pd.DatetimeIndex:
@@ -72,9 +80,8 @@ def _later_values(column: pd.Series, index: pd.Index, horizon: int) -> Array:
         column = column.iloc[dates.argsort()]
     numbers = pd.DataFrame({"row": np.arange(len(column))}, column.index)
     recent = on_dates(numbers, index[-RECENT:])["row"].to_numpy(float)
-    if recent[-1] - recent[0] < _SPARSE * len(
-        recent
-    ):  # Its own dates, if they are the returns', know the holidays.
+    # Its own dates, if they are those of the returns, know the holidays.
+    if recent[-1] - recent[0] < _SPARSE * len(recent):
         later = column.iloc[int(recent[-1]) + 1 :][:horizon]
     else:
         later = on_dates(column.to_frame(), future_index(index, horizon)).iloc[:, 0]
@@ -82,10 +89,11 @@ def _later_values(column: pd.Series, index: pd.Index, horizon: int) -> Array:
     return values[np.logical_and.accumulate(np.isfinite(values))]
 
 
-def _given_values(name: str, given: Any, horizon: int, scenario: int) -> Array:
+def _given_values(name: str, given: Any, horizon: int) -> Array:
+    """Those of the first steps. A list may end in None, for steps that it leaves open."""
     try:
-        values = np.asarray_chkfinite(given, dtype=float)
-        return values if values.shape == (scenario,) and scenario > 1 else np.broadcast_to(values, horizon)
+        values = np.broadcast_to(np.asarray(given, dtype=float), horizon)
+        return np.asarray_chkfinite(values[: max(np.isfinite(values).sum(), 1)])
     except (TypeError, ValueError) as error:
         raise InputError(f"Give {name!r} one future value, or one for each of {horizon} steps.") from error
 
@@ -105,19 +113,17 @@ def future_regressors(
     table: pd.DataFrame | None,
     horizon: int,
     given: Mapping[str, Any] | None,
-    scenario: int = 0,
-) -> tuple[Array, list[Caution]]:
-    """A row for each regressor, and a sentence for each whose values were not given."""
+) -> Future:
     if not isinstance(given, Mapping | pd.DataFrame | pd.Series | None):
         raise InputError("regressors must map each regressor's name to its future values.")
     spec, past = origin.process.equations.spec, origin.sample.regressors
     given = dict({} if given is None else given)
     if unknown := set(given) - set(spec.all_regressors):
         raise InputError(f"This model has no regressor {unknown.pop()!r}.")
-    rows, assumed = np.empty((len(past), horizon)), {}
-    for row, values, foresight in zip(rows, past, foresights(spec, past, table), strict=True):
-        name, count = foresight.name, len(values)
-        own = _given_values(name, given[name], horizon, scenario) if name in given else np.empty(0)
+    rows, known, assumed = np.empty((len(past), horizon)), np.full(len(past), float(horizon)), {}
+    for at, foresight in enumerate(foresights(spec, past, table)):
+        name, row, count = foresight.name, rows[at], past.shape[1]
+        own = _given_values(name, given[name], horizon) if name in given else np.empty(0)
         if len(own) == horizon:
             row[:] = own
         elif table is None or is_calendar(name, table):
@@ -125,23 +131,8 @@ def future_regressors(
             assumed[name] = f"The {name} dummy follows the calendar, with no holidays."
         else:
             later = _later_values(table[name], index, int(min(foresight.lead, horizon)))
-            values = np.concatenate([values, own, later[len(own) :]])
+            values = np.concatenate([past[at], own, later[len(own) :]])
             row[:] = replace(foresight, lead=np.inf).ahead(values, count, horizon)
+            known[at] = len(values) - count
             assumed[name] = _assumption(foresight, len(values) - count, row)
-    notes = [Caution(text, "assumed_value") for text in assumed.values()]
-    return rows, [*notes, *filter(None, [omitted_risk(origin, table)])]
-
-
-def omitted_risk(origin: Origin, table: pd.DataFrame | None) -> Caution | None:
-    """A caution, where the mean has regressors whose future is not really known."""
-    unknown = [not is_calendar(name, table) for name in origin.process.equations.spec.regressors]
-    if not any(unknown):
-        return None
-    explained = origin.process.coefs.regressors[unknown] @ origin.sample.regressors[: len(unknown)][unknown]
-    return Caution(
-        "Volatility, fans, VaR and ES take the regressors' values as known. They leave out the "
-        f"{min(explained.var() / origin.sample.returns.var(), 1):.0%} of the returns' variance that the "
-        "regressors explain, so for total risk use a model without them.",
-        "omitted_risk",
-        NO_REGRESSORS,
-    )
+    return Future(rows, known, [Caution(text, "assumed_value") for text in assumed.values()])

@@ -87,7 +87,7 @@ def garch(estimator: Estimator, market: Array, ar: int) -> StockFit:
     if fit.status == "failed":
         return standing_in(constant_variance(estimator.returns.to_numpy(), market, ar), fit.warnings[0])
     params = fit.params
-    ahead = float(fit.forecast(1, paths=100).volatility.iloc[0])
+    ahead = float(fit.forecast(1, paths=100, regressors={"index": 0}).volatility.iloc[0])
     row = _mean_row(params.to_numpy()[: 2 + ar]) | {ours: params[name] for name, ours in GARCH_NAMES.items()}
     row |= {"persistence": fit.persistence, "next_volatility": ahead}
     row |= {"status": fit.status, "note": " ".join(fit.warnings)}

@@ -164,8 +164,12 @@ def options(analysis: Analysis, spec: Spec, steps: int) -> dict[str, Any]:
         found["measure"] = inputs["measure"].loc[episode.index].fillna(0.0).tolist()
     if (table := inputs.get("regressors")) is not None:
         chosen, usual = found.get("regressors", {}), table.loc[inputs["returns"].loc[: as_of(analysis)].index]
+        # A market in the mean is then left open, so that its risk comes back as it is in the baseline.
+        after = {
+            name: float(usual[name].mean()) for name in spec.variance_regressors if name in usual
+        } | chosen
         found["regressors"] = chosen | {
-            name: [*values, *[float(chosen.get(name, usual[name].mean()))] * (steps - len(values))]
+            name: [*values, *[after.get(name)] * (steps - len(values))]
             for name, values in table.loc[episode.index].items()
             if not isinstance(analysis.selection.drivers.get(name), Event)  # It keeps to its own dates.
         }

@@ -58,7 +58,8 @@ def risk_table(found: Sequence[Model]) -> Table:
     frame = pd.concat(frames).sort_index(kind="stable").reset_index(drop=True)
     frame = frame.drop(columns="Model") if len(found) == 1 else frame
     side, size = analysis.setting(SIDE), analysis.setting(POSITION)
-    given = ", given the regressors" * any(model.spec.all_regressors for model in found)
+    held = (each.spec.variance_regressors or "regressors" in each.options(1, True) for each in found)
+    given = ", given the regressors" * any(held)
     note = sentences(
         f"As the profit on a {side} position of {size:,.2f}."
         if size
