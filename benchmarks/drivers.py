@@ -39,6 +39,4 @@ def main() -> None:
         spec = vc.Spec("gjr", dist="t", variance_regressors=tuple(chosen.drivers))
         plain = _seconds(partial(vc.fit, chosen.returns, vc.Spec("gjr", dist="t")))
         inputs, answer = _seconds(partial(chosen.inputs, [spec])), _seconds(partial(_answer, chosen, spec))
-        print(
-            f"{key}: a plain fit {1000 * plain:.0f} ms; inputs {inputs / plain:.2f}, answer {answer / plain:.1f}"
-        )
+        print(f"{key}, in plain fits: inputs {inputs / plain:.2f}, the answer {answer / plain:.1f}")

@@ -54,7 +54,7 @@ def _interval(row: Any, style: str, unit: str = "") -> str:
 def _on_volatility(chosen: Selection, row: Any) -> str:
     when, period = _when(chosen, row.name), chosen.units.period
     if np.isnan(row.effect):
-        return f"A lasting move in “{row.name}” would take the variance below zero, so it has no effect in percent."
+        return f"“{row.name}” has no effect in percent: a lasting move would take the variance below zero."
     style = ".1f" if np.nanmin(np.abs([row.effect, row.lower, row.upper])) < 5 else ".0f"
     change = f"{formatted(abs(row.effect), ',' + style)}% {'lower' if row.effect < 0 else 'higher'}"
     interval = _interval(row, "+," + style, "%")
