@@ -20,6 +20,7 @@ HELP = """
   moves between those at random.
 - **Nyblom's test** asks whether the parameters drift, without naming a date.
 """
+_MOST_KEPT = 4  # dummies: a label that named more would swamp the model bar
 _TABS, _PERIODS = "events view", "Before and after"
 
 
@@ -54,7 +55,8 @@ def _next_steps(results: Results, found: Breaks) -> None:
         label = "Make the breaks into dummies" if len(openings) > 1 else "Make this date into a dummy"
         _offer(label, lambda now: breaks.with_dummies(now, found), type="primary")
     else:
-        if (shifted := breaks.both_models(analysis, found)[1]) not in analysis.models:
+        shifted = breaks.both_models(analysis, found)[1]
+        if len(openings) <= _MOST_KEPT and shifted not in analysis.models:
             _offer("Keep this model", lambda now: now.keeping(shifted))
         _offer("Remove the dummies", lambda now: breaks.without_dummies(now, found))
     if len(openings) == 1:

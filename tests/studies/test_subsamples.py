@@ -115,3 +115,14 @@ def test_a_period_without_clustering_quotes_no_persistence():
     found = vc.compare_periods(np.r_[returns("dem2gbp"), noise / 2], "garch", 1974)
     assert found.table["persistence"].isna().tolist() == [False, True]
     assert [each.code for each in found.warnings] == ["no_clustering"]
+
+
+@pytest.mark.slow
+def test_realised_garch_takes_its_measure_into_each_period_and_window():
+    bars = vc.example("sp500").ohlc["S&P 500"]
+    measure, late = (100 * np.log(bars["high"] / bars["low"])) ** 2 / np.log(16), SP500["2015":]
+    expected = list(vc.fit(late, "realgarch", measure=measure).params)
+    found = vc.compare_periods(SP500["2011":], "realgarch", "2015", measure=measure)
+    assert (list(found.fits[1].params), len(found.tests)) == (pytest.approx(expected), 1)
+    rolling = vc.rolling_estimates(SP500["2014":], "realgarch", len(late), 200, measure=measure)
+    assert list(rolling.estimates.iloc[-1][:-1]) == pytest.approx(expected, abs=2e-3)

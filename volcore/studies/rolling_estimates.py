@@ -10,13 +10,13 @@ from scipy.special import ndtri
 
 from volcore.cautions import Caution
 from volcore.errors import InputError
-from volcore.estimation import Estimator, Fit, fit
+from volcore.estimation import Fit, fit
 from volcore.estimation.estimator import check_size
 from volcore.estimation.sensitivity import std_error_of
 from volcore.inputs import Array, as_returns, whole_number
 from volcore.models import Spec
 from volcore.printing import printable
-from volcore.studies.subsamples import SHORTEST_PERIOD, usable
+from volcore.studies.subsamples import SHORTEST_PERIOD, refit, usable
 from volcore.wording import count
 from volcore.work import MAX_FITS, Progress, Workers, cause, check_count, map_work
 
@@ -81,13 +81,13 @@ def _measured(found: Fit) -> Array:
     return np.column_stack([columns, persistence if found.persistence_identified else (np.nan, np.nan)])
 
 
-def _refits(returns: pd.Series, table: Any, spec: Spec, window: int, stops: range) -> list[_Outcome]:
+def _refits(whole: Fit, window: int, stops: range) -> list[_Outcome]:
     """Each window in turn, started from the estimates of the one before."""
     outcomes: list[_Outcome] = []
     previous = None
     for stop in stops:
         try:
-            found = Estimator(returns.iloc[stop - window : stop], table).fit(spec, previous)
+            found = refit(whole, stop - window, stop, previous)
             outcomes.append(_measured(usable(found)))
             previous = found
         except Exception as error:
@@ -102,6 +102,7 @@ def rolling_estimates(
     step: int | None = None,
     *,
     regressors: pd.DataFrame | pd.Series | None = None,
+    measure: Any = None,
     workers: Workers = 1,
     progress: Progress | None = None,
     max_fits: int = MAX_FITS,
@@ -113,7 +114,8 @@ def rolling_estimates(
         spec: The model, or its name.
         window: Its length, at least 100. By default 1,000, or half the sample if that is less.
         step: How far it moves between fits. By default, so as to give 60 windows at most.
-        regressors, workers, progress, max_fits: As in `compare`.
+        regressors, measure: As in `fit`.
+        workers, progress, max_fits: As in `compare`.
 
     Returns:
         A `RollingEstimates`.
@@ -127,14 +129,14 @@ def rolling_estimates(
     series = as_returns(returns)
     window, stops = window_ends(len(series), window, step)
     check_count(len(stops) + 1, max_fits, "run")
-    whole = usable(fit(series, spec, regressors=regressors))
+    whole = usable(fit(series, spec, regressors=regressors, measure=measure))
     check_size(whole.spec, window)
 
     def lost(task: range, why: str) -> list[_Outcome]:
         return [why] * len(task)
 
     tasks = [stops[i : i + WINDOWS_A_TASK] for i in range(0, len(stops), WINDOWS_A_TASK)]
-    refits = partial(_refits, series, whole.regressors, whole.spec, window)
+    refits = partial(_refits, whole, window)
     outcomes = [each for done in map_work(refits, tasks, workers, progress, lost) for each in done]
     failures = [each for each in outcomes if isinstance(each, str)]
     if len(failures) == len(outcomes):

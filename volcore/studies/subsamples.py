@@ -36,8 +36,8 @@ class PeriodComparison:
             returns' unit, per period. What a fit does not pin down is NaN.
         fits: Each period's own. Check their `status`.
         whole: The fit to the whole sample.
-        tests: Of the hypothesis that nothing differs: a score test and, unless a period's fit failed, a
-            likelihood ratio.
+        tests: Of the hypothesis that nothing differs: a score test, and a likelihood ratio unless a
+            period's fit failed or the model is realised GARCH.
         warnings: Reasons to doubt the table or the test.
     """
 
@@ -113,6 +113,12 @@ def usable(found: Fit) -> Fit:
     return found
 
 
+def refit(whole: Fit, start: int, stop: int, previous: Fit | None = None) -> Fit:
+    """The same model on the returns between two positions, started from any `previous` fit."""
+    estimator = Estimator(whole.returns.iloc[start:stop], whole.regressors, whole.measure)
+    return estimator.fit(whole.spec, previous)
+
+
 def _row(found: Fit) -> dict[str, Any]:
     index, deviation = found.returns.index, float(found.returns.std())
     row = {"first": index[0], "last": index[-1], "observations": found.nobs, "volatility": deviation}
@@ -140,7 +146,12 @@ def _doubts(found: Fit) -> list[Caution]:
 
 
 def compare_periods(
-    returns: Any, spec: Spec | str, dates: Any, *, regressors: pd.DataFrame | pd.Series | None = None
+    returns: Any,
+    spec: Spec | str,
+    dates: Any,
+    *,
+    regressors: pd.DataFrame | pd.Series | None = None,
+    measure: Any = None,
 ) -> PeriodComparison:
     """Fit a model to each period, and test whether it differs between them.
 
@@ -152,7 +163,7 @@ def compare_periods(
         spec: The model, or its name.
         dates: One or several, each of which opens a period of at least 100 returns. A whole number is a
             position: that many returns come before the period.
-        regressors: As in `fit`.
+        regressors, measure: As in `fit`.
 
     Returns:
         A `PeriodComparison`.
@@ -169,14 +180,15 @@ def compare_periods(
     series = as_returns(returns)
     edges = period_edges(series.index, dates)
     _check_lengths(series.index, edges)
-    whole = usable(fit(series, spec, regressors=regressors))
+    whole = usable(fit(series, spec, regressors=regressors, measure=measure))
     tests, fits = [score_test(whole, edges)], []
     for start, stop in pairwise(edges):
         try:
-            fits.append(Estimator(series.iloc[start:stop], whole.regressors).fit(whole.spec))
+            fits.append(refit(whole, start, stop))
         except InputError as error:
             raise InputError(f"In the period {_span(series.index[start:stop])}: {error}") from error
-    if all(each.status != "failed" for each in fits):
+    # With a measure, the fits maximise a joint likelihood, for which the ratio's scaling does not hold.
+    if whole.measure is None and all(each.status != "failed" for each in fits):
         tests.append(likelihood_ratio_test(whole, fits))
     table = pd.DataFrame(map(_row, fits), pd.RangeIndex(1, len(edges), name="period"))
     warnings = [doubt for each in fits for doubt in _doubts(each)] + sample_warnings(series)

@@ -122,7 +122,10 @@ def _details(results: Results, found: PeriodComparison) -> Blocks:
     yield _side_by_side(results, found)
     yield _estimates(found)
     yield tests_table("Tests that the periods are alike", hypothesis.table(found.tests))
-    yield "The larger p-value counts, since either test alone rejects too often in some samples."
+    if len(found.tests) > 1:
+        yield "The larger p-value counts, since either test alone rejects too often in some samples."
+    else:
+        yield "Only the score test applies here. Alone, it rejects too often where a period is short."
 
 
 def view(results: Results) -> tuple[Finding, Blocks]:
