@@ -15,7 +15,14 @@ TRUTHS = {
     "GARCH": ("garch", {"omega": 0.02, "alpha[1]": 0.08, "beta[1]": 0.9}),
     "GJR": ("gjr", {"omega": 0.03, "alpha[1]": 0.01, "gamma[1]": 0.12, "beta[1]": 0.9}),
 }
-ERRORS = (("normal", "normal"), ("t", "normal"), ("t", "t"))  # simulated, and fitted
+# The truth, its errors, and the errors that are fitted.
+DESIGNS = (
+    ("GARCH", "normal", "normal"),
+    ("GARCH", "t", "normal"),
+    ("GARCH", "t", "t"),
+    ("GJR", "normal", "normal"),
+    ("GJR", "t", "normal"),
+)
 SPLITS = {"halves": [1_000], "last 250": [1_750], "last 100": [1_900], "thirds": [667, 1_333]}
 
 
@@ -43,9 +50,8 @@ def rejections(truth: str, simulated: str, fitted: str, replications: int, rise:
 
 
 def main() -> None:
-    for truth in TRUTHS:
-        for simulated, fitted in ERRORS:
-            sizes = rejections(truth, simulated, fitted, REPLICATIONS)
-            power = rejections(truth, simulated, fitted, REPLICATIONS // 10, rise=1.5)["halves"]
-            shown = ", ".join(f"{split} {size:.1%}" for split, size in sizes.items())
-            print(f"{truth}, {simulated} errors fitted as {fitted}: {shown}; power {power:.0%}", flush=True)
+    for truth, simulated, fitted in DESIGNS:
+        sizes = rejections(truth, simulated, fitted, REPLICATIONS)
+        power = rejections(truth, simulated, fitted, REPLICATIONS // 10, rise=1.5)["halves"]
+        shown = ", ".join(f"{split} {size:.1%}" for split, size in sizes.items())
+        print(f"{truth}, {simulated} errors fitted as {fitted}: {shown}; power {power:.0%}", flush=True)

@@ -70,12 +70,14 @@ def _breaks(results: Results) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         controls.setting(breaks.counted_methods(results), buttons=True)
         _next_steps(results, found)
+    above = st.container()
+    show.blocks(breaks.chart(results, found))
     if breaks.has_dummies(results.selection, found):
         with show.guard():
             change, table = breaks.persistence(results, found)
-            show.blocks(change, breaks.chart(results, found), table)
-    else:
-        show.blocks(breaks.chart(results, found))
+            with above:
+                show.blocks(change)
+            show.blocks(table)
     show.blocks(breaks.details(results, found))
 
 

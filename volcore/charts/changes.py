@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from volcore.charts.drawing import BLUE, GREY, ORANGE, RED, faded, figure, level, line, literal, positions
+from volcore.charts.drawing import BLUE, GREY, ORANGE, faded, figure, level, line, literal, positions
 
-_SHADES = {"Middling": faded("#d9a400", 0.25), "Turbulent": faded(RED, 0.28)}
+_SHADES = {"Middling": faded(BLUE, 0.2), "Turbulent": faded(ORANGE, 0.35)}
 _UNMARKED = {"showlegend": False, "hoverinfo": "skip"}
 
 

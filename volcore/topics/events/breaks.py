@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from math import isinf
 
 import pandas as pd
 
@@ -61,12 +62,12 @@ def finding(results: Results, found: Breaks) -> Finding:
     )
 
 
-def chart(results: Results, found: Breaks) -> Chart:
-    return Chart("breaks", stretches_chart(results.selection.returns, openings(found), results.units.period))
+def chart(results: Results, found: Breaks) -> Blocks:
+    yield Chart("breaks", stretches_chart(results.selection.returns, openings(found), results.units.period))
+    yield Warnings(found.warnings)
 
 
 def details(results: Results, found: Breaks) -> Blocks:
-    yield Warnings(found.warnings)
     if found.positions:
         stretches = found.stretches
         columns = {"From": stretches["first"].map(place), "To": stretches["last"].map(place)}
@@ -124,6 +125,8 @@ def _change(results: Results, plain: Fit, shifted: Fit) -> str:
         return f"{plain.spec} finds no clear clustering to begin with, so its persistence means nothing."
     if not shifted.persistence_identified:
         return f"{opening}, no clear clustering is left: the breaks explain {plain.spec}'s persistence."
+    if isinf(shifted.half_life):
+        return f"{opening}, the persistence of {plain.spec} is {shifted.persistence:.3f}: shocks never fade."
     lives = (formatted(fit.half_life, ",.1f") for fit in (plain, shifted))
     return (
         f"{opening}, the persistence of {plain.spec} goes from {plain.persistence:.3f} to "
@@ -154,7 +157,7 @@ def persistence(results: Results, found: Breaks) -> Blocks:
 
 def report(results: Results) -> Blocks:
     found = found_by(results)
-    yield from (finding(results, found), chart(results, found), *details(results, found))
+    yield from (finding(results, found), *chart(results, found), *details(results, found))
     if has_dummies(results.selection, found):
         yield from persistence(results, found)
 

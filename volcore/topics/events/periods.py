@@ -54,7 +54,8 @@ def _dates(analysis: Analysis, returns: pd.Series) -> list[Any]:
     """As `compare_periods` takes them: a row of undated data becomes its position."""
     days = [day for day in (split(analysis), analysis.day(SECOND_SPLIT)) if day is not None]
     if analysis.selection.data.dated:
-        return days
+        middle = place(analysis.selection.returns.index[len(analysis.selection.returns) // 2])
+        return days if analysis.day(SPLIT) else [middle, *days[1:]]  # It may have a time of day.
     first, last = returns.index[[0, -1]]
     for row in days:
         if not first <= row <= last:
@@ -81,27 +82,25 @@ def _levels(results: Results, returns: pd.Series, edges: list[int]) -> str:
 
 def _side_by_side(results: Results, found: PeriodComparison) -> Table:
     table, units = found.table, results.units
-    rows = {
+    columns = {
+        "Period": _NAMES[len(table)],
         "From": table["first"].map(place),
-        "To": table["last"].map(place),
-        "Returns": table["observations"].map(formatted),
+        "Returns": table["observations"],
+        "Volatility (% a year)": units.annual(table["volatility"]),
+        "Long run (% a year)": units.annual(table["long_run_volatility"]),
+        "Persistence": table["persistence"],
+        "Its error": table["persistence_error"],
+        f"Half-life ({units.period}s)": table["half_life"],
+        "Asymmetry (%)": 100 * (table["asymmetry"] - 1),
     }
-    numbers = {
-        "Level: the returns' volatility (% a year)": (units.annual(table["volatility"]), ",.1f"),
-        "Level: the model's long run (% a year)": (units.annual(table["long_run_volatility"]), ",.1f"),
-        "Persistence": (table["persistence"], ".3f"),
-        "Its standard error": (table["persistence_error"], ".3f"),
-        f"Half-life ({units.period}s)": (table["half_life"], ",.1f"),
-        "Asymmetry (%)": (100 * (table["asymmetry"] - 1), ",.1f"),
-    }
-    rows |= {name: [formatted(x, style) for x in values] for name, (values, style) in numbers.items()}
-    frame = pd.DataFrame(rows).set_axis(_NAMES[len(table)]).T
+    styles = dict.fromkeys(columns, ",.1f") | {"Returns": "", "Persistence": ".3f", "Its error": ".3f"}
     note = sentences(
+        "Volatility is that of the returns, and the long run is the level that the model returns to. "
         "Asymmetry is how much higher volatility is after a fall of two standard deviations than after such "
         "a rise.",
         "This model has none by design: try GJR." * (not MODELS[found.whole.spec.model].asymmetric),
     )
-    return Table("The periods side by side", headed(frame, "Period"), note=note, latex=True)
+    return Table("The periods side by side", pd.DataFrame(columns), styles, note, latex=True)
 
 
 def _estimates(found: PeriodComparison) -> Table:

@@ -1,6 +1,7 @@
 """Are the parameters stable? The highlighted model, refitted to a moving window."""
 
 from collections.abc import Iterator
+from math import isnan
 from typing import Any
 
 import volcore as vc
@@ -48,6 +49,8 @@ def finding(whole: Fit, rolling: RollingEstimates | None) -> Finding:
     test = nyblom(whole.diagnostics.scores)
     verdict = "drift" if test.rejected else "show no clear drift"
     stable = f"The parameters of {whole.spec} {verdict} (Nyblom's test, {test.p_text})."
+    if isnan(test.p_value):
+        stable = f"{whole.spec} has no free parameter that could drift."
     if rolling is None or rolling.whole.spec != whole.spec:
         return Finding(stable)
     low, high = rolling.estimates["persistence"].agg(["min", "max"])
