@@ -148,3 +148,9 @@ def test_an_effect_that_only_stands_in_for_the_models_own_term_says_so():
     chosen = Selection(example("dem2gbp"), derived=(vc.Derived("echo", "DEM/GBP", "square"),))
     results = asking(chosen=chosen, spec=(spec := vc.Spec("gjr", dist="t", variance_regressors=["echo"])))
     assert "about as well without it" in effects.in_words(results, results.fit(spec), "robust")
+
+
+def test_after_a_replay_a_column_rejoins_the_baseline_and_an_event_keeps_its_dates():
+    replay = {"forecast.suppose": "replay", "forecast.replay.from": "2018-02-05", "forecast.replay.for": 2}
+    (model,), _ = models(asking(replay))
+    assert model.options(4)["regressors"] == {"fear": pytest.approx([17.31**2, 37.32**2, 25.42**2, 25.42**2])}

@@ -6,7 +6,9 @@ import pandas as pd
 
 from volcore.analysis import Analysis, Derived, Event, Setting
 from volcore.analysis.drivers import FORMS
+from volcore.forecasting.foresight import foresights
 from volcore.models import Spec
+from volcore.models.regressors import design
 from volcore.wording import formatted
 
 REGRESSOR = Setting("forecast.regressor.", limits=(-1e3, 1e3), tied_to_data=True)
@@ -38,6 +40,15 @@ def given(analysis: Analysis, spec: Spec) -> dict[str, float]:
         elif value not in (None, "dates"):
             found[name] = float(FORMS[driver.form].of_asked(value)) if isinstance(driver, Derived) else value
     return found
+
+
+def held(spec: Spec, table: pd.DataFrame, seen: pd.Index, steps: int) -> dict[str, float]:
+    """Where each column ends up by default. A market in the mean is left open, so that it keeps its risk."""
+    return {
+        each.name: float(each.ahead(table[each.name].dropna().to_numpy(), len(seen), steps)[-1])
+        for each in foresights(spec, design(spec.all_regressors, seen, table), table)
+        if each.name in table and (each.name in spec.variance_regressors or each.beyond is None)
+    }
 
 
 def _as_set(analysis: Analysis, name: str) -> str:

@@ -146,7 +146,7 @@ def assumed(found: Sequence[Model], kind: str = "volatility") -> str:
     if not said:
         return ""
     replays = analysis.setting(question.SUPPOSE) == "replay"
-    replayed = "In the replay, columns take the episode's values, and then their means or the values set."
+    replayed = "In the replay, columns take the episode's values, and then go back to these."
     unmoved = "The what-if moves no regressor." * bool(question.supposed(analysis))
     return sentences("Assumed:", *dict.fromkeys(said), replayed if replays else unmoved)
 

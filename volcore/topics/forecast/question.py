@@ -7,7 +7,7 @@ from typing import Any
 from volcore.analysis import Analysis, Event, Setting
 from volcore.errors import InputError
 from volcore.forecasting.paths import MAX_HORIZON, MAX_PATH_STEPS
-from volcore.inputs import place
+from volcore.inputs import as_returns, place
 from volcore.models import Spec
 from volcore.topics.forecast import assumptions
 from volcore.wording import formatted
@@ -151,7 +151,7 @@ def baseline_options(analysis: Analysis, spec: Spec) -> dict[str, Any]:
 
 
 def options(analysis: Analysis, spec: Spec, steps: int) -> dict[str, Any]:
-    """With the scenario. An episode brings its measure and its regressors, which are then as usual."""
+    """With the scenario. An episode brings its measure and its regressors, which then rejoin the baseline."""
     found = baseline_options(analysis, spec)
     if not (given := supposed(analysis)):
         return found
@@ -163,11 +163,8 @@ def options(analysis: Analysis, spec: Spec, steps: int) -> dict[str, Any]:
     if "measure" in inputs:  # A zero counts as missing, and a script can spell it.
         found["measure"] = inputs["measure"].loc[episode.index].fillna(0.0).tolist()
     if (table := inputs.get("regressors")) is not None:
-        chosen, usual = found.get("regressors", {}), table.loc[inputs["returns"].loc[: as_of(analysis)].index]
-        # A market in the mean is then left open, so that its risk comes back as it is in the baseline.
-        after = {
-            name: float(usual[name].mean()) for name in spec.variance_regressors if name in usual
-        } | chosen
+        chosen, seen = found.get("regressors", {}), as_returns(inputs["returns"].loc[: as_of(analysis)])
+        after = assumptions.held(spec, table, seen.index, steps) | chosen
         found["regressors"] = chosen | {
             name: [*values, *[after.get(name)] * (steps - len(values))]
             for name, values in table.loc[episode.index].items()
