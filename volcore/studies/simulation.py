@@ -12,7 +12,7 @@ from volcore.errors import InputError
 from volcore.inputs import Array, check_seed, whole_number
 from volcore.models import Equations, Process, Spec
 from volcore.models.process import BURN_IN
-from volcore.models.regressors import as_table, design
+from volcore.models.regressors import CALENDAR, as_table, design
 from volcore.models.spec import as_spec
 
 MAX_LENGTH = 1_000_000
@@ -32,12 +32,11 @@ class Simulation:
 def regressor_rows(spec: Spec, regressors: Any, n: int) -> Array | None:
     """The first `n` rows of the table, in order. Without one, a mean's regressors are left out."""
     if regressors is None:
-        if spec.variance_regressors:
-            raise InputError(
-                f"To simulate {spec}, give regressors: a table with a row a period, and dated for a weekday "
-                "or month."
-            )
-        return None
+        if not spec.variance_regressors:
+            return None
+        if not set(spec.all_regressors) <= set(CALENDAR):
+            raise InputError(f"To simulate {spec}, give regressors: a table with a row a period.")
+        regressors = pd.DataFrame(index=pd.DatetimeIndex(np.busday_offset("2001-01-01", np.arange(n))))
     table = as_table(regressors, pd.RangeIndex(n))
     if table is None or len(table) < n:
         raise InputError(f"regressors needs a row for each of the {n:,} periods.")
@@ -60,6 +59,7 @@ def simulate(
         n: The number of periods.
         seed: One seed gives every model the same uniform draws, so that only the parameters' effect shows.
         regressors: The columns that the spec names. The first `n` rows are used, in order.
+            Weekdays and months follow its dates, or without it the business days from 1 January 2001.
 
     Returns:
         A `Simulation`, in the unit of the parameters.
