@@ -100,7 +100,7 @@ def test_an_events_effect_is_the_ratio_that_simulation_gives():
 @pytest.mark.slow
 def test_intervals_cover_and_the_likelihood_ratio_keeps_its_size():
     spec, columns = driven(names="late"), pd.DataFrame({"late": np.arange(1500) >= 1000})
-    truth = {"omega": 0.1, "alpha[1]": 0.1, "beta[1]": 0.75}
+    truth = {"omega": 0.1, "alpha[1]": 0.15, "beta[1]": 0.7}
     covered, rejected = [], []
     for seed in range(200):
         doubled = vc.simulate(spec, truth | {"v[late]": 0.3}, 1500, seed, regressors=columns).returns
@@ -177,10 +177,17 @@ def test_an_event_of_a_few_days_gets_no_test():
     assert [each.code for each in fit.warnings] == ["few_observations"]
 
 
-def test_an_event_on_a_day_that_did_not_move_fails_by_name():
+def test_an_event_on_a_day_that_did_not_move_stops_at_an_intercept_of_zero():
     fit = vc.fit(R, driven(names="event"), regressors=days(936))
+    assert (fit.status, fit.params["omega"]) == ("boundary", pytest.approx(-fit.params["v[event]"], abs=1e-6))
+    assert fit.loglik > vc.fit(R).loglik
+
+
+def test_a_variance_taken_to_zero_fails_by_name():
+    quiet = R.mask(R.index >= 1000, R * 1e-5)
+    fit = vc.fit(quiet, driven(names="late", mean="zero"), regressors=TABLE)
     assert fit.status == "failed"
-    assert "'event' takes the variance at row 936 to zero" in fit.warnings[0]
+    assert "'late' takes the variance at row" in fit.warnings[0]
 
 
 def test_a_break_alone_is_not_clustering():
@@ -199,5 +206,7 @@ def test_simulation_needs_values_and_recovers_the_truth():
         vc.simulate(spec, truth)
     with pytest.raises(vc.InputError, match="zero or below"):
         vc.simulate(driven(), {"v[late]": -5}, 1200, regressors=TABLE)
+    weekly = vc.simulate(driven("arch", "Tuesday"), {"omega": 1, "alpha[1]": 0, "v[Tuesday]": 3}, 7)
+    assert_allclose(weekly.volatility, [1, 2, 1, 1, 1, 1, 2])
     summary = vc.monte_carlo(spec, truth, [1250], 10, regressors=TABLE).summary
     assert summary.bias.abs().max() < 0.05

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.signal import lfilter
 from scipy.special import ndtr, ndtri
 
-from volcore.estimation.inference import Inference, check_kind
+from volcore.estimation.inference import Inference, check_kind, on_bound
 from volcore.forecasting import Origin
 from volcore.inputs import Array
 from volcore.models import Process
@@ -40,9 +40,10 @@ def _size(row: Array) -> float:
 
 
 def _std_errors(inference: Inference, slopes: Array, kind: str) -> Array:
-    """Of the effects, and NaN for one whose coefficient has none."""
+    """Of the effects, and NaN for one whose coefficient has none, or is on a limit."""
     own = slice(inference.equations.v_at, inference.equations.shape_at)
-    tested = np.where(np.isnan(inference.std_errors(kind)[own]), np.nan, 1.0)
+    held = on_bound(inference.equations, inference.optimum.limits)
+    tested = np.where((held | np.isnan(inference.std_errors(kind)))[own], np.nan, 1.0)
     if (freed := inference.with_omega_free()) is inference:
         return tested * inference.std_errors(kind, slopes)
     # Past a limit the Hessian need not be a maximum's. The scores' outer product is scaled to stand in.

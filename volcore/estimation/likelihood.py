@@ -39,6 +39,7 @@ class Likelihood:
         self.scale, self.sizes, self.measure_size = scale, sizes, measure_size
         self.backcast = fixed_backcast(equations, sample)
         self.evaluations = 0.0
+        self.positive_intercept = False  # whether the search must keep ω + v·x above zero in every period
 
     def at(self, params: Array) -> "Point":
         point = Point(self, params)

@@ -11,6 +11,7 @@ from volcore.distributions.family import differences
 from volcore.estimation.likelihood import Likelihood, Point, margins
 from volcore.inputs import Array
 from volcore.models import Process
+from volcore.models.base import OMEGA
 
 TOUCHING = 1e-6
 
@@ -21,6 +22,16 @@ class Limit:
 
     kind: str  # "lower", "upper", "joint", "stationarity", "roots" or "invertibility"
     normal: Array  # points into the region, in search coordinates
+
+
+def _intercepts(likelihood: Likelihood) -> Array:
+    """Rows that give ω + v·x, for each value that the variance's regressors take but zero."""
+    equations = likelihood.equations
+    values = np.unique(likelihood.sample.regressors[equations.mean.own.stop :].T, axis=0)
+    values = values[values.any(axis=1)]
+    rows = np.zeros((len(values), len(equations.names)))
+    rows[:, equations.names.index("omega")], rows[:, equations.v_at : equations.shape_at] = 1, values
+    return rows
 
 
 class Region:
@@ -34,7 +45,12 @@ class Region:
         self.lower, self.upper = box.T
         self._near_lower, self._near_upper = self.lower + 1e-12, self.upper - 1e-12
         joint, joint_floors = equations.model.inequalities()
-        rows = np.vstack([np.eye(count), -np.eye(count), equations.widened(joint)])
+        joint = equations.widened(joint)
+        if likelihood.positive_intercept:
+            intercepts = _intercepts(likelihood)
+            joint = np.vstack([joint, intercepts])
+            joint_floors = np.append(joint_floors, np.full(len(intercepts), OMEGA.bounds[0]))
+        rows = np.vstack([np.eye(count), -np.eye(count), joint])
         floors = np.concatenate([self.lower, -self.upper, joint_floors])
         finite = np.isfinite(floors)
         self.rows, self.floors = rows[finite], floors[finite]

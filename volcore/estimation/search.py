@@ -14,6 +14,7 @@ from volcore.estimation.optimiser import Optimiser, Optimum
 from volcore.estimation.starts import across_zero, embedded, on_cusps, sharpened, with_dynamics
 from volcore.inputs import Array
 from volcore.models import Equations, Process, Spec
+from volcore.models.base import LOG
 from volcore.models.measure import LogMeasure
 from volcore.models.sample import Sample
 
@@ -72,8 +73,20 @@ class Search:
         """The highest optimum, then its rivals."""
         if spec not in self._found:
             with np.errstate(all="ignore"):
-                self._found[spec] = self._search(Optimiser(self.likelihood(spec)))
+                found = self._search(Optimiser(self.likelihood(spec)))
+                if spec.variance_regressors and not found[0].converged:
+                    found = self._with_positive_intercept(spec) or found
+            self._found[spec] = found
         return self._found[spec]
+
+    def _with_positive_intercept(self, spec: Spec) -> list[Optimum]:
+        """A negative one can take one period's variance to zero, where the likelihood has no maximum."""
+        likelihood = self.likelihood(spec)
+        if likelihood.equations.model.power == LOG or spec.fixed.keys() & set(likelihood.equations.v_names):
+            return []
+        likelihood.positive_intercept = True
+        found = self._search(Optimiser(likelihood))
+        return found if found[0].converged else []
 
     def _nested_optima(self, spec: Spec) -> list[Optimum]:
         try:
@@ -129,13 +142,19 @@ class Search:
         reshaped = [np.append(unshaped, shape) for shape in equations.family.starts[1:]]
         _maximise_from(optimiser, always + ([reshaped.pop(0)] if equations.family.multimodal else []))
         dynamics = (with_dynamics(equations, first, start) for start in spread)
-        if self._in_doubt(first) or equations.model.multimodal or equations.fixed:
+        # A regressor often takes ω to its limit, and shortens the memory, with no rival optimum to blame.
+        driven = bool(equations.v_names)
+        if (
+            self._in_doubt(replace(first, limits=[]) if driven else first)
+            or equations.model.multimodal
+            or equations.fixed
+        ):
             # Thin tails let one outlier pull the fit into any corner.
             pulled = self._has_surprise(first) and not equations.family.power_tails
             patience = np.inf if pulled or first.clustering < WEAK_CLUSTERING else PATIENCE
             near_enough = first.converged and _is_refinement(equations)
             _maximise_from(optimiser, chain(untried, [] if near_enough else dynamics, reshaped), patience)
-        elif Process(equations, first.params).persistence < SHORT_MEMORY:
+        elif not driven and Process(equations, first.params).persistence < SHORT_MEMORY:
             # Short bursts can hide a slow drift. If so, a start with a long memory scores nearly as well.
             slow = (start for start in dynamics if Process(equations, start).persistence > LONG_MEMORY)
             for point in filter(None, map(optimiser.region.start_at, islice(slow, 1))):

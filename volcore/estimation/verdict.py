@@ -25,7 +25,7 @@ from volcore.models.recursion import History
 from volcore.stale import collapse_cause
 
 BARELY_A_VARIANCE = 2.1  # a moment that such tails lack
-EMPTIED = 1e-3  # of the usual variance
+EMPTIED, REPEATED = 1e-3, 0.01  # of the usual variance, and of the returns
 _CURVED = {
     "stationarity": Caution(
         "Persistence is at its limit of 1, so shocks never fade and there is no long-run volatility. A break "
@@ -66,14 +66,15 @@ def _emptied(origin: Origin, index: pd.Index) -> Caution | None:
     rows = process.variance_rows(origin.sample.regressors)
     if not len(rows) or variance[at] > EMPTIED * np.nanmedian(variance):
         return None
+    if np.mean(origin.sample.returns == origin.sample.returns[at]) > REPEATED:  # Stale prices are the cause.
+        return None
     pulls = process.v * (rows[:, at] - np.median(rows, axis=1))
     if not pulls.min() < 0:
         return None
     return Caution(
         f"The regressor {process.equations.spec.variance_regressors[pulls.argmin()]!r} takes the variance at "
         f"{place(index[at])} to zero, where the likelihood has no maximum, so these numbers should not be "
-        "used. That return is close to the mean: it shows no rise in volatility. Use an event that covers "
-        "more periods, or drop it.",
+        "used. Check the prices there, and drop the regressor or give an event more periods.",
         "collapsed",
         NO_VARIANCE_REGRESSORS,
     )
