@@ -14,6 +14,7 @@ NAMES = (
     "markets",
     "events",
     "drivers",
+    "regressors",
 )
 # These start a server, and the first needs Chromium, so they run only when named.
 SERVED = ("pages", "classroom")
