@@ -18,7 +18,7 @@ SPEC = vc.Spec(regressors=["market"])
 def test_with_normal_errors_the_variances_add():
     fit = vc.fit(STOCK, SPEC, regressors=MARKET)
     market = vc.fit(MARKET - MARKET.mean(), vc.Spec("gjr", mean="zero")).forecast(5).volatility
-    forecast = fit.forecast(5, paths=50_000)
+    forecast = fit.forecast(5, paths=50_000, seed=np.int64(1))
     total = np.hypot(forecast.volatility, fit.params["x[market]"] * market)
     assert_allclose(forecast.total_volatility, total, rtol=1e-5)
     assert_allclose(forecast.return_paths.std(axis=1), total, rtol=0.02)

@@ -156,7 +156,7 @@ class Forecaster:
         steps = pd.RangeIndex(1, len(variance) + 1, name="step")
         total, first = variance, self._first_dist(variance[0], 0.0)
         if self.market:
-            shocks = self._shocks(self.market.origin, self.seed + MARKET_SEED)[0]
+            shocks = self._shocks(self.market.origin, int(self.seed) + MARKET_SEED)[0]
             added, more = self.market.ahead(self.future.values, self.future.known, shocks, count)
             returns, total, first = returns + added, variance + more, self._first_dist(variance[0], more[0])
         return Forecast(

@@ -36,7 +36,9 @@ def regressor_rows(spec: Spec, regressors: Any, n: int) -> Array | None:
             return None
         if not set(spec.all_regressors) <= set(CALENDAR):
             raise InputError(f"To simulate {spec}, give regressors: a table with a row a period.")
-        regressors = pd.DataFrame(index=pd.DatetimeIndex(np.busday_offset("2001-01-01", np.arange(n))))
+        regressors = pd.DataFrame(
+            index=pd.DatetimeIndex(np.busday_offset(np.datetime64("2001-01-01"), np.arange(n), "forward"))
+        )
     table = as_table(regressors, pd.RangeIndex(n))
     if table is None or len(table) < n:
         raise InputError(f"regressors needs a row for each of the {n:,} periods.")
