@@ -6,7 +6,8 @@ import statsmodels.api as sm
 import volcore as vc
 from volcore.estimation import verdict
 from volcore.estimation.estimator import Estimator
-from volcore.studies.covariance import MODELS, portfolio_study
+from volcore.studies.covariance import USUAL_MODELS, portfolio_study
+from volcore.studies.markets import margins
 
 
 @pytest.fixture(scope="module")
@@ -87,14 +88,14 @@ def test_each_regression_is_fitted_once(study, monkeypatch):
     fitted, calls, fit = [], [], Estimator.fit
     monkeypatch.setattr(Estimator, "fit", lambda self, spec: fitted.append(spec) or fit(self, spec))
     again = portfolio_study(study.returns[["KO"]], study.index_returns, progress=lambda *c: calls.append(c))
-    assert list(again.frontiers(next_period=True, risk_free=0.2)) == list(MODELS)
+    assert list(again.frontiers(next_period=True, risk_free=0.2)) == list(USUAL_MODELS)
     assert len(fitted) == len(set(fitted)) == 3  # with and without AR, and the index
     assert calls == [(0, 1), (1, 1)]
 
 
 def test_next_period_moves_only_the_garch_frontiers(study):
     whole, ahead = study.frontiers(cap=0.5), study.frontiers(cap=0.5, next_period=True)
-    moved = [model for model in MODELS if not whole[model].points.equals(ahead[model].points)]
+    moved = [model for model in USUAL_MODELS if not whole[model].points.equals(ahead[model].points)]
     assert moved == ["improved_garch", "improved_ar_garch"]
 
 
@@ -144,3 +145,21 @@ def test_bad_choices(panel):
         vc.covariance(*panel, "shrunk")
     with pytest.raises(vc.InputError, match="next_period needs GARCH"):
         vc.covariance(*panel, "improved", next_period=True)
+
+
+def test_dcc_gives_its_mean_covariance_or_its_forecast(monkeypatch):
+    returns = vc.example("european_indices").aligned_returns().iloc[-500:]
+    stocks, index = returns.iloc[:, :3], returns["FTSE"]
+    found, study = vc.dcc(stocks), portfolio_study(stocks, index, models=["sample", "dcc"])
+    np.testing.assert_allclose(
+        vc.covariance(stocks, index, "dcc", next_period=True), found.forecast().covariance
+    )
+    each_day = found.pair("DAX", "CAC")["beta"] * found.volatility["CAC"] ** 2
+    assert study.covariance("dcc").loc["DAX", "CAC"] == pytest.approx(each_day.mean())
+
+    monkeypatch.setattr(margins, "fit", lambda r, spec: 1 / 0 if r.name == "SMI" else vc.fit(r, spec))
+    study = portfolio_study(stocks, index, models=["dcc"])
+    assert study.covariance("dcc", next_period=True).loc["SMI", "SMI"] == pytest.approx(stocks["SMI"].var())
+    assert [each.code for each in study.warnings] == ["stock_fit_failed"]
+    with pytest.raises(vc.InputError, match="failed for SMI"):
+        vc.covariance(stocks, index, "dcc")

@@ -36,7 +36,7 @@ def frontier_chart(
     curves: Mapping[str, pd.Series], stocks: pd.DataFrame, marks: Mapping[str, tuple[float, float]]
 ) -> go.Figure:
     """Each curve is mean by volatility. Some coincide, so each has its own dashes."""
-    dashes = ("solid", "solid", "dash", "dot", "dashdot", "longdash")
+    dashes = ("solid", "solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
     traces = [
         line(curve, name, colour, 2.5, dash) | {"mode": "lines+markers", "marker": {"size": 4}}
         for (name, curve), colour, dash in zip(curves.items(), PALETTE, dashes, strict=False)

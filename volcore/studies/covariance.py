@@ -1,7 +1,7 @@
-"""Six models of the covariance of stocks, from Markowitz's to the improved single-index model."""
+"""Models of the covariance of stocks: Markowitz's, five on a single index, and DCC."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,8 @@ from volcore.inputs import place, whole_number
 from volcore.models.spec import MAX_ARMA
 from volcore.printing import printable
 from volcore.studies.frontier import POINTS, Frontier, frontier
+from volcore.studies.markets.covariance import dcc_covariances
+from volcore.studies.markets.margins import stage
 from volcore.studies.panel import aligned, check_invertible, named
 from volcore.studies.regressions import Regressions, StockFit, constant_variance, garch, standing_in
 from volcore.work import Progress, Workers, map_work
@@ -35,7 +37,10 @@ MODELS = {
     "improved_ar": CovarianceModel("Improved, AR errors", ar=True),
     "improved_garch": CovarianceModel("Improved, GARCH errors", garch=True),
     "improved_ar_garch": CovarianceModel("Improved, AR and GARCH errors", ar=True, garch=True),
+    "dcc": CovarianceModel("DCC", on_index=False),
 }
+USUAL_MODELS = tuple(model for model in MODELS if model != "dcc")  # DCC takes longer, and fewer stocks.
+FORECASTING = [model for model, kind in MODELS.items() if kind.garch or model == "dcc"]
 
 
 def _model_named(model: str, among: Iterable[str] = MODELS) -> CovarianceModel:
@@ -54,6 +59,7 @@ class PortfolioStudy:
     next_index_volatility: float | None  # None without a GARCH model, or where the index's fit failed
     notes: tuple[str, ...]  # the shared dates, and what limits them
     warnings: tuple[Caution, ...]  # doubts about each sample, and GARCH fits that failed
+    _dcc: Mapping[bool, pd.DataFrame] = field(default_factory=dict)  # its covariance, by `next_period`
 
     @property
     def dates(self) -> pd.Index:
@@ -77,8 +83,10 @@ class PortfolioStudy:
         return self._regressions(model).innovations.corr()
 
     def covariance(self, model: str = "improved", *, next_period: bool = False) -> pd.DataFrame:
-        """With `next_period`, the GARCH models give their forecast; the others are the same in any period."""
+        """With `next_period`, GARCH models and DCC give their forecast; the others do not change."""
         fitted, kind = self._regressions(model), MODELS[model]
+        if model == "dcc":
+            return self._dcc[bool(next_period)].copy()
         if not kind.on_index:
             return self.returns.cov()
         market, residual = self.index_returns.var(), fitted.innovations.cov()
@@ -125,6 +133,13 @@ class PortfolioStudy:
         return "\n".join([heading, repr(self.regressions[model]), *self.notes, *self.warnings])
 
 
+def with_dcc(study: PortfolioStudy, other: PortfolioStudy) -> PortfolioStudy:
+    """A study, and the DCC of another on the same returns."""
+    warnings = tuple(dict.fromkeys([*study.warnings, *other.warnings]))
+    regressions = {**study.regressions, **other.regressions}
+    return replace(study, regressions=regressions, warnings=warnings, _dcc=other._dcc)
+
+
 def _check_panel(stocks: pd.DataFrame, market: pd.Series, kinds: list[CovarianceModel], limit: str) -> None:
     """Refuse now what would give a singular covariance after all the fitting."""
     dates, count = stocks.shape
@@ -155,7 +170,7 @@ def portfolio_study(
     index_returns: Any,
     *,
     ar: int = 1,
-    models: Iterable[str] = tuple(MODELS),
+    models: Iterable[str] = USUAL_MODELS,
     progress: Progress | None = None,
     workers: Workers = 1,
 ) -> PortfolioStudy:
@@ -165,7 +180,7 @@ def portfolio_study(
         stock_returns: A column a stock. Give simple returns: log returns do not add up across a portfolio.
         index_returns: One series, in the same unit.
         ar: The order of the AR errors.
-        models: Those of `covariance`.
+        models: Those of `covariance`. By default, all but "dcc".
         progress: Called with (done, total). Raising from it cancels the job.
         workers: As in `compare`.
 
@@ -185,6 +200,7 @@ def portfolio_study(
     ar = whole_number("ar", ar, 0, MAX_ARMA)
     stocks, market, limit = aligned(stock_returns, index_returns)
     _check_panel(stocks, market, list(kinds.values()), limit)
+    dcc, unfitted = dcc_covariances(stocks, workers, stage(progress, 0, 50)) if "dcc" in kinds else ({}, {})
     errors = {model: (ar * kind.ar, kind.garch) for model, kind in kinds.items()}
     distinct, x = sorted(set(errors.values())), market.to_numpy()
 
@@ -202,9 +218,14 @@ def portfolio_study(
         return {key: standing_in(each, why) if key[1] else each for key, each in plain.items()}
 
     faults: list[Caution] = []
-    fits = map_work(regress, [stock for _, stock in stocks.items()], workers, progress, lost)
+    rest = stage(progress, 50, 100) if dcc else progress
+    fits = map_work(regress, [stock for _, stock in stocks.items()], workers, rest, lost)
     collected = {key: Regressions.collect([stock[key] for stock in fits], stocks) for key in distinct}
     regressions = {model: collected[key] for model, key in errors.items()}
+    if unfitted:
+        table = regressions["dcc"].parameters.copy()
+        table.loc[list(unfitted), ["status", "note"]] = [["failed", why] for why in unfitted.values()]
+        regressions["dcc"] = replace(regressions["dcc"], parameters=table)
 
     warnings = warnings_by_series([*stocks.items(), (market.name, market)]) + faults
     for model, fitted in regressions.items():
@@ -222,7 +243,7 @@ def portfolio_study(
     first, last = map(place, stocks.index[[0, -1]])
     shared = f"The series share {len(stocks):,} returns, from {first} to {last}."
     notes = (shared, limit) if limit else (shared,)
-    return PortfolioStudy(stocks, market, regressions, ahead, notes, tuple(warnings))
+    return PortfolioStudy(stocks, market, regressions, ahead, notes, tuple(warnings), dcc)
 
 
 def covariance(
@@ -234,8 +255,9 @@ def covariance(
         stock_returns, index_returns, ar: As in `portfolio_study`.
         model: With R = α + βI + e and Ω the covariance of e's innovations, "single_index" is Sharpe's σ²_I
             ββᵀ + diag(Ω). "improved" is σ²_I ββᵀ + Ω, which equals Markowitz's "sample". "improved_ar",
-            "improved_garch" and "improved_ar_garch" give e AR terms, GARCH(1,1) or both.
-        next_period: Take Ω and σ²_I from GARCH forecasts.
+            "improved_garch" and "improved_ar_garch" give e AR terms, GARCH(1,1) or both. "dcc" ignores
+            the index, and is the mean over the sample of `vc.dcc`'s covariances.
+        next_period: Take Ω and σ²_I from GARCH forecasts, or the whole matrix from DCC's.
 
     Returns:
         The matrix per period, in the returns' unit squared. A failed GARCH fit is an `InputError` here;
@@ -247,12 +269,13 @@ def covariance(
         >>> vc.covariance(r[["KO", "AMD"]], r["S&P 500"], "single_index").shape
         (2, 2)
     """
-    if not _model_named(model).garch and next_period:
-        choices = " or ".join(name for name, kind in MODELS.items() if kind.garch)
+    kind = _model_named(model)
+    if next_period and model not in FORECASTING:
+        choices = " or ".join(FORECASTING)
         raise InputError(f"next_period needs GARCH errors, which {model} lacks. Choose {choices}.", "model")
     study = portfolio_study(stock_returns, index_returns, ar=ar, models=[model])
     failed = list(study.returns.columns[study.parameters(model)["status"] == "failed"])
-    if next_period and study.next_index_volatility is None:
+    if next_period and kind.garch and study.next_index_volatility is None:
         failed.append(study.index_returns.name)
     if failed:
         raise InputError(
