@@ -1,4 +1,4 @@
-"""Efficient frontiers under six models of covariance."""
+"""Efficient frontiers under several models of covariance."""
 
 from typing import Any
 
@@ -21,6 +21,8 @@ differ only in how they measure risk.
 - **Sharpe's single index** assumes that stocks move together only through the market.
 - **Improved** adds back the correlations between residuals. With least squares that is exactly
   Markowitz, so those two curves coincide. AR or GARCH errors change the betas and residuals a little.
+- **DCC** lets every volatility and correlation move. Over the whole sample it is close to Markowitz, so it
+  matters most with next period's forecast. It is drawn while you mark it, for up to 50 stocks.
 
 A frontier further left is not a better portfolio: it is a lower estimate of risk, and may be too low.
 """

@@ -1,6 +1,6 @@
-"""Efficient frontiers under six models of covariance."""
+"""Efficient frontiers under several models of covariance."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -13,7 +13,7 @@ from volcore.analysis import Analysis, Results, Selection, Setting, Units, froze
 from volcore.analysis.selection import example
 from volcore.charts.choices import bar_chart, correlation_map, frontier_chart
 from volcore.errors import InputError
-from volcore.studies.covariance import MODELS, PortfolioStudy
+from volcore.studies.covariance import FORECASTING, MODELS, USUAL_MODELS, PortfolioStudy, with_dcc
 from volcore.studies.frontier import Frontier, Portfolio
 from volcore.studies.panel import shared_dates
 from volcore.topics.common import code
@@ -25,7 +25,8 @@ from volcore.work import Progress, Workers
 KEYS = ("portfolio.",)
 STUDY = "portfolio"  # Among finished runs: the keys of its panel and design, and the study.
 _LABELS = {key: model.label for key, model in MODELS.items()}
-MODEL = Setting("portfolio.model", "Mark portfolios on", "improved_garch", _LABELS)
+_DCC_HINT = "DCC, whose correlations move, is fitted and drawn only while it is chosen here."
+MODEL = Setting("portfolio.model", "Mark portfolios on", "improved_garch", _LABELS, hint=_DCC_HINT)
 MARKET = Setting("portfolio.pick.market", "Market index", tied_to_data=True)
 STOCKS = Setting("portfolio.pick.stocks", "Stocks", [], tied_to_data=True)
 _CAP_HINT = "At 100 there is no cap."
@@ -33,7 +34,7 @@ CAP = Setting("portfolio.cap", "Cap on any one weight (%)", 100, limits=(1, 100)
 RISK_FREE = Setting("portfolio.risk_free", "Risk-free rate (% a year)", 0.0, limits=(-10.0, 100.0), step=0.5)
 AR = Setting("portfolio.ar", "Order of AR errors", 1, [1, 2, 3])
 SHORT = Setting("portfolio.short", "Allow short sales", False)
-_NEXT_HINT = "Moves the two GARCH frontiers from whole-sample risk to their forecast."
+_NEXT_HINT = "Moves the GARCH and DCC frontiers from whole-sample risk to their forecast."
 NEXT_PERIOD = Setting("portfolio.next_period", "Use next {period}'s GARCH forecast", False, hint=_NEXT_HINT)
 _POINT_LABEL = "Pick a point: click a frontier, or slide from least risk to most return"
 POINT = Setting("portfolio.point", _POINT_LABEL, 25.0, limits=(0.0, 100.0), step=1.0)
@@ -88,13 +89,19 @@ class Portfolios:
 
 
 def fit_stocks(
-    panel: Selection, chosen: tuple[str, tuple[str, ...], int], progress: Progress | None, workers: Workers
+    panel: Selection,
+    chosen: tuple[str, tuple[str, ...], int],
+    progress: Progress | None,
+    workers: Workers,
+    models: Iterable[str] = USUAL_MODELS,
 ) -> PortfolioStudy:
     """`chosen` is a `design`."""
     market, stocks, ar = chosen
     # Only simple returns add up across a portfolio.
     simple = 100 * np.expm1(panel.data.aligned_returns([market, *stocks]) / 100)
-    return vc.portfolio_study(simple[list(stocks)], simple[market], ar=ar, progress=progress, workers=workers)
+    return vc.portfolio_study(
+        simple[list(stocks)], simple[market], ar=ar, models=models, progress=progress, workers=workers
+    )
 
 
 def compute(results: Results, panel: Selection) -> Portfolios:
@@ -104,8 +111,13 @@ def compute(results: Results, panel: Selection) -> Portfolios:
         with results.progress("Fitting each stock…") as progress:
             fit_all = partial(fit_stocks, panel, key, progress, results.workers)
             study = results.remember((STUDY, key), fit_all, len(stocks), panel)
+    if results.analysis.setting(MODEL) == "dcc":
+        with results.progress("Fitting the correlations…") as progress:
+            fit_dcc = partial(fit_stocks, panel, key, progress, results.workers, ["dcc"])
+            study = with_dcc(study, results.remember((STUDY, key, "dcc"), fit_dcc, len(stocks), panel))
     limits = _limits(results.analysis, panel.units)
-    curves = results.remember(("frontiers", key, frozen(limits)), lambda: study.frontiers(**limits), of=panel)
+    drawn = "frontiers", key, frozen(limits), *study.regressions
+    curves = results.remember(drawn, lambda: study.frontiers(**limits), of=panel)
     return Portfolios(panel, study, curves, results.analysis.setting(MODEL))
 
 
@@ -113,7 +125,7 @@ def headline(results: Results, found: Portfolios) -> Blocks:
     panel, study, next_period = found.panel, found.study, results.analysis.setting(NEXT_PERIOD)
 
     def least(key: str) -> str:
-        when = f" next {panel.units.period}" if MODELS[key].garch else " over the whole sample"
+        when = f" next {panel.units.period}" if key in FORECASTING else " over the whole sample"
         volatility = panel.units.annual(found.frontiers[key].min_variance.volatility)
         return f"{volatility:.1f}% a year{when * next_period} under “{_LABELS[key]}”"
 
@@ -166,7 +178,7 @@ def each_stock(results: Results, found: Portfolios) -> Blocks:
     headings |= {"garch_omega": "GARCH ω", "garch_alpha": "GARCH α", "garch_beta": "GARCH β"}
     headings |= {"next_volatility": f"Residual volatility next {period} (%)", "status": "Status"}
     frame, note = headed(table, "Stock", headings), f"Under “{_LABELS[found.model]}”."
-    note += "" if MODELS[found.model].garch else " Mark a GARCH frontier to see GARCH parameters."
+    note += "" if MODELS[found.model].garch else " Mark one with GARCH errors to see GARCH parameters."
     yield Table("Each stock on the index", frame, note=note, latex=True, sortable=True)
 
 
@@ -191,11 +203,12 @@ def script(analysis: Analysis) -> Iterator[str]:
     if panel := _exported_panel(analysis):
         market, stocks, model, point, ar = map(analysis.setting, (*picks(analysis, panel), MODEL, POINT, AR))
         data = "data" if panel is analysis.selection else f"vc.example({panel.source.example!r})"
+        models = f", models={list(MODELS)!r}" * (model == "dcc")
         yield "import numpy as np"
         yield from code.section(
             "Portfolio",
             f"simple = 100 * np.expm1({data}.aligned_returns({[market, *stocks]!r}) / 100)",
-            f"study = vc.portfolio_study(simple.iloc[:, 1:], simple.iloc[:, 0], ar={ar})",
+            f"study = vc.portfolio_study(simple.iloc[:, 1:], simple.iloc[:, 0], ar={ar}{models})",
             code.call("frontiers = study.frontiers", **_limits(analysis, panel.units)),
             "for name, each in frontiers.items():  # the least volatility, in percent a year",
             f"    print(name, each.min_variance.volatility * {panel.units.per_year:.12g} ** 0.5)",
