@@ -52,10 +52,12 @@ def with_inference(table: pd.DataFrame) -> Any:
 
 def main() -> None:
     vc.dcc(panel(2))  # Imports are not part of either side.
-    for markets, target in TARGETS.items():
-        table, times = panel(markets), 7 if markets < 10 else 1
+    real = vc.example("european_indices").aligned_returns()
+    for table, target in [(real, None), *((panel(markets), most) for markets, most in TARGETS.items())]:
+        (days, markets), kind = table.shape, "European indices" if table is real else "simulated series"
+        times = 9 if markets < 10 else 1
         alone = seconds(partial(margins, table), max(times, 3))
-        print(f"{markets} series, {DAYS:,} days: the margins alone take {alone:.3f} s")
+        print(f"{markets} {kind}, {days:,} days: the margins alone take {alone:.3f} s")
         works = {
             f"DCC{f' (target: at most {target})' * bool(target)}": partial(vc.dcc, table),
             "with standard errors and the test of constancy": partial(with_inference, table),

@@ -165,7 +165,7 @@ def test_units_and_order_do_not_matter():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("model", [model for model in MODELS if model != "realgarch"])
+@pytest.mark.parametrize("model", [model for model in MODELS if not MODELS[model].measured])
 def test_any_model_can_be_the_margin(model):
     table, spec = RETURNS.iloc[-500:, :2], vc.Spec(model, dist="t", ar=1)
     found = vc.dcc(table, spec)
@@ -206,7 +206,7 @@ def test_prices_are_aligned_before_returns_and_the_cost_is_stated():
     prices.iloc[10:600:50, 0] = prices.iloc[:150, 3] = np.nan
     found = vc.dcc(replace(DATED, table=prices))
     np.testing.assert_allclose(found.returns, 100 * np.log(prices.dropna()).diff().iloc[1:])
-    assert "cost 159 of 600 days" in found.notes[0]
+    assert "cost 159 of 600 days: 9 to holidays and other gaps, and 150 to different first" in found.notes[0]
     assert "FTSE" in found.warnings[codes(found).index("dates_lost")]
     assert "unaligned" not in codes(found)
     assert "unaligned" in codes(vc.dcc(np.log(prices).diff()))
@@ -267,6 +267,7 @@ def test_a_bad_table_is_refused_with_its_cause(function, message):
     [
         (lambda: vc.dcc(RETURNS, vc.Spec(regressors=["VIX"])), "needs VIX"),
         (lambda: vc.dcc(RETURNS, vc.Spec(variance_regressors=["crisis"])), "needs crisis"),
+        (lambda: vc.dcc(RETURNS, "realgarch"), "needs a realised measure"),
         (lambda: vc.dcc(RETURNS, dist="skewt"), "normal or t"),
         (lambda: vc.dcc(RETURNS, asymmetric="no"), "True or False"),
         (lambda: full().pair("DAX", "DAX"), "two different"),

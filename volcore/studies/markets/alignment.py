@@ -54,6 +54,11 @@ def names_of(markets: Dataset | pd.DataFrame) -> list[Any]:
     return list(markets.table if isinstance(markets, Dataset) else markets)
 
 
+def is_daily(data: Dataset) -> bool:
+    """Undated rows count as days if there are about that many a year."""
+    return data.frequency in ("daily", "undated") and "weekly" in data.frequencies
+
+
 def align(markets: Dataset | pd.DataFrame, names: list[Any] | None = None) -> Aligned:
     """A dataset's returns are taken after its prices are aligned. A table can only lose its broken rows."""
     names = names or names_of(markets)
@@ -61,7 +66,7 @@ def align(markets: Dataset | pd.DataFrame, names: list[Any] | None = None) -> Al
     shared = shared_dates(whole)
     if isinstance(markets, Dataset):
         table, period = markets.aligned_returns(names), markets.period
-        daily = period == "day"
+        daily = is_daily(markets)
     else:
         table, period = whole.dropna(), "row"
         check_dates(table.iloc[:, 0], "rows")
@@ -71,13 +76,15 @@ def align(markets: Dataset | pd.DataFrame, names: list[Any] | None = None) -> Al
     first, last = map(place, table.index[[0, -1]])
     note = f"The {len(names)} markets share {count(len(table), period)}, from {first} to {last}."
     lost, warnings = len(whole) - len(shared), []
+    gaps = int(np.ptp(np.flatnonzero(whole.notna().all(axis=1)))) + 1 - len(shared)
     if lost:
-        note += f" Aligning them cost {lost:,} of {count(len(whole), period)}. {limiting_series(whole)}"
+        causes = {"to holidays and other gaps": gaps, "to different first or last dates": lost - gaps}
+        why = ", and ".join(f"{number:,} {cause}" for cause, number in causes.items() if number)
+        note += f" Aligning them cost {lost:,} of {count(len(whole), period)}: {why}."
     if lost > MANY_LOST * len(whole):
         text = f"{lost / len(whole):.0%} of the {period}s are lost, as some market lacks each of them."
         warnings.append(Caution(f"{text} {limiting_series(whole)}", "dates_lost"))
-    complete = np.flatnonzero(whole.notna().all(axis=1))
-    if not isinstance(markets, Dataset) and (gaps := int(np.ptp(complete)) + 1 - len(complete)):
+    if gaps and not isinstance(markets, Dataset):
         text = (
             f"{count(gaps, 'row')} with a gap had to be dropped, so the next row's returns may cover "
             "different spans. Align prices first: give the Dataset itself, or its aligned_returns()."

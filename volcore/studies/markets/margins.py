@@ -6,24 +6,34 @@ from typing import Any
 
 import pandas as pd
 
-from volcore.cautions import Caution, Remedy
+from volcore.cautions import GJR, Caution, Remedy
 from volcore.errors import InputError
 from volcore.estimation import Fit, fit
 from volcore.evaluation.doubts import warnings_by_series
 from volcore.inputs import listed
-from volcore.models import Spec
+from volcore.models import MODELS, Spec
 from volcore.models.regressors import is_calendar
 from volcore.models.spec import as_spec
 from volcore.work import Progress, Workers, map_work
 
 _NO_REGRESSORS = Remedy("Drop the regressors", {"regressors": (), "variance_regressors": ()})
 # Doubts about a fit that reach its volatility, beside those about its sample
-_DOUBTS = ("explosive", "wrong_scale", "no_clustering")
+_DOUBTS = {
+    "explosive": "The fitted variance is explosive, so its forecasts grow without limit.",
+    "wrong_scale": "The fitted volatility is far from the size of the returns. Do not rely on it.",
+    "no_clustering": "There is no clear volatility clustering: a constant variance fits about as well.",
+}
 
 
 def margin_spec(given: Spec | str | None) -> Spec:
     """A panel gives each market nothing but its own returns and the calendar."""
     spec = as_spec("garch" if given is None else given)
+    if MODELS[spec.model].measured:
+        text = (
+            f"{spec} needs a realised measure of variance, and each market here has only its own returns. "
+            "Choose another model."
+        )
+        raise InputError(text, "spec", [Caution(text, "model_left_out", GJR)])
     if columns := [name for name in dict.fromkeys(spec.all_regressors) if not is_calendar(name, None)]:
         text = (
             f"{spec} needs {listed(columns)} as a regressor, and each market here has only its own returns. "
@@ -65,11 +75,10 @@ def left_out(skipped: Mapping[Any, str]) -> list[Caution]:
 
 def doubts(fits: Mapping[Any, Fit]) -> list[Caution]:
     found = warnings_by_series((name, each.returns) for name, each in fits.items())
-    every = [(name, caution) for name, each in fits.items() for caution in each.warnings]
-    for code in _DOUBTS:
-        if alike := [(name, caution) for name, caution in every if caution.code == code]:
-            others = f" The like goes for {listed([name for name, _ in alike[1:]])}." * (len(alike) > 1)
-            found.append(Caution(f"{alike[0][0]}: {alike[0][1]}{others}", code))
+    codes = {name: {caution.code for caution in each.warnings} for name, each in fits.items()}
+    for code, words in _DOUBTS.items():
+        if names := [name for name in fits if code in codes[name]]:
+            found.append(Caution(f"{listed(names)}: {words}", code))
     return found
 
 

@@ -114,7 +114,7 @@ class Spillovers:
     @printable
     def __repr__(self) -> str:
         whole = pd.concat([self.table, pd.DataFrame([self.to_others, self.net])])
-        text = whole.join(self.from_others, rsuffix=" others").round(1).to_string(na_rep="")
+        text = pd.concat([whole, self.from_others], axis=1).round(1).to_string(na_rep="")
         return "\n".join([f"Total spillover: {self.total:.1f}%", text, *self.notes, *self.warnings])
 
 
