@@ -71,8 +71,11 @@ def set_setting(key: str, value: Any) -> None:
     update(settings={**analysis().settings, key: value})
 
 
-def _tied_to_data(key: str) -> bool:
-    return any(setting.tied_to_data and setting.covers(key) for setting in topics.declared(Setting))
+def _tied_to_data(key: str, renamed: bool) -> bool:
+    tied = (
+        each for each in topics.declared(Setting) if each.tied_to_data or (renamed and each.tied_to_names)
+    )
+    return any(setting.covers(key) for setting in tied)
 
 
 def select(chosen: Selection) -> None:
@@ -83,8 +86,9 @@ def select(chosen: Selection) -> None:
     was, now = old.source, chosen.source
     if was.example is None and (was.origins, was.uploads) != (now.origins, now.uploads):
         _set_aside()
-    if chosen.units != old.units or list(chosen.data.table) != list(old.data.table):
-        settings = {key: value for key, value in settings.items() if not _tied_to_data(key)}
+    renamed = list(chosen.data.table) != list(old.data.table)
+    if renamed or chosen.units != old.units:
+        settings = {key: value for key, value in settings.items() if not _tied_to_data(key, renamed)}
     if now is not was and not chosen.drivers:
         chosen = chosen.with_drivers(old.drivers.values())
     runs = dict(analysis().runs)
@@ -93,6 +97,18 @@ def select(chosen: Selection) -> None:
             del runs[kind]
             finished().pop(kind, None)
     update(selection=chosen, settings=settings, runs=runs)
+
+
+def branch(chosen: Selection, keep: tuple[str, ...]) -> None:
+    """Switch data, with the settings whose keys start with `keep`. If that drops anything, set it aside."""
+    before, number = analysis(), line()
+    select(chosen)
+    update(
+        settings={**analysis().settings, **{k: v for k, v in before.settings.items() if k.startswith(keep)}}
+    )
+    same = (analysis().settings, analysis().runs) == (before.settings, before.runs)
+    if not (same and chosen.source is before.selection.source):
+        st.session_state["line"], st.session_state["set aside"] = number + 1, before
 
 
 def adopt(changed: Analysis) -> None:

@@ -17,6 +17,7 @@ class Setting:
         choices: The values allowed, or a mapping from each to its label.
         limits: The least and greatest value of a number. It is an int or a float, as they are.
         tied_to_data: It names a series, a date or a number of periods, so other data forgets it.
+        tied_to_names: It depends only on the series' names, so only data with other names forgets it.
     """
 
     key: str
@@ -27,6 +28,7 @@ class Setting:
     step: float | None = None
     hint: str | None = None
     tied_to_data: bool = False
+    tied_to_names: bool = False
 
     def given(self, **changes: Any) -> "Setting":
         """With the parts that depend on the data or on other settings filled in."""
