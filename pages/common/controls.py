@@ -63,12 +63,12 @@ def setting(declared: Setting, slider: bool = False, **extra: Any) -> Any:
     return pick(label, key, declared.choices, value, store, **extra)
 
 
-def day(setting: Setting, shown: Any, **options: Any) -> None:
-    """A date of the sample, or a row if it has no dates. It may be left empty."""
-    chosen, store = state.selection(), partial(state.set_setting, setting.key)
-    first, last = chosen.returns.index[[0, -1]]
+def day(setting: Setting, shown: Any, index: Any = None, **options: Any) -> None:
+    """A date of the sample or of `index`, or a row if it has no dates. It may be left empty."""
+    store = partial(state.set_setting, setting.key)
+    first, last = (state.selection().returns.index if index is None else index)[[0, -1]]
     widget: Any = st.number_input
-    if chosen.data.dated:
+    if hasattr(first, "date"):
         widget, first, last, shown = (
             st.date_input,
             first.date(),

@@ -132,14 +132,17 @@ def _downloads(shown: Table) -> None:
             )
 
 
-def _sortable(shown: Table, **options: Any) -> Any:
+def _sortable(shown: Table, drawn: Mapping[str, Any] | None = None, **options: Any) -> Any:
+    """`drawn` holds further columns, such as small charts, which downloads leave out."""
     frame: Any = shown.frame.reset_index(drop=True)
-    first = {frame.columns[0]: st.column_config.Column(pinned=True)}
+    first = {frame.columns[0]: st.column_config.Column(pinned=True)} | options.pop("column_config", {})
     frame = frame.assign(
         **{name: cells.map(formatted) for name, cells in frame.items() if pd.api.types.is_bool_dtype(cells)}
     )
+    styles = {name: partial(formatted, style=shown.style(name)) for name in frame}
+    frame = frame.assign(**drawn or {})
     if frame.size <= MOST_STYLED_CELLS:
-        frame = frame.style.format({name: partial(formatted, style=shown.style(name)) for name in frame})
+        frame = frame.style.format(styles)
     height: Any = min(shown.height, 38 + 35 * len(shown.frame)) if shown.height else "auto"
     return st.dataframe(
         frame, hide_index=True, placeholder="–", column_config=first, height=height, **options
