@@ -1,0 +1,133 @@
+"""The markets that are on show, and the work on them that every tab shares."""
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import pandas as pd
+
+import volcore as vc
+from volcore.analysis import Analysis, Results, Selection, Setting, Units
+from volcore.analysis.selection import example
+from volcore.cautions import WHOLE_SAMPLE, Caution
+from volcore.errors import InputError
+from volcore.reading import Dataset
+from volcore.reading.meaning import indicators
+from volcore.studies.markets.alignment import MAX_MARKETS, Aligned, align, is_daily
+from volcore.studies.markets.margins import margin_spec
+from volcore.topics.common import code
+from volcore.topics.common.text import Warnings
+from volcore.work import Progress, Workers
+
+NAMES = Setting("markets.names", "Markets", [], hint=f"Up to {MAX_MARKETS}.", tied_to_names=True)
+_WEEKLY_HINT = "Where markets close at different hours, daily returns understate their correlation."
+WEEKLY = Setting("markets.weekly", "Weekly returns", False, hint=_WEEKLY_HINT)
+DIST = Setting("markets.dist", "Joint errors", "t", {"normal": "Normal", "t": "Student t"})
+_ASYMMETRIC_HINT = "Lets joint falls raise correlations more than joint rises do."
+ASYMMETRIC = Setting("markets.asymmetric", "Asymmetric", False, hint=_ASYMMETRIC_HINT)
+FIRST_MARKETS = 30
+
+
+@dataclass(frozen=True)
+class Work:
+    """Something to compute once. A page makes a job of it if it looks long."""
+
+    name: str
+    key: Hashable  # all that it depends on, but for the panel's data
+    compute: Callable[[Progress | None, Workers], Any]
+    seconds: float  # a rough guess
+
+
+def _candidates(data: Dataset) -> list[str]:
+    dummies = indicators(data.table) if data.kind == "returns" else []
+    return [name for name in data.table if name not in dummies]
+
+
+class Panel:
+    """The user's own series if there are several, or else the European indices."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self.analysis, chosen = analysis, analysis.selection
+        self.own = len(_candidates(chosen.source.data)) > 1
+        self.selection = chosen if self.own else Selection(example("european_indices"))
+        if self.own and not chosen.traded:  # Results then outlast a change of the sidebar's series.
+            self.selection = Selection(chosen.source, **chosen.keywords)
+        every = _candidates(self.selection.source.data)
+        self.choice = NAMES.given(choices=every, default=every[:FIRST_MARKETS])
+        self.can_be_weekly = is_daily(self.selection.data)
+        self.weekly = self.can_be_weekly and analysis.setting(WEEKLY)
+
+    @cached_property
+    def names(self) -> list[str]:
+        names = self.analysis.setting(self.choice)
+        if not 2 <= len(names) <= MAX_MARKETS:
+            raise InputError(f"Choose from 2 to {MAX_MARKETS} markets, under Markets.")
+        return names
+
+    @cached_property
+    def _whole(self) -> Dataset:
+        return self.selection.data.select(frequency="weekly") if self.weekly else self.selection.data
+
+    @cached_property
+    def data(self) -> Dataset:
+        return replace(self._whole, table=self._whole.table[self.names], ohlc={})
+
+    @cached_property
+    def aligned(self) -> Aligned:
+        return align(self.data)
+
+    @property
+    def returns(self) -> pd.DataFrame:
+        return self.aligned.table
+
+    @cached_property
+    def units(self) -> Units:
+        """Of the aligned returns: fewer periods carry the same variance a year."""
+        first, shared = self.names[0], self.returns.index
+        own = self.data.returns(first).loc[shared[0] : shared[-1]]
+        return Units(self.data.period, self._whole.periods_of(first) * len(shared) / len(own))
+
+    @property
+    def seconds(self) -> float:
+        """About what one DCC takes."""
+        return len(self.data.table) * len(self.names) * (len(self.names) + 4) / 1e6
+
+    def dcc(self, name: str = "correlation fit", table: Callable[[], Any] | None = None) -> Work:
+        """On the data's log returns, unless `table` gives others."""
+        model = margin_spec(self.analysis.model), *map(self.analysis.setting, (DIST, ASYMMETRIC))
+        given = table() if table else self.data
+
+        def compute(progress: Progress | None, workers: Workers) -> Any:
+            return vc.dcc(given, *model, workers=workers, progress=progress)
+
+        return Work(name, (*self.names, self.weekly, *model), compute, self.seconds)
+
+    def dcc_code(self, table: str) -> str:
+        options = {"dist": self.analysis.setting(DIST), "asymmetric": self.analysis.setting(ASYMMETRIC)}
+        return code.call("vc.dcc", table, code.spec(self.analysis.model_choices), **options)
+
+    def opened(self, name: str) -> Selection:
+        """One market, as the other pages take it."""
+        return replace(self.analysis.selection if self.own else self.selection, series=name)
+
+    def warnings(self, cautions: Iterable[Caution]) -> Warnings:
+        """Most remedies would change the sidebar's series, which is one market at most."""
+        kept = [WHOLE_SAMPLE] if self.own else []
+        return Warnings(
+            [Caution(x, x.code, *(each for each in x.remedies if each in kept)) for x in cautions]
+        )
+
+
+def finished(results: Results, panel: Panel, work: Work) -> Any:
+    """What a job has already made of this work, or None."""
+    key, found = results.finished.get(work.name, (None, None))
+    return found if key == (panel.selection.key, work.key) else None
+
+
+def obtain(results: Results, panel: Panel, work: Work) -> Any:
+    if (found := finished(results, panel, work)) is not None:
+        return found
+    with results.progress(f"{work.name.capitalize()}…") as progress:
+        compute = partial(work.compute, progress, results.workers)
+        return results.remember((work.name, work.key), compute, len(panel.names), panel.selection)
