@@ -37,6 +37,7 @@ PAGES = {
         ],
     ),
     "realized": ("realized view", ["History", "ARMA forecast", "HAR forecast", "Range estimators"]),
+    "markets": ("markets view", ["Overview", "Correlations", "Spillovers", "Portfolio risk"]),
     "portfolio": ("portfolio view", ["Frontiers", "Each stock", "Residual correlations"]),
     "lab": ("lab view", ["Playground", "Distributions", "Monte Carlo"]),
 }

@@ -45,7 +45,7 @@ def check_awkward(kind, pages):
         for tab in PAGES[page][1] or [None]:
             go(app, page, tab)
             assert charts(app) or app.table or app.dataframe or app.info or app.error or app.warning, page
-        if kind == "10 observations" and page not in ("data", "realized", "portfolio"):
+        if kind == "10 observations" and page not in ("data", "realized", "markets", "portfolio"):
             assert "Too few observations" in text(app), page
         if kind == "half zeros" and page in ("data", "pretests", "fit"):
             assert "exactly zero" in text(app), page

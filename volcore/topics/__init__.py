@@ -21,7 +21,13 @@ MENU = {
         "forecast": "5 · Forecast",
     },
     "Choose a model": {"compare": "Compare", "backtest": "Backtest"},
-    "Go further": {"events": "Events", "realized": "Realised", "portfolio": "Portfolio", "lab": "Lab"},
+    "Go further": {
+        "events": "Events",
+        "realized": "Realised",
+        "markets": "Markets",
+        "portfolio": "Portfolio",
+        "lab": "Lab",
+    },
 }
 _SEVERAL_TOPICS = {"lab": ["playground", "distributions", "monte_carlo"]}
 

@@ -1,0 +1,182 @@
+"""The Markets page, and what it exports."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import volcore as vc
+from pages import markets as page
+from tests.pages.driver import PAGES, charts, go, press, text, visit
+from volcore import topics
+from volcore.analysis import Analysis, Selection, Source, saved
+from volcore.export import contents, report, script, workbook
+from volcore.topics.common.tables import Table
+from volcore.topics.common.text import Finding
+
+TABS = PAGES["markets"][1]
+GARCH = {"model_choices": {"model": "garch"}}
+QUICK = {"markets.refit": 500, "markets.spill.window": 600}
+
+
+def untidy():
+    """Late closes before the S&P 500 and has other holidays, and Peg never moves."""
+    first, second = (vc.example(key).prices().iloc[-700:] for key in ("sp500", "nasdaq"))
+    late = np.sqrt(second * second.shift()).drop(second.index[5::20])
+    return replace(
+        vc.example("sp500"), table=pd.DataFrame({"US": first, "*Late*": late, "Peg": 7.8}), ohlc={}
+    )
+
+
+def tidy():
+    data = vc.example("european_indices")
+    return replace(data, table=data.table.iloc[-700:, :3])
+
+
+def on_tab(app, tab):
+    return go(app, "markets", tab)
+
+
+def test_one_series_gets_the_example_and_keeps_its_own_data():
+    app = visit("markets", mine := vc.example("nasdaq"), **GARCH)
+    shown, dax = app.dataframe[0].value.set_index("Market"), vc.fit(vc.example("dax").returns())
+    sigma, ahead = dax.volatility * 252**0.5, dax.forecast(21)
+    assert list(shown.index) == ["DAX", "SMI", "CAC", "FTSE"]
+    assert list(shown.loc["DAX"].iloc[:5]) == pytest.approx(
+        [
+            sigma.iloc[-1],
+            sigma.iloc[-1] - sigma.iloc[-6],
+            100 * (sigma.rank().iloc[-1] - 1) / len(sigma),
+            (252 * (ahead.volatility**2).mean()) ** 0.5,
+            ahead.mean[1] - 2.326348 * ahead.volatility[1],
+        ]
+    )
+    assert app.session_state["analysis"].selection.source.data is mine
+    assert "Markets" not in dict(contents.sections(app.session_state["analysis"], {}))
+
+
+@pytest.mark.slow
+def test_an_untidy_panel_is_explained_and_weekly_returns_are_a_button():
+    app = visit("markets", untidy(), settings=QUICK, **GARCH)
+    for tab in TABS:
+        assert "Peg was left out" in text(on_tab(app, tab))
+        assert not app.error
+        assert charts(app)
+        assert tab == "Overview" or "cost 36 of 700 days" in text(app)
+    assert "leave out the risk of Peg" in text(app)
+    assert r"\*Late\* follows the previous day of US" in text(on_tab(app, "Correlations"))
+    app.session_state["markets view"] = "Correlations"
+    press(app, "Use weekly returns")
+    assert "weeks, from" in text(on_tab(app, "Correlations"))
+    assert "follows" not in text(app)
+    assert app.session_state["analysis"].selection.frequency is None
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda table: table.assign(CAC=2 * table["DAX"]), "DAX and CAC are duplicates"),
+        (lambda table: table.assign(CAC=table["CAC"].iloc[:20]), "tightest limit is CAC"),
+    ],
+)
+def test_a_bad_panel_gets_its_cause_and_keeps_the_way_out(change, message):
+    app = visit("markets", replace(tidy(), table=change(tidy().table)), **GARCH)
+    assert not app.error
+    for tab in TABS[1:]:
+        assert message in on_tab(app, tab).error[0].value
+        assert app.multiselect(key="markets.names")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("model", "message", "remedy"),
+    [
+        ({"model": "garch", "regressors": ["SMI"]}, "needs SMI as a regressor", "Drop the regressors"),
+        ({"model": "realgarch"}, "needs a realised measure", "Use GJR"),
+    ],
+)
+def test_a_model_that_needs_more_than_returns_says_so_and_offers_a_way_on(model, message, remedy):
+    app = visit("markets", tidy(), model_choices=model)
+    assert message in app.error[0].value
+    assert not press(app, remedy).error
+
+
+@pytest.mark.slow
+def test_long_work_is_a_job_and_the_longest_waits_for_its_button(monkeypatch):
+    inline = text(on_tab(visit("markets", tidy(), settings=QUICK), "Portfolio risk"))
+    monkeypatch.setattr(page, "JOB_SECONDS", 0)
+    app = visit("markets", tidy(), settings=QUICK)
+    on_tab(app, "Portfolio risk")
+    assert text(on_tab(app, "Portfolio risk")) == inline
+    monkeypatch.setattr(page, "ASK_SECONDS", 0)
+    app = visit("markets", tidy())
+    assert not app.dataframe
+    assert press(app, "Run the overview").dataframe
+
+
+def test_weights_outlast_a_change_of_series_or_frequency():
+    app = visit("data", tidy(), settings={"markets.weight.DAX": 80.0, "markets.holdout": 100})
+    app.selectbox(key="frequency").set_value("weekly").run()
+    assert app.session_state["analysis"].settings == {"markets.weight.DAX": 80.0}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("odd", ["", "2001-13-45", "0001-01-01", "2017-05-06T00:00+02:00", 10**30, [], 2.5])
+def test_impossible_saved_settings_fall_back(odd):
+    keys = ["day", "pairs", "held", "hedge", "holdout", "spill.window", "weight.US", "horizon"]
+    app = visit("markets", untidy(), settings={f"markets.{key}": odd for key in keys}, **GARCH)
+    assert not on_tab(app, "Correlations").error
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("data", "more"),
+    [
+        (untidy, {"markets.weight.US": 120.0, "markets.day": "2018-02-10", "markets.hedge": "Peg"}),
+        (untidy, {"markets.weekly": True, "markets.spill.of": "returns", "markets.spill.window": 100}),
+        (tidy, {"markets.names": ["CAC", "DAX"], "markets.asymmetric": True, "markets.day": 1652}),
+        (lambda: vc.example("dem2gbp"), {"markets.example": True, "markets.spill.window": 1800}),
+    ],
+)
+def test_it_is_saved_and_exported_and_the_script_prints_the_reports_numbers(data, more, capsys):
+    chosen = Selection(Source(data()))
+    analysis = Analysis(chosen, settings=QUICK | {"markets.tested": True} | more, **GARCH)
+    analysis = topics.load(saved.save(analysis))
+    found = {title: blocks for title, blocks in contents.sections(analysis, {}) if "Markets" in title}
+    assert b"Markets: spillovers" in report.report("", found.items())
+    assert workbook.workbook(found.items()).startswith(b"PK")
+    exec("\n".join(topics.markets.script(analysis)), ran := {"data": chosen.data, **opening()})
+    printed = [abs(float(x)) for x in re.findall(r"\d+\.\d+", capsys.readouterr().out)]
+    assert len(found) == 4
+    for blocks in found.values():
+        (finding,) = (block for block in blocks if isinstance(block, Finding))
+        for figure, decimals in re.findall(r"(\d+\.(\d+))", finding):
+            assert figure in {f"{x:.{len(decimals)}f}" for x in printed}, finding
+    parts, tests = (each.frame for each in found["Markets: portfolio risk"] if isinstance(each, Table))
+    assert list(parts["VaR (%)"]) == pytest.approx([*ran["risk"].contributions["var"], ran["risk"].var])
+    assert pytest.approx(tests["Kupiec p"][0], abs=1e-6) in printed
+
+
+def opening():
+    exec(script._OPENING, names := {})
+    return names
+
+
+@pytest.mark.slow
+def test_dcc_is_a_frontier_while_it_is_marked(capsys):
+    settings = {"portfolio.pick.stocks": ["AAPL", "KO", "XOM"], "portfolio.next_period": True}
+    app = visit("portfolio", vc.example("us_stocks_monthly"), settings=settings, **GARCH)
+    app.selectbox(key="portfolio.model").set_value("dcc").run()
+    simple = 100 * np.expm1(vc.example("us_stocks_monthly").aligned_returns(["AAPL", "KO", "XOM"]) / 100)
+    least = np.linalg.inv(vc.dcc(simple).forecast().covariance).sum() ** -0.5 * 12**0.5
+    assert f"{least:.1f}% a year next month under “DCC”" in text(app)
+    for tab in PAGES["portfolio"][1]:
+        assert not go(app, "portfolio", tab).error
+    exec(
+        "\n".join(topics.portfolio.script(app.session_state["analysis"])),
+        {"data": vc.example("us_stocks_monthly"), **opening()},
+    )
+    assert f"dcc {least:.3f}"[:-1] in capsys.readouterr().out
