@@ -20,7 +20,7 @@ _NO_REGRESSORS = Remedy("Drop the regressors", {"regressors": (), "variance_regr
 # Doubts about a fit that reach its volatility, beside those about its sample
 _DOUBTS = {
     "explosive": "The fitted variance is explosive, so its forecasts grow without limit.",
-    "wrong_scale": "The fitted volatility is far from the size of the returns. Do not rely on it.",
+    "wrong_scale": "The fixed parameters do not suit the size of these returns.",
     "no_clustering": "There is no clear volatility clustering: a constant variance fits about as well.",
 }
 

@@ -9,6 +9,7 @@ import pandas as pd
 from volcore.cautions import Caution
 from volcore.errors import InputError
 from volcore.estimation import Fit
+from volcore.forecasting import Forecast
 from volcore.inputs import listed, place
 from volcore.models import Spec
 from volcore.studies.markets.margins import doubts, fit_each, left_out, margin_spec, stage
@@ -26,8 +27,8 @@ class Overview:
     warnings: tuple[Caution, ...]
 
 
-def _row(fit: Fit, recent: int, horizon: int) -> dict[str, object]:
-    sigma, ahead = fit.volatility, fit.forecast(horizon)
+def _row(fit: Fit, ahead: Forecast, recent: int) -> dict[str, object]:
+    sigma = fit.volatility
     return {
         "last": sigma.index[-1],
         "return": fit.returns.iloc[-1],
@@ -50,9 +51,13 @@ def overview(
     """The change is over `recent` periods, and the forecast is the root mean variance over `horizon`."""
     fits, skipped = fit_each(series, margin_spec(spec), workers, stage(progress, 0, 70))
     rows = {}
+    noted: dict[Caution, list[str]] = {}
     for number, (name, fit) in enumerate(fits.items(), 1):
         try:
-            rows[name] = _row(fit, recent, horizon)
+            ahead = fit.forecast(horizon)
+            rows[name] = _row(fit, ahead, recent)
+            for note in ahead.notes:
+                noted.setdefault(note, []).append(name)
         except InputError as error:
             skipped[name] = str(error)
         stage(progress, 70, 100)(number, len(fits))
@@ -62,6 +67,7 @@ def overview(
     latest = fits[table["last"].idxmax()].returns.index
     behind = list(table.index[table["last"] < latest[-1 - BEHIND]])
     warnings = [*left_out(skipped), *doubts(fits)]
+    warnings += [Caution(f"{listed(names)}: {note}", note.code) for note, names in noted.items()]
     if behind:
         text = f"The data for {listed(behind)} end well before {place(latest[-1])}, so their “now” is old."
         warnings.append(Caution(text, "ends_early"))

@@ -41,6 +41,11 @@ def _weights(panel: Panel, found: Dcc | None = None) -> dict[str, float]:
     return {name: x for name, x in weights.items() if found is None or name in found.margins}
 
 
+def _missing(panel: Panel, found: Dcc) -> list[str]:
+    """Markets that are held, but could not be fitted."""
+    return [name for name, weight in _weights(panel).items() if weight and name not in found.margins]
+
+
 def _level(panel: Panel) -> float:
     return round(panel.analysis.setting(LEVEL) / 100, 7)
 
@@ -68,8 +73,9 @@ def backtest_work(panel: Panel, found: Dcc) -> Work:
 def finding(panel: Panel, found: Dcc) -> Finding:
     risk, units = found.risk(_weights(panel, found), _level(panel)), panel.units
     var, es = (f"{x:.2f}%".replace("-", "−") for x in (risk.var, risk.es))
+    whose = f"Without {listed(missing)}, the" if (missing := _missing(panel, found)) else "The"
     return Finding(
-        f"The portfolio's volatility is {units.annual(risk.volatility):.1f}% a year. "
+        f"{whose} portfolio's volatility is {units.annual(risk.volatility):.1f}% a year. "
         f"{units.next.capitalize()}'s {100 * risk.level:g}% VaR is {var}, and its ES {es}."
     )
 
@@ -77,7 +83,7 @@ def finding(panel: Panel, found: Dcc) -> Finding:
 def warnings(panel: Panel, found: Dcc) -> Warnings:
     own = (each for each in found.warnings if each.code != "closing_hours" or panel.aligned.daily)
     cautions = [*panel.aligned.warnings, *own]
-    if missing := [name for name, weight in _weights(panel).items() if weight and name not in found.margins]:
+    if missing := _missing(panel, found):
         cautions.insert(
             0, Caution(f"These figures leave out the risk of {listed(missing)}.", "series_left_out")
         )
