@@ -180,3 +180,16 @@ def test_dcc_is_a_frontier_while_it_is_marked(capsys):
         {"data": vc.example("us_stocks_monthly"), **opening()},
     )
     assert f"dcc {least:.3f}"[:-1] in capsys.readouterr().out
+
+
+@pytest.mark.slow
+def test_the_tours_lesson_gives_its_figures():
+    app = visit("markets")
+    app.session_state["correlation view"] = "Worst and best"
+    assert "against a usual 0.63. It has run from 0.48 to 0.86" in text(on_tab(app, "Correlations"))
+    assert "+0.09 after the 5 worst periods, on average, and by +0.03" in text(app)
+    assert list(app.table[0].value.iloc[0, :4]) == ["36", "−7.18", "0.60", "0.86"]
+    app.toggle(key="markets.asymmetric").set_value(True)
+    app.session_state["correlation view"] = "Estimates"
+    _, g, _, t, _ = on_tab(app, "Correlations").table[0].value.iloc[2]
+    assert (round(float(g), 3), round(float(t), 1)) == (0.03, 3.1)
