@@ -10,6 +10,7 @@ from tests.pages.driver import PAGES, charts, go, text, visit
 from volcore.models import MODELS
 
 QUICK = {"compare.compare.preset": "The shelf", "backtest.rivals": [], "backtest.once": True}
+QUICK |= {"events.window": 10_000}  # as long as the sample allows, so there are two windows
 
 
 def awkward(kind):
