@@ -32,6 +32,7 @@ def test_a_window_that_cannot_be_fitted_is_blank_and_explained():
     [
         (DAX[:80], {}, "more than 100 returns"),
         (DAX, {"window": 2000}, "from 100 to 1,858"),
+        (DAX, {"spec": vc.Spec("ewma", mean="zero")}, "estimates nothing"),
         (DAX, {"step": 0}, "The step"),
         (DAX, {"step": 1, "max_fits": 50}, "needs 932 fits"),
     ],

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from volcore.cautions import Caution
+from volcore.cautions import GARCH, Caution
 from volcore.errors import InputError
 from volcore.estimation import Fit, fit
 from volcore.estimation.estimator import check_size
@@ -131,6 +131,9 @@ def rolling_estimates(
     check_count(len(stops) + 1, max_fits, "run")
     whole = usable(fit(series, spec, regressors=regressors, measure=measure))
     check_size(whole.spec, window)
+    if not whole.num_params:
+        text = f"{whole.spec} estimates nothing, so every window would give the same values."
+        raise InputError(text, "spec", [Caution(text, "nothing_estimated", GARCH)])
 
     def lost(task: range, why: str) -> list[_Outcome]:
         return [why] * len(task)
