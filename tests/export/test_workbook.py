@@ -25,12 +25,13 @@ from volcore.topics.common.blocks import Chart
 from volcore.topics.common.tables import Table
 
 SETTINGS = WORK | {"forecast.what_if": -3.0, "backtest.rivals": [], "backtest.span.refit": 250}
-SETTINGS |= {"compare.compare.preset": "The shelf", "backtest.level": 2.5}
+SETTINGS |= {"compare.compare.preset": "The shelf", "backtest.level": 2.5, "events.window": 2_765}
 START = Analysis(Selection(example("sp500"), start="2008-01-01"), {"model": "garch"}, settings=SETTINGS)
 START = START.keeping(vc.Spec("gjr"))
 RUNS = {"backtest": backtest.request(START, backtest.specs(START))}
 RUNS["compare"] = {"specs": [spec.choices() for spec in START.models]}
 RUNS["panel"] = RUNS["compare"] | {"series": [START.selection.name]}
+RUNS["stability"] = {"specs": [{"model": "garch"}], "window": SETTINGS["events.window"]}
 ANALYSIS = replace(START, runs=RUNS)
 
 
