@@ -87,6 +87,13 @@ def test_the_long_run_level_and_a_lasting_rise_in_closed_form():
     assert {each.code for each in fit.warnings} == {"harmless_bound"}
 
 
+def test_a_column_whose_moves_do_not_last_has_its_effect_in_one_period():
+    move = SP500.shift(1, fill_value=0).rename("move")
+    fit = vc.fit(SP500, driven("egarch", "move"), regressors=move)
+    effect, rise = fit.variance_effects().iloc[0], fit.params["v[move]"] * move.std(ddof=0)
+    assert (effect.effect, effect.basis) == (pytest.approx(100 * np.expm1(rise / 2)), "first period")
+
+
 def test_an_events_effect_is_the_ratio_that_simulation_gives():
     fit = vc.fit(SP500, driven("gjr", "crisis"), regressors=CRISIS)
     z = np.random.default_rng(0).standard_normal((400, 2000))

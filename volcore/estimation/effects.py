@@ -14,7 +14,7 @@ from volcore.forecasting import Origin
 from volcore.inputs import Array
 from volcore.models import Process
 from volcore.models.recursion import power_of, to_state, to_variance
-from volcore.models.regressors import is_dummy
+from volcore.models.regressors import is_dummy, lasts
 
 WHILE_ON, LASTING_RISE, FIRST_PERIOD = "while on", "lasting rise", "first period"
 
@@ -33,6 +33,10 @@ def _states(process: Process, at: int, row: Array, basis: str, typical: float) -
     path = before / (1 - persistence) + lfilter([1.0], [1.0, -persistence], row - before)
     states = usual + v * (path - row.mean() / (1 - persistence))
     return states[row == 0].mean(), states[row == 1].mean()
+
+
+def _basis(row: Array) -> str:
+    return WHILE_ON if is_dummy(row) else LASTING_RISE if lasts(row) else FIRST_PERIOD
 
 
 def _size(row: Array) -> float:
@@ -59,7 +63,7 @@ def variance_effects(origin: Origin, inference: Inference, kind: str) -> pd.Data
     rows, typical = fitted.variance_rows(sample.regressors), float(np.mean(origin.history.resids**2))
     # Near a persistence of 1 the long-run level can be anything, and so can a ratio of two of them.
     settles = 0.25 <= (fitted.long_run_variance or 0) / typical <= 4
-    bases = [(WHILE_ON if is_dummy(row) else LASTING_RISE) if settles else FIRST_PERIOD for row in rows]
+    bases = [_basis(row) if settles else FIRST_PERIOD for row in rows]
 
     def log_ratios(process: Process) -> Array:
         process = process.around(sample.regressors)
@@ -72,8 +76,10 @@ def variance_effects(origin: Origin, inference: Inference, kind: str) -> pd.Data
 
     centre = log_ratios(fitted)
     spread = _std_errors(inference, inference.slopes(log_ratios), kind) if len(rows) else np.empty(0)
-    edge = ndtri(0.975) * spread
-    effect, lower, upper = 100 * np.expm1([centre, centre - edge, centre + edge])
-    columns = {"effect": effect, "lower": lower, "upper": upper, "p": 2 * ndtr(-np.abs(centre / spread))}
+    # Each end takes the wider of two scales, the ratio and its logarithm. Either alone covers too little.
+    ratio, edge = np.exp(centre), ndtri(0.975) * spread
+    effect, lower, upper = 100 * (ratio * [np.ones(len(rows)), np.maximum(1 - edge, 0), np.exp(edge)] - 1)
+    distance = np.where(centre > 0, 1 - 1 / ratio, -centre) / spread
+    columns = {"effect": effect, "lower": lower, "upper": upper, "p": 2 * ndtr(-distance)}
     names = pd.Index(fitted.equations.spec.variance_regressors, name="regressor")
     return pd.DataFrame(columns | {"basis": bases, "size": [*map(_size, rows)]}, names)

@@ -7,9 +7,8 @@ import pandas as pd
 
 from volcore.inputs import Array
 from volcore.models import Spec
-from volcore.models.regressors import KNOWN_AHEAD, is_calendar, is_dummy
+from volcore.models.regressors import KNOWN_AHEAD, is_calendar, is_dummy, lasts
 
-LASTING = 0.5  # the autocorrelation above which the latest value foretells the next better than the mean does
 RECURRING = 20  # a dummy that was on this often is expected again
 
 
@@ -36,11 +35,6 @@ class Foresight:
         return "its sample mean" if self.beyond else "no further event"
 
 
-def _lasts(values: Array) -> bool:
-    centred = values - values.mean()
-    return bool(centred[1:] @ centred[:-1] >= LASTING * (centred @ centred))
-
-
 def foresights(spec: Spec, past: Array, table: pd.DataFrame | None) -> list[Foresight]:
     """For each of `spec.all_regressors`, judged from its row of `past` values alone."""
     declared, found = {} if table is None else table.attrs.get(KNOWN_AHEAD, {}), []
@@ -53,5 +47,5 @@ def foresights(spec: Spec, past: Array, table: pd.DataFrame | None) -> list[Fore
         else:
             rare = is_dummy(values) and values.sum() < RECURRING
             lead = declared.get(name, np.inf if is_dummy(values) else 0)
-            found.append(Foresight(name, lead, None if _lasts(values) else 0.0 if rare else mean))
+            found.append(Foresight(name, lead, None if lasts(values) else 0.0 if rare else mean))
     return found

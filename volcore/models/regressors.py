@@ -14,6 +14,7 @@ from volcore.inputs import MONTHS, WEEKDAYS, Array, as_numbers, place
 from volcore.models.spec import Spec
 
 CALENDAR = (*WEEKDAYS, *MONTHS)
+LASTING = 0.5  # the autocorrelation above which the latest value foretells the next better than the mean does
 KNOWN_AHEAD = "known_ahead"  # the key in a table's `attrs`
 
 
@@ -81,6 +82,11 @@ def calendar_dummy(name: str, index: pd.Index) -> Array:
 
 def is_dummy(values: Array) -> bool:
     return bool(((values == 0) | (values == 1)).all())
+
+
+def lasts(values: Array) -> bool:
+    centred = values - values.mean()
+    return bool(centred[1:] @ centred[:-1] >= LASTING * (centred @ centred))
 
 
 def design(names: tuple[str, ...], index: pd.Index, table: pd.DataFrame | None) -> Array:
