@@ -26,6 +26,8 @@ from volcore.topics.common.tables import Table
 
 SETTINGS = WORK | {"forecast.what_if": -3.0, "backtest.rivals": [], "backtest.span.refit": 250}
 SETTINGS |= {"compare.compare.preset": "The shelf", "backtest.level": 2.5, "events.window": 2_765}
+SETTINGS |= {"markets.example": True, "markets.tested": True, "markets.refit": 500}
+SETTINGS |= {"markets.names": ["DAX", "CAC", "FTSE"], "markets.spill.window": 1_850}
 START = Analysis(Selection(example("sp500"), start="2008-01-01"), {"model": "garch"}, settings=SETTINGS)
 START = START.keeping(vc.Spec("gjr"))
 RUNS = {"backtest": backtest.request(START, backtest.specs(START))}

@@ -117,6 +117,7 @@ def test_long_work_is_a_job_and_the_longest_waits_for_its_button(monkeypatch):
     assert press(app, "Run the overview").dataframe
 
 
+@pytest.mark.slow
 def test_weights_outlast_a_change_of_series_or_frequency():
     app = visit("data", tidy(), settings={"markets.weight.DAX": 80.0, "markets.holdout": 100})
     app.selectbox(key="frequency").set_value("weekly").run()
