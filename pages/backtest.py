@@ -9,6 +9,7 @@ from volcore.analysis import Results
 from volcore.evaluation.scorecard import Backtest
 from volcore.inputs import as_returns
 from volcore.topics import backtest as topic
+from volcore.topics.common import contest
 from volcore.topics.common.text import Finding
 
 HELP = """
@@ -16,8 +17,10 @@ Each forecast uses only data from before the period that it is for. EWMA and a r
 are always there as baselines.
 
 - True volatility is never observed, so forecasts are scored against a noisy stand-in: the squared
-  residual, or the high–low range. **QLIKE** and **MSE** still rank models correctly; the other losses
-  may not.
+  residual, the high–low range, or a realised variance. **QLIKE** and **MSE** still rank models
+  correctly; the other losses may not.
+- **HAR** forecasts each day's range or realised variance from its last day, week and month. The
+  **average** of several models is often as good as the best, which nobody knows beforehand.
 - **Diebold–Mariano** tests each model against the best. The **model confidence set** allows for the many
   comparisons, and gives the headline.
 - A good 1% VaR is **breached** in 1% of periods, and not in clusters. Under *More* you can test a
@@ -31,7 +34,7 @@ def _store_day(day: date | None) -> None:
 
 def _design() -> None:
     analysis, chosen = state.analysis(), state.selection()
-    controls.setting(topic.RIVALS)
+    controls.setting(topic.rivals(chosen))
     left, middle, right = st.columns(3)
     with left:
         if chosen.data.dated and controls.setting(topic.BY_DATE):
@@ -41,11 +44,15 @@ def _design() -> None:
         else:
             controls.setting(topic.holdout(analysis))
         controls.setting(topic.LOSS)
-        controls.setting(topic.RANGE, disabled=chosen.name not in chosen.data.ohlc)
+        scoring = contest.scoring_setting(chosen)
+        on_measure = scoring is not None and controls.setting(scoring)
+        controls.setting(topic.RANGE, disabled=on_measure or chosen.name not in chosen.data.ohlc)
     with middle:
         once = controls.setting(topic.ONCE)
         controls.setting(topic.REFIT, disabled=once)
         controls.setting(topic.WINDOW, buttons=True, disabled=once)
+        if analysis.setting(topic.WITH_HAR) and contest.har_applies(chosen):
+            controls.setting(topic.HAR_FORM, buttons=True)
     with right:
         controls.setting(topic.SUMMED, disabled=analysis.setting(topic.HORIZON) == 1)
         controls.setting(topic.HORIZON)
@@ -78,7 +85,10 @@ def render() -> None:
     model_bar.render()
     analysis, headline = state.analysis(), st.container()
     returns = as_returns(analysis.selection.returns)
-    running, more = st.columns([7, 1], vertical_alignment="center")
+    running, extras, more = st.columns([5, 2, 1], vertical_alignment="center")
+    with extras, st.container(horizontal=True, horizontal_alignment="right"):
+        controls.setting(topic.WITH_HAR, disabled=not contest.har_applies(analysis.selection))
+        controls.setting(topic.WITH_AVERAGE)
     with more, st.popover("More", icon=":material/tune:", width="stretch"), st.container(width=800):
         _design()
     specs, fits = topic.specs(analysis), 0

@@ -53,15 +53,15 @@ def test_the_average_is_of_the_chosen_models_and_not_the_baselines():
 
 
 @pytest.mark.parametrize(("horizon", "cumulative"), [(1, False), (3, False), (3, True)])
-@pytest.mark.parametrize("day", [2, 3])  # Between refits, and just before one.
+@pytest.mark.parametrize("day", [pytest.param(2, marks=pytest.mark.slow), 3])  # 3 is just before a refit.
 def test_no_look_ahead(horizon, cumulative, day):
     def run(returns, measure):
         options = {"horizon": horizon, "cumulative": cumulative, "har": list(FORMS), "average": True}
-        return vc.backtest(returns, ["gjr"], 8, 4, measure=measure, proxy=measure, **options)
+        return vc.backtest(returns, ["gjr", "realgarch"], 8, 4, measure=measure, proxy=measure, **options)
 
     later = R.index >= R.index[-8 + day]
     before, after = run(R, RANGE), run(R.mask(later, -9.0), RANGE.mask(later, 50.0))
-    for model in (*FORMS.values(), "gjr", "average"):
+    for model in (*FORMS.values(), "gjr", "realgarch", "average"):
         old, new = (each.forecasts(model).drop(columns="realized") for each in (before, after))
         assert old.iloc[: day + horizon].equals(new.iloc[: day + horizon])
         assert old["volatility"].iloc[day + horizon] != new["volatility"].iloc[day + horizon]

@@ -9,10 +9,11 @@ import pytest
 
 import volcore as vc
 from tests.bars import stock_csv
-from tests.pages.driver import charts, go, sound, text, visit
+from tests.pages.driver import charts, go, press, sound, text, visit
 from volcore import topics
 from volcore.analysis import Analysis, Measure, Selection, Source, saved
 from volcore.export import contents, report, script, workbook
+from volcore.topics import backtest
 from volcore.topics.common.tables import Table
 
 CSV = stock_csv()
@@ -63,3 +64,38 @@ def test_a_saved_analysis_gives_a_script_with_the_reports_numbers(frequency, mea
     ours = [(title, found[title]) for title in ("Intraday measures", "HAR forecast")]
     assert b"Signature plot" in report.report("", ours)
     assert workbook.workbook(ours).startswith(b"PK")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", ["gjr", "realgarch"])
+def test_har_and_the_average_contest_a_backtest_on_realised_variance(model, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "bars.csv").write_bytes(content := stock_csv(300, "15min"))
+    chosen = Selection(Source(vc.read(content), files={"bars.csv": {}}), frequency="daily")
+    settings = {"backtest.rivals": [], "backtest.har": True, "backtest.measure": True, "backtest.range": True}
+    app = visit("data")
+    app.session_state["analysis"] = Analysis(chosen, {"model": model}, settings=settings)
+    sound(go(app, "backtest").toggle(key="backtest.average").set_value(True).run())
+    assert "scored against the realised variance" in text(press(app, "Run the backtest"))
+    assert "Average" in text(go(app, "backtest", "VaR and ES"))
+    app.session_state["analysis"].settings["backtest.parameter_model"] = "HAR in logs"
+    assert len(charts(go(app, "backtest", "Parameters"))) == 5
+
+    analysis = topics.load(saved.save(app.session_state["analysis"]))
+    blocks = dict(contents.sections(analysis, {}))["Backtest"]
+    exec(script.script(analysis), ran := {})
+    losses = next(x.frame for x in blocks if isinstance(x, Table) and x.title == "Losses").set_index("Model")
+    assert losses["QLIKE"].to_dict() == ran["backtest"].losses["QLIKE"].to_dict()
+    assert {"HAR in logs", "Average"} <= set(losses.index)
+    ratio = ran["backtest"].proxy / vc.realized_measures(chosen.finest.ohlc["Close"])["variance"]
+    assert ratio.max() == pytest.approx(ratio.min())
+    assert workbook.workbook([("Backtest", blocks)]).startswith(b"PK")
+
+
+def test_a_backtest_without_a_measure_offers_nothing_that_needs_one():
+    settings = {"backtest.har": True, "backtest.measure": True, "backtest.average": True}
+    analysis = Analysis(Selection(Source(vc.example("dax"))), settings=settings | {"backtest.rivals": []})
+    assert not {"har", "average", "on_measure"} & set(backtest.request(analysis, backtest.specs(analysis)))
+    assert set(backtest.RIVALS.choices) - set(backtest.rivals(analysis.selection).choices) == {
+        vc.Spec("realgarch", dist="t").label
+    }

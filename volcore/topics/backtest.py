@@ -10,19 +10,21 @@ import pandas as pd
 
 import volcore as vc
 from volcore.analysis import Analysis, Results, Run, Selection, Setting, Units, frozen
+from volcore.analysis.model_inputs import takes_measure
 from volcore.cautions import Caution
 from volcore.charts.drawing import BLUE, literal
 from volcore.charts.history import breach_chart, history_chart, overlay_chart
 from volcore.errors import InputError
 from volcore.evaluation.backtesting import MAX_STEPS_AHEAD, plan
+from volcore.evaluation.contestants import HAR_PARAMETERS
 from volcore.evaluation.losses import FEWEST_FOR_TESTS, LOSSES
 from volcore.evaluation.scorecard import BEYOND_ONE_STEP, Backtest, level_suffix
 from volcore.inputs import listed, place
 from volcore.models import MODELS, Equations, Spec
-from volcore.topics.common import code
+from volcore.topics.common import code, contest
 from volcore.topics.common.blocks import Appendix, Blocks, Chart, Columns, Sections
 from volcore.topics.common.tables import Table, headed, series_table
-from volcore.topics.common.text import Finding, Heading, Record, Warnings
+from volcore.topics.common.text import Finding, Heading, Record, Warnings, sentences
 from volcore.wording import count, formatted
 
 _RIVALS = {
@@ -49,6 +51,8 @@ _SUMMED_HINT = (
 SUMMED = Setting("backtest.cumulative", "Sum the returns", False, hint=_SUMMED_HINT)
 SIDE = Setting("backtest.side", "Position", "long", {"long": "Long", "short": "Short"})
 LOSS = Setting("backtest.loss", "Rank by", "QLIKE", LOSSES)
+WITH_HAR, HAR_FORM = contest.WITH_HAR, contest.HAR_FORM
+WITH_AVERAGE, ON_MEASURE = contest.WITH_AVERAGE, contest.ON_MEASURE
 
 
 def _backtest(chosen: Selection, specs: list[Spec], **options: Any) -> Backtest:
@@ -56,12 +60,17 @@ def _backtest(chosen: Selection, specs: list[Spec], **options: Any) -> Backtest:
         if chosen.name not in chosen.data.ohlc:
             raise InputError(f"{chosen.name} has no highs and lows. Use squared residuals.")
         options["high_low"] = chosen.data.ohlc[chosen.name]
-    return vc.backtest(specs=specs, **chosen.inputs(specs), **options)
+    if options.pop("on_measure", False):
+        options["proxy"] = chosen.measured()
+    if "har" in options:
+        options["measure"] = chosen.measured()
+    return vc.backtest(specs=specs, **chosen.inputs(specs) | options)
 
 
 _PLAN = {"test": int | str, "refit": int | None, "window": int | str, "horizon": int}
 _SCORING = {"levels": list[float], "range": bool, "seed": int}
-RUN = Run("backtest", _backtest, _PLAN | _SCORING, {"cumulative": bool, "side": Literal["long", "short"]})
+_LATER = {"cumulative": bool, "side": Literal["long", "short"]} | contest.PARTS
+RUN = Run("backtest", _backtest, _PLAN | _SCORING, _LATER)
 
 
 def holdout(analysis: Analysis) -> Setting:
@@ -77,8 +86,16 @@ def holdout_days(analysis: Analysis) -> tuple[date, date, date]:
     return first, day, last
 
 
+def rivals(chosen: Selection) -> Setting:
+    usable = [
+        label for label, spec in _RIVALS.items() if chosen.has_measure or not MODELS[spec.model].measured
+    ]
+    return RIVALS.given(choices=usable)
+
+
 def specs(analysis: Analysis) -> list[Spec]:
-    return list(dict.fromkeys([*analysis.models, *(_RIVALS[label] for label in analysis.setting(RIVALS))]))
+    others = [_RIVALS[label] for label in analysis.setting(rivals(analysis.selection))]
+    return list(dict.fromkeys([*analysis.models, *others]))
 
 
 def request(analysis: Analysis, models: Iterable[Spec]) -> dict[str, Any]:
@@ -98,11 +115,14 @@ def request(analysis: Analysis, models: Iterable[Spec]) -> dict[str, Any]:
         asked["cumulative"] = True
     if setting(SIDE) != SIDE.default:
         asked["side"] = setting(SIDE)
+    asked |= contest.request(analysis, len(asked["specs"]))
+    if "on_measure" in asked:
+        asked["range"] = False
     return asked
 
 
 def count_fits(index: pd.Index, asked: Mapping[str, Any]) -> int:
-    return len(asked["specs"]) * len(plan(index, *(asked[part] for part in _PLAN)))
+    return (len(asked["specs"]) + ("har" in asked)) * len(plan(index, *(asked[part] for part in _PLAN)))
 
 
 def _significance(results: Results, run: Backtest) -> pd.DataFrame:
@@ -142,7 +162,7 @@ def headline(results: Results, run: Backtest) -> Blocks:
     ahead = f"summed over {units.span(run.horizon)}" if run.cumulative else f"{units.span(run.horizon)} ahead"
     yield (
         f"{len(run.proxy):,} forecasts from {first} to {last}, {ahead}, {refits}, "
-        f"scored against {'the high–low range' if asked['range'] else 'squared residuals'}."
+        f"scored against {contest.yardstick(results.selection, asked)}."
     )
 
 
@@ -165,7 +185,8 @@ def accuracy(results: Results, run: Backtest) -> Blocks:
     lines = {label: units.annual(variance**0.5) for label, variance in run.variances.items()}
     outcome = units.annual(run.proxy**0.5).rename("Outcome")
     yield Chart("forecast against outcome", overlay_chart(lines, colours, "Volatility (% a year)", outcome))
-    yield BEYOND_ONE_STEP * (run.horizon > 1)
+    methods = contest.method(results.selection, results.analysis.runs[RUN.kind])
+    yield sentences(BEYOND_ONE_STEP * (run.horizon > 1), *methods)
     yield _significance_table(significance, loss)
     each, best = run.period_losses(loss), significance.index[0]
     gaps = {label: (each[label] - each[best]).cumsum() for label in each if label != best}
@@ -241,18 +262,26 @@ def breaches(results: Results, run: Backtest, label: str, level: float) -> Chart
     return Chart("VaR breaches", breach_chart(*series, colour, _row(results, run).period))
 
 
+def _estimated(run: Backtest) -> dict[str, dict[str, str]]:
+    """For each model with estimates, by label, the symbol of each parameter."""
+    equations = {spec.label: Equations(spec) for spec in run.specs}
+    found = {x: dict(zip(e.names, e.symbols, strict=True)) for x, e in equations.items() if e.estimated}
+    hars = [label for label in run.failed_refits.index if label not in equations]
+    return found | {label: {name: name for name in HAR_PARAMETERS} for label in hars}
+
+
 def parameter_setting(run: Backtest) -> Setting | None:
     """None if no model that was scored has estimated parameters."""
-    labels = [s.label for s in run.specs if Equations(s).estimated and s.label not in run.unscored]
+    labels = [label for label in _estimated(run) if label not in run.unscored]
     return Setting("backtest.parameter_model", "Model", labels[0], labels) if labels else None
 
 
 def parameter_paths(run: Backtest, label: str) -> Columns:
-    found, equations = run.parameters(label), Equations(next(s for s in run.specs if s.label == label))
+    found = run.parameters(label)
     failed = found.index[found["failed"]]
     charts = [
         Chart(f"{name} across refits", history_chart(found[name], literal(symbol), 200, failed))
-        for name, symbol in zip(equations.names, equations.symbols, strict=True)
+        for name, symbol in _estimated(run)[label].items()
     ]
     return Columns([charts[i::3] for i in range(3)])
 
@@ -269,9 +298,9 @@ def _by_period(results: Results, run: Backtest) -> Blocks:
             columns |= {f"{suffix}% VaR ({unit})": var, f"{suffix}% ES ({unit})": found[f"es_{suffix}"]}
             columns[f"{suffix}% VaR breached"] = (found["realized"] < var).astype(float).where(var.notna())
         yield series_table(f"Forecasts by {label}", columns)
-    for spec in (spec for spec in run.specs if Equations(spec).estimated):
-        found = run.parameters(spec).rename(columns={"failed": "Refit failed"})
-        yield series_table(f"Refits of {spec}", dict(found.items()))
+    for label in _estimated(run):
+        found = run.parameters(label).rename(columns={"failed": "Refit failed"})
+        yield series_table(f"Refits of {label}", dict(found.items()))
 
 
 def _report(results: Results) -> Blocks:
@@ -298,6 +327,9 @@ def script(analysis: Analysis) -> Iterator[str]:
         chosen, models, loss = analysis.selection, options.pop("specs"), analysis.setting(LOSS)
         first, arguments = code.inputs(chosen, models, "specs")
         arguments += [f"high_low=data.ohlc[{chosen.name!r}]"] if options.pop("range") else []
+        arguments += [f"proxy={code.measured(chosen)}"] if options.pop("on_measure", False) else []
+        if "har" in options and not takes_measure(models):  # Otherwise the inputs hold it.
+            arguments.append(f"measure={code.measured(chosen)}")
         yield from code.section(
             "Backtest",
             *code.spec_list(models),
