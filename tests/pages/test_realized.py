@@ -11,10 +11,11 @@ import volcore as vc
 from tests.bars import stock_csv
 from tests.pages.driver import charts, go, press, sound, text, visit
 from volcore import topics
-from volcore.analysis import Analysis, Measure, Selection, Source, saved
+from volcore.analysis import Analysis, Measure, Results, Selection, Source, saved
 from volcore.export import contents, report, script, workbook
 from volcore.topics import backtest
 from volcore.topics.common.tables import Table
+from volcore.topics.realized import intraday
 
 CSV = stock_csv()
 SOURCE = Source(vc.read(CSV), files={"bars.csv": {}})
@@ -29,6 +30,14 @@ def test_intraday_bars_open_on_their_daily_measures_and_the_interval_is_the_mode
     sound(app.segmented_control(key="realized interval").set_value(15).run())
     assert app.session_state["analysis"].selection.measure == Measure("realized", 15)
     assert "realised variance of 15-minute returns" in text(go(app, "realized", "HAR forecast"))
+
+
+def test_stale_prices_are_not_called_jumps():
+    prices = SOURCE.data.table.iloc[:780]
+    stale = replace(SOURCE.data, table=prices.iloc[::5].reindex(prices.index).ffill(), ohlc={})
+    notes = [x for x in intraday.view(Results(Analysis(Selection(Source(stale))))) if isinstance(x, str)]
+    assert "80% of the returns are zero" in notes[0]
+    assert "Jumps make" not in notes[0]
 
 
 def test_without_bars_har_models_the_range_by_day_at_any_frequency():

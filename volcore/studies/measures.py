@@ -75,6 +75,10 @@ class IntradayPrices:
         columns |= {"up": up, "down": down, "overnight": overnight**2, "returns": count}
         return pd.DataFrame(columns, sessions.dates)[count >= FEWEST_RETURNS]
 
+    def unchanged(self, minutes: float) -> float:
+        """The share of returns that are exactly zero."""
+        return float(np.mean(self._sampled(minutes)[0] == 0))
+
     def intervals(self) -> list[float]:
         """Those worth sampling at: from the bars' own length, while a usual day still has a few returns."""
         bars = np.median(np.diff(self.sessions.first_rows, append=len(self.closes)))

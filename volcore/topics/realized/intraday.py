@@ -23,6 +23,7 @@ from volcore.wording import count
 TITLE = "Volatility (% a year)"
 MOST_SLOTS = 50  # in the pattern through the day
 PART_DAY = 0.9  # of the usual number of returns
+MOST_UNCHANGED, FEWEST_FOR_JUMPS = 0.1, 12  # a share of returns, and returns a day
 _HEADINGS = {"variance": "Realised variance", "bipower": "Bipower variation", "jump": "Jumps"}
 _HEADINGS |= {"up": "From rises", "down": "From falls", "overnight": "Overnight", "returns": "Returns"}
 
@@ -79,17 +80,19 @@ def finding(results: Results) -> Finding:
     )
 
 
-def _shares(table: pd.DataFrame) -> str:
-    mean = table.mean()
-    if not mean["variance"]:
+def _shares(table: pd.DataFrame, unchanged: float) -> str:
+    if not (total := table["variance"].mean()):
         return ""
-    jumps = max(1 - mean["bipower"] / mean["variance"], 0)
-    night = mean["overnight"] / mean["variance"]
-    return sentences(
-        f"Jumps make {jumps:.0%} of the variance from open to close, and falls "
-        f"{mean['down'] / mean['variance']:.0%}.",
-        f"The overnight move, which is left out, would add {night:.0%}." if night > 0 else "",
-    )
+    share = table.mean() / total
+    if unchanged > MOST_UNCHANGED:
+        jumps = f"{unchanged:.0%} of the returns are zero, which makes ordinary moves look like jumps."
+    elif table["returns"].median() < FEWEST_FOR_JUMPS:
+        jumps = "A day has too few returns to tell jumps from ordinary moves."
+    else:
+        jumps = f"Jumps make {max(1 - share['bipower'], 0):.0%}."
+    night = f"The overnight move, which is left out, would add {share['overnight']:.0%}."
+    falls = f"Falls make {share['down']:.0%} of the variance from open to close."
+    return sentences(falls, jumps, night if share["overnight"] > 0 else "")
 
 
 def view(results: Results) -> Blocks:
@@ -104,7 +107,7 @@ def view(results: Results) -> Blocks:
     crossing = f"Trading runs through midnight, so days are divided at about {starts:%H:%M} instead."
     yield sentences(
         f"From {interval:.3g}-minute returns.",
-        _shares(table),
+        _shares(table, _remember(results, "unchanged", lambda: prices.unchanged(interval))),
         crossing if prices.sessions.starts else "",
     )
 
