@@ -50,12 +50,13 @@ def test_without_bars_har_models_the_range_by_day_at_any_frequency():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("frequency", "measure"),
     [
         ("daily", Measure("realized", 10)),
-        pytest.param(None, None, marks=pytest.mark.slow),
-        pytest.param("weekly", Measure("range"), marks=pytest.mark.slow),
+        (None, None),
+        ("weekly", Measure("range")),
     ],
 )
 def test_a_saved_analysis_gives_a_script_with_the_reports_numbers(frequency, measure, tmp_path, monkeypatch):
