@@ -85,7 +85,8 @@ class Point:
         self.z = history.resids / self.sigma
         family, shape = process.dist.family, process.dist.shape
         loglik = float(family.log_density(self.z, shape).sum() - np.log(self.sigma).sum())
-        loglik += process.measure_loglik(history)
+        if process.measured:
+            loglik += process.measure_loglik(history)
         possible = not (likelihood.equations.fixed and family.fault(shape))  # Otherwise the box sees to that.
         self.loglik = loglik if possible and isfinite(loglik) else -np.inf
 
@@ -103,21 +104,22 @@ class Point:
         """Each observation's log-likelihood differentiated by ε, by ln σ², and by the shape."""
         dist = self.process.dist
         _, by_z, by_shape = dist.family.derivatives(self.z, dist.shape)
-        if measure := self._measure_scores:
+        if self.process.measured:
+            measure = self._measure_scores
             by_z = by_z + measure.by_z
             return by_z / self.sigma, measure.by_log_variance - 0.5 * (1 + self.z * by_z), by_shape
         return by_z / self.sigma, -0.5 * (1 + self.z * by_z), by_shape
 
     @cached_property
-    def _measure_scores(self) -> Slopes | None:
-        measured = self.process.measured
-        return measured.measure_scores(self.process.par, self.history) if measured else None
+    def _measure_scores(self) -> Slopes:
+        assert self.process.measured
+        return self.process.measured.measure_scores(self.process.par, self.history)
 
     @cached_property
     def derivatives(self) -> Derivatives | None:
         process = self.process
         found = process.model.derivatives(process.par, self.history)
-        if found and len(process.v):
+        if found and process.v.size:
             return found.with_regressors(process.variance_rows(self.likelihood.sample.regressors))
         return found
 
@@ -142,8 +144,8 @@ class Point:
         gradient[: equations.model_at] += np.einsum("it,t->i", by_mean, by_resid + through_variance)
         gradient[equations.model_at : equations.model_at + len(by_params)] += by_params
         gradient[equations.shape_at :] += by_shape.sum(axis=1)
-        if measure := self._measure_scores:
-            gradient[equations.model_at : equations.v_at] += measure.by_params.sum(axis=1)
+        if self.process.measured:
+            gradient[equations.model_at : equations.v_at] += self._measure_scores.by_params.sum(axis=1)
         return gradient
 
     @cached_property
@@ -157,8 +159,8 @@ class Point:
         scores[: len(resid_moves)] += resid_moves * by_resid
         equations = self.process.equations
         scores[equations.shape_at :] += by_shape
-        if measure := self._measure_scores:
-            scores[equations.model_at : equations.v_at] += measure.by_params
+        if self.process.measured:
+            scores[equations.model_at : equations.v_at] += self._measure_scores.by_params
         return scores
 
     def _analytic(self, derivatives: Derivatives) -> tuple[Array, Array]:

@@ -57,9 +57,10 @@ class Search:
         rows = np.array([self.regressors[name] for name in spec.all_regressors]).reshape(
             -1, len(self.returns)
         )
-        # Volume in shares must suit the optimiser as well as a dummy does.
-        sizes = np.abs(rows[len(spec.regressors) :]).max(axis=1)
-        rows[len(spec.regressors) :] /= sizes[:, None]
+        sizes: Array | float = 1.0
+        if spec.variance_regressors:  # Volume in shares must suit the optimiser as well as a dummy does.
+            sizes = largest = np.abs(rows[len(spec.regressors) :]).max(axis=1)
+            rows[len(spec.regressors) :] /= largest[:, None]
         equations = Equations(spec)
         if self.measure and equations.model.measured:
             sample = Sample(self.returns, rows, self.measure.centred())

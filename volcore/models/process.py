@@ -84,7 +84,7 @@ class Process:
         return startup.backcast(self, sample, resids)
 
     def _variance(self, sample: Sample, resids: Array, backcast: float) -> Array:
-        if (shifts := self.shifts(sample.regressors)) is not None:
+        if self.v.size and (shifts := self.shifts(sample.regressors)) is not None:
             return self.model.shifted_variance(self.par, resids, backcast, shifts)
         if self.measured and sample.measure:
             return self.measured.measured_variance(self.par, resids, backcast, sample.measure)
