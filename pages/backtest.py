@@ -1,6 +1,7 @@
 """Forecast a hold-out period with each model, and score the forecasts."""
 
 from datetime import date
+from functools import partial
 
 import streamlit as st
 
@@ -9,7 +10,7 @@ from volcore.analysis import Results
 from volcore.evaluation.scorecard import Backtest
 from volcore.inputs import as_returns
 from volcore.topics import backtest as topic
-from volcore.topics.common import contest
+from volcore.topics.backtest import accuracy, contest, design, refits, risk
 from volcore.topics.common.text import Finding
 
 HELP = """
@@ -34,15 +35,15 @@ def _store_day(day: date | None) -> None:
 
 def _design() -> None:
     analysis, chosen = state.analysis(), state.selection()
-    controls.setting(topic.rivals(chosen))
+    controls.setting(design.rivals(chosen))
     left, middle, right = st.columns(3)
     with left:
         if chosen.data.dated and controls.setting(topic.BY_DATE):
-            first, day, last = topic.holdout_days(analysis)
+            first, day, last = design.holdout_days(analysis)
             limits = {"min_value": first, "max_value": last, "format": "YYYY-MM-DD"}
             controls.bound(st.date_input, topic.FIRST_DAY.label, "holdout date", day, _store_day, **limits)
         else:
-            controls.setting(topic.holdout(analysis))
+            controls.setting(design.holdout(analysis))
         controls.setting(topic.LOSS)
         scoring = contest.scoring_setting(chosen)
         on_measure = scoring is not None and controls.setting(scoring)
@@ -62,22 +63,27 @@ def _design() -> None:
 
 
 def _risk(results: Results, run: Backtest) -> None:
-    models, levels = topic.risk_settings(run)
+    models, levels = risk.settings(run)
     with st.container(horizontal=True):
         label, level = controls.setting(models, width=320), controls.setting(levels, buttons=True)
-    show.blocks(topic.breaches(results, run, label, level), topic.coverage_table(run, level))
+    show.blocks(topic.remembered(results, run, risk.view, label, level))
 
 
 def _parameters(results: Results, run: Backtest) -> None:
-    if models := topic.parameter_setting(run):
-        show.blocks(topic.parameter_paths(run, controls.setting(models, width=320)))
+    if models := refits.setting(run):
+        show.blocks(topic.remembered(results, run, refits.view, controls.setting(models, width=320)))
     else:
         st.info("No model here has estimated parameters.")
 
 
 @show.fragment
 def _views(run: Backtest) -> None:
-    views: dict[str, show.View] = {"Accuracy": topic.accuracy, "VaR and ES": _risk, "Parameters": _parameters}
+    views: dict[str, show.View] = {
+        "Accuracy": partial(topic.remembered, view=accuracy.view),
+        "Losses": partial(topic.remembered, view=accuracy.losses),
+        "VaR and ES": _risk,
+        "Parameters": _parameters,
+    }
     show.tabs("backtest view", views, state.results(), run)
 
 
@@ -94,15 +100,15 @@ def render() -> None:
     specs, fits = topic.specs(analysis), 0
     request = topic.request(analysis, specs)
     with show.guard():
-        fits = topic.count_fits(returns.index, request)
+        fits = design.count_fits(returns.index, request)
     quick = request["horizon"] == 1 and not any(spec.in_mean or spec.threshold for spec in specs)
     with running:
         run = runs.result(topic.RUN, request, fits, "Run the backtest", quick)
     results, question = state.results(), Finding("Which model forecasts best on data that it has not seen?")
     with headline:
-        show.blocks(topic.headline(results, run) if run else question)
+        show.blocks(accuracy.headline(results, run) if run else question)
     if run:
-        show.blocks(topic.doubts(results, run))
+        show.blocks(accuracy.doubts(results, run))
         _views(run)
     show.explainer(HELP)
 

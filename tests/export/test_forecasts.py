@@ -246,7 +246,7 @@ def test_a_backtest_of_summed_returns_on_a_short_position_is_saved_shown_and_scr
     run = results.run(backtest.RUN)
     sums = -RETURNS.rolling(10).sum().iloc[-60:]
     pd.testing.assert_series_equal(run.forecasts("ewma")["realized"], sums, check_names=False)
-    assert "overlap" in backtest.coverage_table(run, 0.01).note
-    line = next(backtest.accuracy(results, run)).figure.data[1].y
+    assert "overlap" in backtest.risk.coverage_table(run, 0.01).note
+    line = next(backtest.accuracy.view(results, run)).figure.data[1].y
     assert line == pytest.approx((run.variances.iloc[:, 0] / 10 * 252) ** 0.5)
     assert run_script(analysis)["backtest"].coverage(0.05).equals(run.coverage(0.05))

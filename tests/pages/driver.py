@@ -25,7 +25,7 @@ PAGES = {
         ["Volatility", "Cumulative return", "Price", "In one chart", "VaR and ES", "Paths"],
     ),
     "compare": ("", []),
-    "backtest": ("backtest view", ["Accuracy", "VaR and ES", "Parameters"]),
+    "backtest": ("backtest view", ["Accuracy", "Losses", "VaR and ES", "Parameters"]),
     "events": (
         "events view",
         [

@@ -195,7 +195,7 @@ def test_a_suspect_price_is_dropped_only_on_request_and_the_script_follows(tmp_p
     shown = estimates(app) | metrics(go(app, "forecast"))
     risk = go(app, "forecast", "VaR and ES").table[0].value
     league = go(app, "compare").dataframe[0].value
-    losses = go(app, "backtest").table[1].value
+    losses = go(app, "backtest", "Losses").table[0].value
 
     monkeypatch.chdir(tmp_path)
     exec(script(app.session_state["analysis"]), found := {})
@@ -212,6 +212,17 @@ def test_the_best_of_a_comparison_go_to_the_bar_and_into_the_backtest():
     assert [spec.label for spec in app.session_state["analysis"].models][3:] == list(best)
     go(app, "backtest")
     assert set(best) < set(press(app, "Run the backtest").table[0].value["Model"])
+
+
+@pytest.mark.slow
+def test_going_back_to_a_tab_of_the_backtest_recomputes_nothing(monkeypatch):
+    app = visit("backtest", settings={"backtest.once": True})
+    tabs = ("Accuracy", "Losses", "VaR and ES", "Parameters")
+    first = {tab: [table.value.to_dict() for table in go(app, "backtest", tab).table] for tab in tabs}
+    assert [len(tables) for tables in first.values()] == [1, 2, 1, 0]
+    for name in ("period_losses", "coverage", "forecasts", "parameters"):
+        monkeypatch.delattr(f"volcore.evaluation.scorecard.Backtest.{name}")
+    assert {tab: [table.value.to_dict() for table in go(app, "backtest", tab).table] for tab in tabs} == first
 
 
 def test_too_large_a_backtest_is_refused_with_its_size():

@@ -106,6 +106,6 @@ def test_a_backtest_without_a_measure_offers_nothing_that_needs_one():
     settings = {"backtest.har": True, "backtest.measure": True, "backtest.average": True}
     analysis = Analysis(Selection(Source(vc.example("dax"))), settings=settings | {"backtest.rivals": []})
     assert not {"har", "average", "on_measure"} & set(backtest.request(analysis, backtest.specs(analysis)))
-    assert set(backtest.RIVALS.choices) - set(backtest.rivals(analysis.selection).choices) == {
+    assert set(backtest.RIVALS.choices) - set(backtest.design.rivals(analysis.selection).choices) == {
         vc.Spec("realgarch", dist="t").label
     }
