@@ -149,6 +149,10 @@ class Estimate:
     @property
     def warnings(self) -> list[Caution]:
         """Reasons to doubt the fit. If it failed, the first says why."""
+        return list(self._warnings)
+
+    @cached_property
+    def _warnings(self) -> list[Caution]:
         doubts = [verdict.wrong_scale(self.process, self._history), *sample_warnings(self.returns)]
         if measure := self._sample.measure:
             doubts.append(measure_gaps(measure.logs, self.returns.index))
