@@ -24,17 +24,17 @@ class Cache:
     """
 
     def __init__(self, budget: int) -> None:
-        self.budget, self._lock = budget, Lock()
+        self.budget, self._weight, self._lock = budget, 0, Lock()
         self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
 
     def get(self, key: Hashable, compute: Callable[[], T], weight: int) -> T:
         with self._lock:
-            entry = self._entries.setdefault(key, _Entry(weight))
+            if (entry := self._entries.get(key)) is None:
+                entry = self._entries[key] = _Entry(weight)
+                self._weight += weight
             self._entries.move_to_end(key)
-            while (
-                len(self._entries) > 12 and sum(each.weight for each in self._entries.values()) > self.budget
-            ):
-                self._entries.popitem(last=False)
+            while len(self._entries) > 12 and self._weight > self.budget:
+                self._weight -= self._entries.popitem(last=False)[1].weight
         with entry.lock:  # Visitors who ask at the same moment wait for one result.
             if entry.value is _UNSET:
                 entry.value = compute()
