@@ -104,6 +104,19 @@ def test_an_events_effect_is_the_ratio_that_simulation_gives():
     assert 1 + shorter.variance_effects().effect.iloc[0] / 100 == pytest.approx(ratio, rel=0.1)
 
 
+def test_with_no_long_run_level_an_event_is_set_against_its_own_absence():
+    fit = vc.fit(SP500, driven("igarch", ["crisis", "Monday"]), regressors=CRISIS)
+    v, monday = fit.params["v[crisis]"], fit.params["v[Monday]"]
+    level, drift = np.mean(fit.residuals**2), fit.params["omega"] + monday * np.mean(SP500.index.weekday == 0)
+    steps = (CRISIS.to_numpy().sum() + 1) / 2  # IGARCH's expected variance grows in a straight line.
+    ratio = (level + (drift + v) * steps) / (level + drift * steps)
+    found = fit.variance_effects()
+    assert found.basis.tolist() == ["switched off", "while on"]
+    assert found.effect["crisis"] == pytest.approx(100 * (ratio**0.5 - 1))
+    # Monday's shift has run down by 1/5, 2/5, 3/5 and 4/5 on the other days: by half, on average.
+    assert found.effect["Monday"] == pytest.approx(100 * monday / level / 4, rel=0.25)
+
+
 @pytest.mark.slow
 def test_intervals_cover_and_the_likelihood_ratio_keeps_its_size():
     spec, columns = driven(names="late"), pd.DataFrame({"late": np.arange(1500) >= 1000})

@@ -4,6 +4,8 @@ A coefficient alone says little, since its effect builds up through the persiste
 expected from the regressors alone follows m = c + v·x + p·m, and effects compare levels of that.
 """
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
@@ -14,29 +16,42 @@ from volcore.forecasting import Origin
 from volcore.inputs import Array
 from volcore.models import Process
 from volcore.models.recursion import power_of, to_state, to_variance
-from volcore.models.regressors import is_dummy, lasts
+from volcore.models.regressors import CALENDAR, is_dummy, lasts
 
-WHILE_ON, LASTING_RISE, FIRST_PERIOD = "while on", "lasting rise", "first period"
+WHILE_ON, SWITCHED_OFF = "while on", "switched off"
+LASTING_RISE, FIRST_PERIOD = "lasting rise", "first period"
 
 
-def _states(process: Process, at: int, row: Array, basis: str, typical: float) -> tuple[float, float]:
-    """The expected state with regressor number `at` low, and with it high."""
-    model, v, persistence = process.model, process.v[at], process.persistence
+def _basis(name: str, row: Array, settles: bool) -> str:
+    if is_dummy(row):
+        return WHILE_ON if settles or name in CALENDAR else SWITCHED_OFF
+    return LASTING_RISE if settles and lasts(row) else FIRST_PERIOD
+
+
+def _states(process: Process, at: int, row: Array, basis: str, level: float | None) -> tuple[float, float]:
+    """The expected state with regressor number `at` low, and with it high.
+
+    `level` is the variance to start from, or None for the long-run one.
+    """
+    model, v, persistence = process.model, process.v[at], min(process.persistence, 1)
+    intercept, built_up = model.intercept(process.settled), partial(lfilter, [1.0], [1.0, -persistence])
+    usual = intercept / (1 - persistence) if level is None else to_state(model, process.par, level)
     if basis == FIRST_PERIOD:
-        state = to_state(model, process.par, typical)
-        return state, state + v * _size(row)
-    usual = model.intercept(process.settled) / (1 - persistence)
+        return usual, usual + v * _size(row)
     if basis == LASTING_RISE:
         return usual, usual + v * _size(row) / (1 - persistence)
+    if basis == SWITCHED_OFF:
+        since = row[row.argmax() :]
+        drift = intercept - v * row.mean() - (1 - persistence) * usual
+        off = usual + drift * built_up(np.ones(len(since)))
+        return off[since == 1].mean(), (off + v * built_up(since))[since == 1].mean()
     # Before the sample, an event is as it was in the first period, and a dummy that recurs is at its mean.
-    before = row[0] if np.abs(np.diff(row)).sum() <= 2 else row.mean()
-    path = before / (1 - persistence) + lfilter([1.0], [1.0, -persistence], row - before)
-    states = usual + v * (path - row.mean() / (1 - persistence))
+    if level is None and np.abs(np.diff(row)).sum() <= 2:
+        path = (row[0] - row.mean()) / (1 - persistence) + built_up(row - row[0])
+    else:
+        path = built_up(row - row.mean())
+    states = usual + v * path
     return states[row == 0].mean(), states[row == 1].mean()
-
-
-def _basis(row: Array) -> str:
-    return WHILE_ON if is_dummy(row) else LASTING_RISE if lasts(row) else FIRST_PERIOD
 
 
 def _size(row: Array) -> float:
@@ -63,11 +78,13 @@ def variance_effects(origin: Origin, inference: Inference, kind: str) -> pd.Data
     rows, typical = fitted.variance_rows(sample.regressors), float(np.mean(origin.history.resids**2))
     # Near a persistence of 1 the long-run level can be anything, and so can a ratio of two of them.
     settles = 0.25 <= (fitted.long_run_variance or 0) / typical <= 4
-    bases = [_basis(row) if settles else FIRST_PERIOD for row in rows]
+    names = pd.Index(fitted.equations.spec.variance_regressors, name="regressor")
+    bases = [_basis(name, row, settles) for name, row in zip(names, rows, strict=True)]
+    levels = [None if settles and basis != FIRST_PERIOD else typical for basis in bases]
 
     def log_ratios(process: Process) -> Array:
         process = process.around(sample.regressors)
-        pairs = [_states(process, at, row, bases[at], typical) for at, row in enumerate(rows)]
+        pairs = [_states(process, at, row, bases[at], levels[at]) for at, row in enumerate(rows)]
         states = np.reshape(pairs, (-1, 2))
         if power_of(process.model, process.par):  # A rise can be more than the variance has to lose.
             states = np.where(states > 0, states, np.nan)
@@ -81,5 +98,4 @@ def variance_effects(origin: Origin, inference: Inference, kind: str) -> pd.Data
     effect, lower, upper = 100 * (ratio * [np.ones(len(rows)), np.maximum(1 - edge, 0), np.exp(edge)] - 1)
     distance = np.where(centre > 0, 1 - 1 / ratio, -centre) / spread
     columns = {"effect": effect, "lower": lower, "upper": upper, "p": 2 * ndtr(-distance)}
-    names = pd.Index(fitted.equations.spec.variance_regressors, name="regressor")
     return pd.DataFrame(columns | {"basis": bases, "size": [*map(_size, rows)]}, names)

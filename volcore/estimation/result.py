@@ -99,6 +99,7 @@ class Fit(Estimate):
             A row a regressor. `effect` is the percent by which volatility is higher, `lower` and `upper` are
             its 95% interval, and `p` tests it against zero. Those three are NaN where there is no valid
             test. `basis` says what is compared: "while on", a dummy's periods with the other periods;
+            "switched off", an event's periods with the same ones without it, if there is no long-run level;
             "lasting rise", the long run after a rise of `size`, which is one standard deviation; or "first
             period", that in which it rises by `size`, if its moves do not last or there is no long-run level.
 

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from volcore.analysis import Analysis, Derived, Event, Results, Selection
 from volcore.analysis.model_inputs import without_regressors
 from volcore.estimation import Fit
-from volcore.estimation.effects import FIRST_PERIOD, LASTING_RISE
+from volcore.estimation.effects import FIRST_PERIOD, LASTING_RISE, SWITCHED_OFF, WHILE_ON
 from volcore.estimation.estimator import Estimator
 from volcore.evaluation.nesting import likelihood_ratios
 from volcore.inputs import WEEKDAYS, listed
@@ -54,20 +54,18 @@ def _interval(row: Any, style: str, unit: str = "") -> str:
 def _on_volatility(chosen: Selection, row: Any) -> str:
     when, period = _when(chosen, row.name), chosen.units.period
     if np.isnan(row.effect):
-        return f"“{row.name}” has no effect in percent: a lasting move would take the variance below zero."
+        return f"“{row.name}” has no effect in percent: changing it alone takes the variance below zero."
     style = ".1f" if np.nanmin(np.abs([row.effect, row.lower, row.upper])) < 5 else ".0f"
     change = f"{formatted(abs(row.effect), ',' + style)}% {'lower' if row.effect < 0 else 'higher'}"
     interval = _interval(row, "+," + style, "%")
-    if when and row.basis == FIRST_PERIOD and not when.startswith("on "):
-        return (
-            f"Volatility was at first {change} {when} ({interval}). The full effect needs a long-run level."
-        )
-    if when:
-        return f"Volatility was {change} {when} ({interval})."
+    if row.basis in (WHILE_ON, SWITCHED_OFF):
+        when = when or f"while “{row.name}” was 1"
+        than = " than the model expects without it" * (row.basis == SWITCHED_OFF)
+        return f"Volatility was {change} {when}{than} ({interval})."
     rise = f"rise of {formatted(row['size'])} in {_quantity(chosen, row.name)}"
     if row.basis == LASTING_RISE:
         return f"A lasting {rise}, one standard deviation, leaves volatility {change} ({interval})."
-    return f"A {rise} makes that {period}'s volatility {change} ({interval})."
+    return f"A {rise} makes volatility {change} in the first {period} ({interval})."
 
 
 def _on_mean(chosen: Selection, row: Any) -> str:
@@ -137,9 +135,12 @@ def table(results: Results, fit: Fit, kind: str) -> Blocks:
         frame[heading] = found[column].to_numpy()
     bases = set(found.get("basis", ()))
     note = sentences(
-        "A dummy's periods are set against all others.",
+        "A dummy's periods are set against all others." * (WHILE_ON in bases),
+        "With no credible long-run level, an event's periods are set against the same ones without it."
+        * (SWITCHED_OFF in bases),
         "Other regressors rise by one standard deviation, and stay there." * (LASTING_RISE in bases),
-        f"With no credible long-run level, effects on volatility are those of the first {period}."
+        f"Where a column's moves do not last, or there is no credible long-run level, the effect is that of "
+        f"one standard deviation in its first {period}. A rise that lasts does more."
         * (FIRST_PERIOD in bases),
         "In the mean, the effect is that of one unit." * bool(fit.spec.regressors),
     )
