@@ -7,11 +7,14 @@ import volcore as vc
 from volcore.analysis import Analysis, Results, Selection, Setting, Source, saved
 from volcore.analysis.links import from_link, to_link
 from volcore.topics import backtest, compare, declared, forecast, load, news_impact, pretests
+from volcore.topics.forecast import assumptions
 
 # Written by the first release, from the NASDAQ and S&P 500 examples. Never regenerate it.
 VERSION_1 = (Path(__file__).parent / "version_1.json").read_bytes()
 VERSION_1_LATER = (Path(__file__).parent / "version_1_later.json").read_bytes()  # Nor these.
 VERSION_2 = (Path(__file__).parent / "version_2.json").read_bytes()
+VERSION_2_LATER = (Path(__file__).parent / "version_2_later.json").read_bytes()
+SAMPLES = {"1": VERSION_1, "1, later": VERSION_1_LATER, "2": VERSION_2, "2, later": VERSION_2_LATER}
 
 
 def test_a_version_1_file_opens_whole():
@@ -62,7 +65,16 @@ def test_a_version_2_file_opens_whole():
     assert table["market"]["2008-10-15"] == pytest.approx(10.957, abs=0.001)
 
 
-@pytest.mark.parametrize("content", [VERSION_1, VERSION_1_LATER, VERSION_2], ids=["1", "1, later", "2"])
+def test_a_version_2_file_with_a_measure_and_variance_regressors_opens_whole():
+    opened = load(VERSION_2_LATER)
+    assert opened.selection.measure == vc.Measure("column", column="VIX", unit="annual_volatility")
+    assert opened.selection.measured()["2018-12-31"] == pytest.approx(25.42**2 / 252)
+    assert opened.model == vc.Spec("gjr", variance_regressors=["fear", "autumn"])
+    assert list(opened.shelf) == [vc.Spec("realgarch")]
+    assert assumptions.given(opened, opened.model) == {"fear": 1600, "autumn": 1}
+
+
+@pytest.mark.parametrize("content", SAMPLES.values(), ids=SAMPLES)
 def test_saving_again_loses_nothing(content):
     opened, stamp = load(content), {"written_by": "", "version": 2}
     assert json.loads(saved.save(opened)) | {"written_by": ""} == json.loads(content) | stamp
