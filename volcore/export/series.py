@@ -63,5 +63,6 @@ def chart_tables(chart: Chart) -> list[Table]:
             frames.append(_points(figure, number))
     for frame in _side_by_side(frames):
         first = "Date" if isinstance(frame.index, pd.DatetimeIndex) else _title(figure.layout.xaxis) or "Name"
-        tables.append(Table(title, frame.reset_index(names=first, allow_duplicates=True)))
+        # One block of memory: pandas warns on adding a column to a table joined from over 100 traces.
+        tables.append(Table(title, frame.copy().reset_index(names=first, allow_duplicates=True)))
     return tables
