@@ -11,7 +11,7 @@ from pages.common import jobs, limits, runs, show, state, watch
 from pages.common.jobs import Job
 from volcore import topics
 from volcore.analysis import saved
-from volcore.analysis.links import to_link
+from volcore.analysis.links import left_out, to_link
 from volcore.export.tables import file_name
 
 
@@ -72,6 +72,8 @@ def share() -> None:
         if link := to_link(analysis):
             st.subheader("Link to this series and these models", anchor=False)
             st.code(f"{st.context.url or ''}?{urlencode(link)}", language=None, wrap_lines=True)
+            if missing := left_out(analysis):
+                show.caption(missing)
         st.subheader("The same analysis in Python", anchor=False)
         code = script.script(analysis)
         st.code(code, height=220)

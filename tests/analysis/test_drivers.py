@@ -8,7 +8,7 @@ import pytest
 
 import volcore as vc
 from volcore.analysis import Analysis, Selection, Source
-from volcore.analysis.links import to_link
+from volcore.analysis.links import left_out, to_link
 from volcore.analysis.selection import example
 
 SP500, DAX = example("sp500").data, example("dax").data
@@ -113,6 +113,8 @@ def test_renaming_or_removing_a_driver_reaches_every_model():
     analysis = Analysis.new(Selection(example("sp500"))).with_driver(CRISIS).highlighting(dummy)
     analysis = analysis.keeping(vc.Spec(regressors=["crisis"]))
     assert "crisis" not in str(to_link(analysis))
+    assert f"leaves out {analysis.model}" in left_out(analysis)
+    assert not left_out(Analysis(Selection(analysis.selection.source)))
     renamed = analysis.with_driver(replace(CRISIS, name="Lehman"), "crisis")
     assert (renamed.model.regressors, list(renamed.selection.drivers)) == (("Monday", "Lehman"), ["Lehman"])
     removed = renamed.without_driver("Lehman")

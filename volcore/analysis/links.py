@@ -10,7 +10,7 @@ from volcore.analysis.model_inputs import named_in, takes_measure
 from volcore.analysis.selection import LATER_PARTS, SELECTION_PARTS, Selection, Source
 from volcore.cautions import Caution
 from volcore.errors import InputError
-from volcore.inputs import MONTHS, WEEKDAYS, as_text
+from volcore.inputs import MONTHS, WEEKDAYS, as_text, listed
 
 
 def to_link(analysis: Analysis) -> dict[str, str]:
@@ -27,6 +27,16 @@ def to_link(analysis: Analysis) -> dict[str, str]:
     model = analysis.model_choices if _can_travel(selection, analysis.model_choices) else None
     parts = {"data": selection.source.example} | chosen | _model_parts(model, shelf)
     return {name: as_text(value) for name, value in parts.items()}
+
+
+def left_out(analysis: Analysis) -> str:
+    """What its link does not carry, in words. Empty if that is nothing."""
+    chosen = analysis.selection
+    names = [spec.label for spec in analysis.models if not _can_travel(chosen, spec.choices())]
+    if not names and not chosen.drivers:
+        return ""
+    models = f", so it leaves out {listed(names, 3)}" if names else ""
+    return f"A link holds no events, derived columns or measure{models}. Save the analysis to share it whole."
 
 
 def _can_travel(selection: Selection, choices: Choices) -> bool:
