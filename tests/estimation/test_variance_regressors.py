@@ -107,7 +107,8 @@ def test_an_events_effect_is_the_ratio_that_simulation_gives():
 def test_with_no_long_run_level_an_event_is_set_against_its_own_absence():
     fit = vc.fit(SP500, driven("igarch", ["crisis", "Monday"]), regressors=CRISIS)
     v, monday = fit.params["v[crisis]"], fit.params["v[Monday]"]
-    level, drift = np.mean(fit.residuals**2), fit.params["omega"] + monday * np.mean(SP500.index.weekday == 0)
+    level = np.mean(fit.residuals**2)
+    drift = fit.params["omega"] + monday * np.mean(SP500.index.day_of_week == 0)
     steps = (CRISIS.to_numpy().sum() + 1) / 2  # IGARCH's expected variance grows in a straight line.
     ratio = (level + (drift + v) * steps) / (level + drift * steps)
     found = fit.variance_effects()

@@ -107,3 +107,17 @@ def test_a_backtest_names_an_event_that_its_first_window_lacks():
 def test_an_impossible_lead_is_refused(lead):
     with pytest.raises(vc.InputError, match="known_ahead"):
         vc.fit(R, SPEC, regressors=column(VIX, lead))
+
+
+def test_a_backtest_says_when_it_takes_a_column_for_a_schedule():
+    def notes(lead):
+        run = vc.backtest(R[-300:], [SPEC], test=20, refit=None, regressors=column(R.abs() > 1, lead))
+        return " ".join(run.cautions)
+
+    assert "made from market data, this backtest looks ahead" in notes(None)
+    assert "looks ahead" not in notes(np.inf)
+
+
+def test_a_series_of_the_data_never_passes_for_a_schedule():
+    data = vc.Dataset(column(R.abs() > 1).assign(r=R), "returns", unit="percent", compounding="log")
+    assert vc.model_inputs(data, [SPEC], "r")["regressors"].attrs["known_ahead"] == {"x": 0}
