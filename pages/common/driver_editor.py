@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.common import controls, show, state
+from pages.common import controls, show, state, uploads
 from volcore.analysis import Analysis, Derived, Event
 from volcore.analysis.drivers import FORMS, LONGEST_LAG, LONGEST_NAME, Driver
 from volcore.analysis.model_inputs import EQUATIONS
@@ -62,6 +62,8 @@ def _setter(driver: Driver, field: str) -> controls.Store:
 def _add_column() -> None:
     chosen = state.selection()
     if not (offers := [choices.usual_column(chosen, name) for name in choices.other_columns(chosen)]):
+        if volume := _unread_volume():
+            return _add_unread(volume)
         raise InputError(
             "These data have no other column. On the Data page, choose the example with the VIX, upload "
             "several files together, or add value columns under “Change how it is read”."
@@ -69,6 +71,15 @@ def _add_column() -> None:
     first = offers[0]
     offers += [Derived.named(first.column, first.form, lag) for lag in range(2, LONGEST_LAG)]
     _add(next(each for each in offers if each.name not in chosen.drivers))
+
+
+def _unread_volume() -> str | None:
+    return next(filter(choices.is_volume, uploads.unread_columns()), None)
+
+
+def _add_unread(column: str) -> None:
+    name = uploads.read_also(column)
+    _add(choices.usual_column(state.selection(), name))
 
 
 def _shelf(current: str | None) -> None:
@@ -79,6 +90,8 @@ def _shelf(current: str | None) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         add("An event", args=(lambda: _add(choices.new_event(state.selection())),))
         add("A column", args=(_add_column,), help="Such as the VIX, volume or another market.")
+        if volume := _unread_volume():
+            add("Volume", args=(_add_unread, volume), help="From your file: its log, lagged by one period.")
         if names:
             options = {"options": list(names), "format_func": names.get, "label_visibility": "collapsed"}
             controls.bound(st.pills, "Edit", "driver", current, _open, required=True, wrap=True, **options)
@@ -110,9 +123,11 @@ def _event_fields(event: Event) -> None:
 def _column_fields(derived: Derived) -> None:
     chosen, forms = state.selection(), {key: form.label for key, form in FORMS.items()}
     columns = dict.fromkeys([*choices.other_columns(chosen), chosen.name, derived.column])
-    controls.pick(
-        "Column", "driver column", list(columns), derived.column, _setter(derived, "column"), width=140
-    )
+
+    def switch(column: str) -> None:  # The VIX's form would square a price or a volume.
+        _edit(derived, replace(derived, column=column, form=choices.usual_column(chosen, column).form))
+
+    controls.pick("Column", "driver column", list(columns), derived.column, switch, width=140)
     controls.pick("As its", "driver form", forms, derived.form, _setter(derived, "form"), width=165)
     hint = "At 0, a value explains the return of its own period, which could not have been foreseen."
     lag = {"min_value": 0, "max_value": LONGEST_LAG, "width": 95, "help": hint}

@@ -14,7 +14,7 @@ from volcore.models.options import SWITCH
 from volcore.models.spec import MAX_REGRESSORS, OPTIONS
 from volcore.topics import driver_choices
 
-_REGRESSORS_HINT = "To name an event, or to change a column's form or lag, go to the Events page."
+_REGRESSORS_HINT = "To name an event, add volume, or change a column's form or lag, go to the Events page."
 
 
 def change(**changes: Any) -> None:

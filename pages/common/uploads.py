@@ -122,6 +122,34 @@ def _override(upload: Upload, keyword: str, value: Any) -> None:
     _adopt()
 
 
+def unread_columns() -> dict[str, Upload]:
+    """The columns that the reading in use has left out, each with its file."""
+    found = {}
+    for upload in current():
+        if (data := upload.reading()) is None:
+            return {}
+        if not data.guesses.get("series_column"):
+            inspection = upload.inspection()
+            used = inspection.marks(upload.keywords | dict(data.guesses))
+            found |= {name: upload for place, name in inspection.names.items() if place not in used}
+    return found
+
+
+def read_also(column: str) -> str:
+    """Add one of `unread_columns` to the data, and give its name there. A zero becomes a gap."""
+    upload, before = unread_columns()[column], state.selection()
+    guesses = (upload.reading() or before.data).guesses
+    values = upload.keywords.get("value_column") or guesses["value_column"]
+    keywords = upload.keywords | {"kind": guesses.get("kind", before.data.kind), "drop_nonpositive": True}
+    keywords["value_column"] = [*([values] if isinstance(values, str) else values), column]
+    upload.data, upload.keywords = vc.read({upload.name: upload.content}, **keywords), keywords
+    _adopt()
+    new = [name for name in state.selection().data.table if name not in before.data.table]
+    if not new:
+        raise InputError(f"{column} has no values that can be used.")
+    return new[-1]
+
+
 def control(upload: Upload, keyword: str, where: str) -> None:
     """Empty means guess, and the guess shows as the placeholder."""
     found, value = upload.inspection(), upload.keywords.get(keyword)

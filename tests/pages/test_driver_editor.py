@@ -3,10 +3,11 @@
 import re
 from datetime import date
 
+import numpy as np
 import pytest
 
 import volcore as vc
-from tests.pages.driver import go, press, sound, text, visit
+from tests.pages.driver import go, press, sound, text, upload, visit
 from tests.pages.test_every_page import awkward
 from volcore.analysis.selection import example
 
@@ -106,3 +107,25 @@ def test_every_kind_of_event_on_awkward_data(kind):
     for page in ("fit", "forecast"):
         assert go(app, page).header or app.error
     assert "no other column" in text(click(opened(app), "A column"))
+
+
+@pytest.mark.slow
+def test_the_volume_of_a_file_is_one_click_away():
+    prices = vc.example("sp500").prices()[:400]
+    volume = 1e6 * (1 + prices.pct_change().abs().fillna(0) * 50).round(2)
+    content = prices.to_frame("Close").assign(Volume=volume.mask(volume.index == volume.index[9], 0)).to_csv()
+    app = visit("data")
+    upload(app, ("index.csv", content.encode()))
+    app = click(opened(app), "Volume")
+    assert analysis(app).model.variance_regressors == ("log Volume, lag 1",)
+    inputs = analysis(app).selection.inputs([analysis(app).model])
+    assert len(inputs["returns"]) == 399
+    logs = inputs["regressors"]["log Volume, lag 1"][prices.index[[9, 10, 11]]]
+    assert logs.tolist() == pytest.approx(np.log(volume.iloc[[8, 8, 10]]).tolist())
+    assert "Volume" not in [button.label for button in app.button]
+
+
+@pytest.mark.slow
+def test_another_column_comes_in_its_own_usual_form():
+    app = put(click(editor(link=VIX), "A column"), "selectbox", "driver column", "S&P 500")
+    assert analysis(app).selection.derived == (vc.Derived.named("S&P 500", "squared_return"),)

@@ -16,7 +16,7 @@ from volcore.inputs import MONTHS, WEEKDAYS
 from volcore.topics.common.blocks import Chart
 
 SHAPES = {"day": "One {period}", "period": "A period", "onwards": "From then on"}
-_VOLUME = re.compile(r"(?i)volume|turnover")
+_VOLUME = re.compile(r"(?i)volum|turnover|^vol\.$")
 _VOLATILITY = re.compile(r"(?i)vix|vxn|vxo|vdax|vstoxx|volatil")
 
 
@@ -30,9 +30,13 @@ def calendar(chosen: Selection) -> list[str]:
     return [*(WEEKDAYS[day] for day in days), *(MONTHS[month - 1] for month in sorted(set(index.month)))]
 
 
+def is_volume(column: str) -> bool:
+    return bool(_VOLUME.search(column))
+
+
 def usual_column(chosen: Selection, column: str, equation: str = "variance") -> Derived:
     """The form that a column most often takes there, lagged by one period."""
-    if _VOLUME.search(column):
+    if is_volume(column):
         return Derived.named(column, "log")
     is_price = chosen.data.kind == "prices" and not _VOLATILITY.search(column)
     in_mean, in_variance = ("return", "squared_return") if is_price else ("level", "square")
