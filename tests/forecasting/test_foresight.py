@@ -99,7 +99,7 @@ def test_a_backtests_first_row_is_the_forecast_from_then(columns, horizon):
 
 
 def test_a_backtest_names_an_event_that_its_first_window_lacks():
-    with pytest.raises(vc.InputError, match=r"first estimation window.*'x' is constant"):
+    with pytest.raises(vc.InputError, match=r"first estimation window.*'x' is constant.*Test on a later"):
         vc.backtest(R, [SPEC], 100, regressors=column(ROWS > 1200))
 
 
@@ -109,6 +109,7 @@ def test_an_impossible_lead_is_refused(lead):
         vc.fit(R, SPEC, regressors=column(VIX, lead))
 
 
+@pytest.mark.slow
 def test_a_backtest_says_when_it_takes_a_column_for_a_schedule():
     def notes(lead):
         run = vc.backtest(R[-300:], [SPEC], test=20, refit=None, regressors=column(R.abs() > 1, lead))
