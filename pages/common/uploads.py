@@ -124,7 +124,7 @@ def _override(upload: Upload, keyword: str, value: Any) -> None:
 
 def unread_columns() -> dict[str, Upload]:
     """The columns that the reading in use has left out, each with its file."""
-    found = {}
+    found: dict[str, Upload] = {}
     for upload in current():
         if (data := upload.reading()) is None:
             return {}
