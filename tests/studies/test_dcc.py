@@ -235,6 +235,12 @@ def test_a_market_that_cannot_be_fitted_is_named_and_costs_the_rest_nothing():
         found.risk({"Peg": 0.5, "DAX": 0.5})
 
 
+def test_a_market_that_hardly_trades_is_left_out():
+    thin = RETURNS["CAC"].where(np.arange(len(RETURNS)) % 100 == 0, 0.0)
+    found = vc.dcc(RETURNS[["DAX", "SMI"]].assign(thin=thin).iloc[-500:])
+    assert found.skipped == {"thin": "It hardly trades: only 5 of its 500 returns are not zero."}
+
+
 def test_an_unexpected_error_costs_only_its_market(monkeypatch):
     monkeypatch.setattr(margins, "fit", lambda r, spec: 1 / 0 if r.name == "SMI" else vc.fit(r, spec))
     assert list(vc.dcc(DATED).margins) == ["DAX", "CAC", "FTSE"]

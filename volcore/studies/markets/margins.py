@@ -14,6 +14,7 @@ from volcore.inputs import listed
 from volcore.models import MODELS, Spec
 from volcore.models.regressors import is_calendar
 from volcore.models.spec import as_spec
+from volcore.stale import hardly_moves
 from volcore.work import Progress, Workers, map_work
 
 _NO_REGRESSORS = Remedy("Drop the regressors", {"regressors": (), "variance_regressors": ()})
@@ -49,6 +50,8 @@ def usable_fit(spec: Spec, returns: pd.Series) -> Fit | str:
         found = fit(returns, spec)
     except InputError as error:
         return str(error)
+    if hardly_moves(returns.to_numpy()):
+        return f"It hardly trades: only {(returns != 0).sum()} of its {len(returns):,} returns are not zero."
     return found.warnings[0] if found.status == "failed" else found
 
 
