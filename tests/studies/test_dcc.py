@@ -213,6 +213,12 @@ def test_prices_are_aligned_before_returns_and_the_cost_is_stated():
     assert "unaligned" not in codes(vc.dcc(np.log(DATED.table).diff()))
 
 
+def test_a_market_that_ends_early_dates_the_rest():
+    prices = DATED.table.assign(CAC=DATED.table["CAC"].iloc[:-11])
+    (caution,) = vc.spillovers(replace(DATED, table=prices)).warnings
+    assert caution.startswith("The data for CAC end well before 2003-04-18, so “now” is 2003-04-03")
+
+
 def test_different_closing_hours_are_noticed_and_weekly_returns_mend_them():
     prices = np.exp(american().cumsum() / 100)
     prices["NASDAQ"] = np.sqrt(prices["NASDAQ"] * prices["NASDAQ"].shift())  # It closes half a day earlier.

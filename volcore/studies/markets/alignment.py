@@ -18,6 +18,7 @@ from volcore.wording import count
 MAX_MARKETS = 50
 SAME = 0.9999  # a correlation that only a copy reaches, however it was rounded
 MANY_LOST = 0.2  # of the rows
+BEHIND = 10  # periods, after which a last value is no longer "now"
 # A correlation with another market's previous return, and its t-ratio, that point to different closing hours
 LAGGED, LAGGED_T = 0.1, 4.0
 
@@ -84,6 +85,12 @@ def align(markets: Dataset | pd.DataFrame, names: list[Any] | None = None) -> Al
     if lost > MANY_LOST * len(whole):
         text = f"{lost / len(whole):.0%} of the {period}s are lost, as some market lacks each of them."
         warnings.append(Caution(f"{text} {limiting_series(whole)}", "dates_lost"))
+    if early := [name for name in names if whole[name].iloc[-1 - BEHIND :].isna().all()]:
+        text = (
+            f"The data for {named(early)} end well before {place(whole.index[-1])}, so “now” is {last}, "
+            "and forecasts start from there."
+        )
+        warnings.append(Caution(text, "ends_early"))
     if gaps and not isinstance(markets, Dataset):
         text = (
             f"{count(gaps, 'row')} with a gap had to be dropped, so the next row's returns may cover "

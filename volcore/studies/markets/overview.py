@@ -12,11 +12,11 @@ from volcore.estimation import Fit
 from volcore.forecasting import Forecast
 from volcore.inputs import listed, place
 from volcore.models import Spec
+from volcore.studies.markets.alignment import BEHIND
 from volcore.studies.markets.margins import doubts, fit_each, left_out, margin_spec, stage
 from volcore.work import Progress, Workers
 
 LEVEL = 0.01
-BEHIND = 10  # periods of the liveliest market, after which another's last is no longer "now"
 
 
 @dataclass(frozen=True, eq=False)
