@@ -75,6 +75,20 @@ def test_an_untidy_panel_is_explained_and_weekly_returns_are_a_button():
 
 
 @pytest.mark.slow
+def test_risk_says_how_long_its_period_is_and_a_failed_market_costs_it_no_dates():
+    us, other = (vc.example(key).prices().iloc[-700:] for key in ("sp500", "nasdaq"))
+    table = pd.DataFrame({"US": us, "Gulf": other[other.index.day_of_week != 4], "Peg": us[-200:] * 0 + 7.8})
+    app = visit("markets", replace(untidy(), table=table), settings=QUICK, **GARCH)
+    simple = 100 * table[["US", "Gulf"]].dropna().pct_change().iloc[1:]
+    risk = vc.dcc(simple, dist="t").risk([1 / 3, 1 / 3])
+    yearly = risk.volatility * (252 * len(simple) / (len(us[simple.index[0] : simple.index[-1]]))) ** 0.5
+    assert f"is {yearly:.1f}% a year" in text(on_tab(app, "Portfolio risk"))
+    assert f"VaR is −{-risk.var:.2f}%" in text(app)
+    assert f"share {len(simple)} days" in text(app)
+    assert "1.3 days away on average" in text(app)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "message"),
     [

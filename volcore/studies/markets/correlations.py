@@ -259,6 +259,7 @@ def dcc(
     dist: str = "normal",
     asymmetric: bool = False,
     *,
+    simple: bool = False,
     workers: Workers = 1,
     progress: Progress | None = None,
 ) -> Dcc:
@@ -273,6 +274,7 @@ def dcc(
         spec: Every market's own model. By default GARCH(1,1) with normal errors.
         dist: The joint distribution of z: "normal" or "t".
         asymmetric: Estimate g, by which joint falls raise correlations more than joint rises do.
+        simple: Turn percent log returns into simple ones, which add up across a portfolio.
         workers, progress: As in `compare`.
 
     Returns:
@@ -298,7 +300,8 @@ def dcc(
     skipped: dict[Any, str] = {}
     while True:
         dates = aligned.table.index
-        fits, failed = fit_each(dict(aligned.table.items()), model, workers, stage(progress, 0, 30))
+        returns = 100 * np.expm1(aligned.table / 100) if simple else aligned.table
+        fits, failed = fit_each(dict(returns.items()), model, workers, stage(progress, 0, 30))
         skipped |= failed
         if len(fits) < 2:
             reasons = " ".join(left_out(skipped)[:3])
@@ -311,4 +314,4 @@ def dcc(
     z = np.column_stack([fit.std_residuals for fit in fits.values()])
     found = estimation.estimate(z, dist, bool(asymmetric), stage(progress, 30, 100))
     stage(progress, 0, 100)(1, 1)
-    return Dcc(aligned.table, fits, skipped, dist, bool(asymmetric), aligned, z, found)
+    return Dcc(returns[list(fits)], fits, skipped, dist, bool(asymmetric), aligned, z, found)

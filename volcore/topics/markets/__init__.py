@@ -68,7 +68,7 @@ def script(analysis: Analysis) -> Iterator[str]:
         source = "data" if panel.own else f"vc.example({panel.selection.source.example!r})"
         weekly = '.select(frequency="weekly")' * panel.weekly
         yield from ("from dataclasses import replace", "import numpy as np")
-        yield from (f"markets, names = {source}, {panel.names!r}", f"together = markets{weekly}")
-        yield "together = replace(together, table=together.table[names])"
+        yield from (f"markets, names = {source}, {panel.names!r}", f"whole = markets{weekly}")
+        yield "together = replace(whole, table=whole.table[names])"
         for part in (overview, correlations, spillovers, risk):
             yield from part.script(panel)

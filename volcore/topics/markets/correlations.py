@@ -17,7 +17,7 @@ from volcore.topics.common.blocks import Blocks, Chart, Columns
 from volcore.topics.common.tables import COEFFICIENTS, Table, headed
 from volcore.topics.common.text import Finding, Statement, sentences
 from volcore.topics.markets.panel import Panel
-from volcore.wording import formatted
+from volcore.wording import count, formatted
 
 PAIRS = Setting("markets.pairs", "Pairs", [], tied_to_names=True)
 DAY = Setting("markets.day", "The map's day", hint="Leave it empty for the last.", tied_to_data=True)
@@ -103,7 +103,7 @@ def hedge(panel: Panel, found: Dcc) -> Blocks:
     beta = ahead.covariance.loc[held, other] / ahead.covariance.loc[other, other]
     removed = ahead.correlation.loc[held, other] ** 2
     yield Statement(
-        f"{panel.units.next.capitalize()}'s beta of {held} on {other} is {formatted(beta, '.2f')}. "
+        f"{panel.units(found.returns).next.capitalize()}'s beta of {held} on {other} is {formatted(beta, '.2f')}. "
         f"That is also the hedge ratio: {'sell' if beta > 0 else 'buy'} {100 * abs(beta):.0f} of {other} for "
         f"each 100 held in {held}, to remove {removed:.0%} of the variance."
     )
@@ -120,7 +120,7 @@ def forecasts(panel: Panel, found: Dcc) -> Blocks:
         )
     frame = headed(ahead.correlation, "Market")
     note = f"The next {period}'s are exact. Later ones are approximate: they near the long run at rate a + b."
-    title = f"Correlations {panel.units.span(steps)} ahead"
+    title = f"Correlations {count(steps, period)} ahead"
     yield Table(title, frame, dict.fromkeys(frame, ".3f"), note, sortable=len(frame) > MOST_PAIRS)
 
 
@@ -182,7 +182,7 @@ def script(panel: Panel) -> list[str]:
     held, other = map(analysis.setting, hedge_settings(analysis, panel.names))
     return code.section(
         "Markets: correlations",
-        f"moving = {panel.dcc_code('together')}",
+        f"moving = {panel.dcc_code()}",
         "print(moving, moving.constancy, moving.average_correlation.describe(), sep='\\n')",
         "print(moving.average_correlation.iloc[-1])",
         f"print(moving.correlation({day(analysis, panel.returns.index)!r}))",

@@ -81,31 +81,34 @@ class Panel:
     def returns(self) -> pd.DataFrame:
         return self.aligned.table
 
-    @cached_property
-    def units(self) -> Units:
-        """Of the aligned returns: fewer periods carry the same variance a year."""
-        first, shared = self.names[0], self.returns.index
-        own = self.data.returns(first).loc[shared[0] : shared[-1]]
-        return Units(self.data.period, self._whole.periods_of(first) * len(shared) / len(own))
+    def span(self, aligned: pd.DataFrame) -> float:
+        """How many of the first market's own periods an aligned return covers, on average."""
+        return len(self.data.returns(aligned.columns[0]).loc[aligned.index[0] : aligned.index[-1]]) / len(
+            aligned
+        )
+
+    def units(self, aligned: pd.DataFrame) -> Units:
+        """Of aligned returns: fewer periods carry the same variance a year."""
+        return Units(self.data.period, self._whole.periods_of(aligned.columns[0]) / self.span(aligned))
 
     @property
     def seconds(self) -> float:
         """About what one DCC takes."""
         return len(self.data.table) * len(self.names) * (len(self.names) + 4) / 1e6
 
-    def dcc(self, name: str = "correlation fit", table: Callable[[], Any] | None = None) -> Work:
-        """On the data's log returns, unless `table` gives others."""
+    def dcc(self, simple: bool = False) -> Work:
         model = margin_spec(self.analysis.model), *map(self.analysis.setting, (DIST, ASYMMETRIC))
-        given = table() if table else self.data
+        data = self.data
 
         def compute(progress: Progress | None, workers: Workers) -> Any:
-            return vc.dcc(given, *model, workers=workers, progress=progress)
+            return vc.dcc(data, *model, simple=simple, workers=workers, progress=progress)
 
+        name = "risk fit" if simple else "correlation fit"
         return Work(name, (*self.names, self.weekly, *model), compute, self.seconds)
 
-    def dcc_code(self, table: str) -> str:
+    def dcc_code(self, **more: Any) -> str:
         options = {"dist": self.analysis.setting(DIST), "asymmetric": self.analysis.setting(ASYMMETRIC)}
-        return code.call("vc.dcc", table, code.spec(self.analysis.model_choices), **options)
+        return code.call("vc.dcc", "together", code.spec(self.analysis.model_choices), **options, **more)
 
     def opened(self, name: str) -> Selection:
         """One market, as the other pages take it."""

@@ -1,6 +1,5 @@
 """The risk of the user's own mix of the markets, and how well it was forecast."""
 
-import numpy as np
 import pandas as pd
 
 from volcore.analysis import Setting
@@ -22,6 +21,7 @@ LEVEL = Setting("markets.level", "Level (%)", 1.0, limits=(0.1, 25.0), step=0.5,
 HOLDOUT = Setting("markets.holdout", "Periods held out", tied_to_data=True)
 REFIT = Setting("markets.refit", "Refit every", 50, limits=(1, 100_000), tied_to_data=True)
 TESTED = Setting("markets.tested", default=False)  # Exports have the backtest once the page has shown it.
+LONG_SPAN = 1.15  # periods from one shared date to the next, beyond what holidays explain
 _FAULTS = {
     "kupiec_p": "The rate is wrong.",
     "christoffersen_p": "Breaches cluster, or the rate is wrong.",
@@ -57,7 +57,7 @@ def holdout(panel: Panel) -> Setting:
 
 def work(panel: Panel) -> Work:
     """Only simple returns add up across a portfolio."""
-    return panel.dcc("risk fit", lambda: 100 * np.expm1(panel.returns / 100))
+    return panel.dcc(simple=True)
 
 
 def backtest_work(panel: Panel, found: Dcc) -> Work:
@@ -71,7 +71,7 @@ def backtest_work(panel: Panel, found: Dcc) -> Work:
 
 
 def finding(panel: Panel, found: Dcc) -> Finding:
-    risk, units = found.risk(_weights(panel, found), _level(panel)), panel.units
+    risk, units = found.risk(_weights(panel, found), _level(panel)), panel.units(found.returns)
     var, es = (f"{x:.2f}%".replace("-", "−") for x in (risk.var, risk.es))
     whose = f"Without {listed(missing)}, the" if (missing := _missing(panel, found)) else "The"
     return Finding(
@@ -81,8 +81,10 @@ def finding(panel: Panel, found: Dcc) -> Finding:
 
 
 def warnings(panel: Panel, found: Dcc) -> Warnings:
-    own = (each for each in found.warnings if each.code != "closing_hours" or panel.aligned.daily)
-    cautions = [*panel.aligned.warnings, *own]
+    cautions, period = list(found.warnings), panel.data.period
+    if (span := panel.span(found.returns)) > LONG_SPAN:
+        text = f"VaR and ES run to the next shared date, {span:.1f} {period}s away on average, not one."
+        cautions.insert(0, Caution(text, "dates_lost"))
     if missing := _missing(panel, found):
         cautions.insert(
             0, Caution(f"These figures leave out the risk of {listed(missing)}.", "series_left_out")
@@ -93,7 +95,7 @@ def warnings(panel: Panel, found: Dcc) -> Warnings:
 def contributions(panel: Panel, found: Dcc) -> Blocks:
     parts = found.risk(_weights(panel, found), _level(panel)).contributions.copy()
     parts[["weight", "share"]] *= 100
-    parts["volatility"] = panel.units.annual(parts["volatility"])
+    parts["volatility"] = panel.units(found.returns).annual(parts["volatility"])
     headings = {"weight": "Weight (%)", "share": "Share (%)", "volatility": "Volatility (% a year)"}
     headings |= {"var": "VaR (%)", "es": "ES (%)"}
     frame = headed(pd.concat([parts, parts.sum().to_frame("Portfolio").T]), "Market", headings)
@@ -103,7 +105,7 @@ def contributions(panel: Panel, found: Dcc) -> Blocks:
         "In simple returns, as a share of the portfolio's value. A loss is negative, and the parts add up.",
         f"The other {abs(cash):.1f}% is {'cash' if cash > 0 else 'borrowed'}, at no interest."
         * bool(abs(cash) > 0.05),
-        panel.aligned.note,
+        *found.notes,
     )
     chart = Chart("shares of risk", bar_chart(parts["share"], "", "Share of risk (%)", 280))
     yield Columns(
@@ -112,7 +114,7 @@ def contributions(panel: Panel, found: Dcc) -> Blocks:
 
 
 def backtest(panel: Panel, found: Dcc, run: PortfolioBacktest) -> Blocks:
-    weights, level, units = _weights(panel, found), _level(panel), panel.units
+    weights, level, units = _weights(panel, found), _level(panel), panel.units(found.returns)
     days, tests = run.forecasts(weights, level), run.coverage(weights, level)
     verdict = next(
         (words for key, words in _FAULTS.items() if tests[key] < SIGNIFICANCE), "No test rejects it."
@@ -143,11 +145,13 @@ def script(panel: Panel) -> list[str]:
     tested = [f"print(mix.backtest({test}, {refit}).coverage(weights, {level}))"]
     return code.section(
         "Markets: portfolio risk",
-        f"mix = {panel.dcc_code('100 * np.expm1(together.aligned_returns() / 100)')}",
+        f"mix = {panel.dcc_code(simple=True)}",
         f"weights = {_weights(panel)!r}",
         "weights = {name: weights[name] for name in mix.margins}",
         f"risk = mix.risk(weights, {level})",
-        f"print(risk.volatility * {panel.units.per_year:.12g} ** 0.5, risk.var, risk.es)",
+        "first, shared = mix.returns.columns[0], mix.returns.index",
+        "span = len(whole.returns(first).loc[shared[0] : shared[-1]]) / len(shared)",
+        "print(risk.volatility * (whole.periods_of(first) / span) ** 0.5, risk.var, risk.es)",
         "print(risk, *mix.warnings, sep='\\n')",
         *tested * panel.analysis.setting(TESTED),
     )

@@ -17,6 +17,7 @@ from volcore.topics.common.blocks import Blocks, Chart
 from volcore.topics.common.tables import Table, headed
 from volcore.topics.common.text import Finding, Notice, Warnings, sentences
 from volcore.topics.markets.panel import Panel, Work, obtain
+from volcore.wording import count
 
 SPILLED = Setting("markets.spill.of", "Of", "volatility", {"volatility": "Volatility", "returns": "Returns"})
 LAGS = Setting("markets.spill.lags", "VAR lags", 1, limits=(1, MAX_LAGS))
@@ -46,7 +47,7 @@ def needs(panel: Panel) -> Work | None:
 def compute(results: Results, panel: Panel) -> tuple[Spillovers, str, Warnings]:
     """The table, a note on what it is of, and any doubts."""
     lags, steps = map(panel.analysis.setting, (LAGS, STEPS))
-    method = f"From a VAR({lags}), {panel.units.span(steps)} ahead."
+    method = f"From a VAR({lags}), {count(steps, panel.data.period)} ahead."
     if not (work := needs(panel)):
         found = vc.spillovers(panel.data, lags, steps)
         return found, sentences("Of log returns.", method, *found.notes), panel.warnings(found.warnings)
@@ -88,7 +89,7 @@ def rolling(results: Results, panel: Panel, found: Spillovers) -> Blocks:
     total = obtain(
         results, panel, Work("rolling total", key, lambda progress, workers: compute(workers, progress), 0)
     )
-    title = f"Total over {panel.units.span(options['window'])} (%)"
+    title = f"Total over {count(options['window'], panel.data.period)} (%)"
     yield Chart("rolling spillover", history_chart(total.rename("Total spillover"), title, 340))
 
 
@@ -110,7 +111,7 @@ def script(panel: Panel) -> list[str]:
     source = ["spilled = together"]
     if needs(panel):
         source = [
-            f"fitted = {panel.dcc_code('together')}",
+            f"fitted = {panel.dcc_code()}",
             "clustered = [name for name, each in fitted.margins.items() if each.persistence_identified]",
             "spilled = np.log(fitted.volatility[clustered])",
         ]
