@@ -120,7 +120,7 @@ def _overview(results: Results, panel: Panel) -> None:
 
 def _hedge(panel: Panel, found: Any) -> Any:
     with _row():
-        for setting in correlations.hedge_settings(panel.analysis, list(found.margins)):
+        for setting in correlations.hedge_settings(panel, found.margins):
             controls.setting(setting, width=240)
     return correlations.hedge(panel, found)
 

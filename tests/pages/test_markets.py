@@ -75,6 +75,27 @@ def test_an_untidy_panel_is_explained_and_weekly_returns_are_a_button():
 
 
 @pytest.mark.slow
+def test_a_list_of_tickers_goes_by_its_titles_and_a_new_title_keeps_the_settings(yahoo, capsys):
+    app = visit("data")
+    app.multiselect(key="tickers").set_value(["^GSPC", "^IXIC"]).run()
+    analysis = press(app, "Download").session_state["analysis"]
+    settings = QUICK | {"markets.weight.^GSPC": 80.0, "markets.held": "^IXIC"}
+    analysis = replace(analysis, selection=analysis.selection.titled("Market"), settings=settings)
+    app.session_state["analysis"] = analysis
+    names = ["Market", analysis.selection.titles["^IXIC"]]
+    assert list(on_tab(app, "Overview").dataframe[0].value["Market"]) == names
+    for view in ("Forecast", "Beta and hedge"):
+        app.session_state["correlation view"] = view
+        on_tab(app, "Correlations")
+    assert f"beta of {names[1]} on Market" in text(app)
+    assert "^" not in text(on_tab(app, "Spillovers"))
+    assert list(on_tab(app, "Portfolio risk").table[0].value.iloc[0, :2]) == ["Market", "80.0"]
+    exec("\n".join(topics.markets.script(analysis)), ran := {"data": analysis.selection.data, **opening()})
+    assert ran["weights"] == {"Market": 0.8, names[1]: 0.5}
+    assert "^" not in capsys.readouterr().out
+
+
+@pytest.mark.slow
 def test_risk_says_how_long_its_period_is_and_a_failed_market_costs_it_no_dates():
     us, other = (vc.example(key).prices().iloc[-700:] for key in ("sp500", "nasdaq"))
     table = pd.DataFrame({"US": us, "Gulf": other[other.index.day_of_week != 4], "Peg": us[-200:] * 0 + 7.8})

@@ -68,7 +68,9 @@ def script(analysis: Analysis) -> Iterator[str]:
         source = "data" if panel.own else f"vc.example({panel.selection.source.example!r})"
         weekly = '.select(frequency="weekly")' * panel.weekly
         yield from ("from dataclasses import replace", "import numpy as np")
-        yield from (f"markets, names = {source}, {panel.names!r}", f"whole = markets{weekly}")
-        yield "together = replace(whole, table=whole.table[names])"
+        yield f"markets, names = {source}, {panel.names!r}"
+        if panel.renamed:
+            yield f"markets = replace(markets, table=markets.table.rename(columns={panel.renamed!r}), ohlc={{}})"
+        yield from (f"whole = markets{weekly}", "together = replace(whole, table=whole.table[names])")
         for part in (overview, correlations, spillovers, risk):
             yield from part.script(panel)

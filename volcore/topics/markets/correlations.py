@@ -1,5 +1,6 @@
 """Correlations that move: their paths, a day's map, a pair's hedge, forecasts and estimates."""
 
+from collections.abc import Container
 from contextlib import suppress
 from itertools import combinations
 from typing import Any
@@ -29,27 +30,30 @@ _PARAMETERS = {"a": "a: news", "b": "b: memory", "g": "g: joint falls", "nu": "Î
 
 
 def _pairs(panel: Panel) -> dict[str, tuple[str, str]]:
-    return {f"{first} & {second}": (first, second) for first, second in combinations(panel.names, 2)}
+    """Each pair's titles, by its value in the setting."""
+    return {f"{a} & {b}": (panel.titles[a], panel.titles[b]) for a, b in combinations(panel.titles, 2)}
 
 
 def pair_setting(panel: Panel) -> Setting:
-    return PAIRS.given(choices=list(_pairs(panel)), default=list(_pairs(panel))[:1])
-
-
-def _chosen_pairs(panel: Panel) -> dict[str, tuple[str, str]]:
-    every, setting = _pairs(panel), pair_setting(panel)
-    labels = panel.analysis.setting(setting)
-    return {label: every[label] for label in labels[:MOST_PAIRS]}
+    labels = {value: " & ".join(pair) for value, pair in _pairs(panel).items()}
+    return PAIRS.given(choices=labels, default=list(labels)[:1])
 
 
 def _fitted_pairs(panel: Panel, found: Dcc) -> dict[str, tuple[str, str]]:
-    return {label: pair for label, pair in _chosen_pairs(panel).items() if {*pair} <= {*found.margins}}
+    every, values = _pairs(panel), panel.analysis.setting(pair_setting(panel))
+    chosen = (every[value] for value in values[:MOST_PAIRS])
+    return {" & ".join(pair): pair for pair in chosen if {*pair} <= {*found.margins}}
 
 
-def hedge_settings(analysis: Analysis, names: list[str]) -> tuple[Setting, Setting]:
-    held = HELD.given(choices=names, default=names[0])
-    others = [name for name in names if name != analysis.setting(held)]
-    return held, HEDGE.given(choices=others, default=others[0])
+def hedge_settings(panel: Panel, fitted: Container[str]) -> tuple[Setting, Setting]:
+    titles = {column: title for column, title in panel.titles.items() if title in fitted}
+    held = HELD.given(choices=titles, default=next(iter(titles)))
+    others = {column: title for column, title in titles.items() if column != panel.analysis.setting(held)}
+    return held, HEDGE.given(choices=others, default=next(iter(others)))
+
+
+def _hedged(panel: Panel, fitted: Container[str]) -> list[str]:
+    return [panel.titles[panel.analysis.setting(each)] for each in hedge_settings(panel, fitted)]
 
 
 def day(analysis: Analysis, index: pd.Index) -> Any:
@@ -98,7 +102,7 @@ def about(panel: Panel, found: Dcc) -> str:
 
 
 def hedge(panel: Panel, found: Dcc) -> Blocks:
-    held, other = map(panel.analysis.setting, hedge_settings(panel.analysis, list(found.margins)))
+    held, other = _hedged(panel, found.margins)
     ahead = found.forecast(1)
     beta = ahead.covariance.loc[held, other] / ahead.covariance.loc[other, other]
     removed = ahead.correlation.loc[held, other] ** 2
@@ -179,7 +183,7 @@ def estimates(found: Dcc) -> Blocks:
 
 def script(panel: Panel) -> list[str]:
     analysis = panel.analysis
-    held, other = map(analysis.setting, hedge_settings(analysis, panel.names))
+    held, other = _hedged(panel, panel.names)
     return code.section(
         "Markets: correlations",
         f"moving = {panel.dcc_code()}",

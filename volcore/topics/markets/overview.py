@@ -25,15 +25,15 @@ def _spans(units: Units) -> tuple[int, int]:
 
 
 def work(panel: Panel) -> Work:
-    series = {name: panel.selection.data.returns(name) for name in panel.names}
+    series = {name: panel.titled.returns(name) for name in panel.names}
     spec = margin_spec(panel.analysis.model)
     compute = partial(overview, series, spec, *_spans(panel.selection.units))
-    return Work("overview", (*panel.names, spec), compute, sum(map(len, series.values())) / 1e5)
+    return Work("overview", (panel.key, spec), compute, sum(map(len, series.values())) / 1e5)
 
 
 def _roots(panel: Panel) -> dict[str, float]:
     """What annualises each market, on its own calendar."""
-    return {name: panel.selection.data.periods_of(name) ** 0.5 for name in panel.names}
+    return {name: panel.titled.periods_of(name) ** 0.5 for name in panel.names}
 
 
 def _annual(panel: Panel, found: Overview) -> pd.DataFrame:

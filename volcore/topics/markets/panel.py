@@ -44,6 +44,12 @@ def _candidates(data: Dataset) -> list[str]:
     return [name for name in data.table if name not in dummies]
 
 
+def _renamed(chosen: Selection) -> dict[str, str]:
+    """The user's titles by column, unless they would make two series alike."""
+    titled = chosen.source.data.table.rename(columns=chosen.titles)
+    return dict(chosen.titles) if titled.columns.is_unique else {}
+
+
 class Panel:
     """The user's own series if there are several, or else the European indices."""
 
@@ -54,24 +60,42 @@ class Panel:
         if self.own and not chosen.traded:  # Results then outlast a change of the sidebar's series.
             self.selection = Selection(chosen.source, **chosen.keywords)
         every = _candidates(self.selection.source.data)
-        self.choice = NAMES.given(choices=every, default=every[:FIRST_MARKETS])
+        self.renamed = _renamed(chosen) if self.own else {}
+        titles = {column: self.renamed.get(column, column) for column in every}
+        self.choice = NAMES.given(choices=titles, default=every[:FIRST_MARKETS])
         self.can_be_weekly = is_daily(self.selection.data)
         self.weekly = self.can_be_weekly and analysis.setting(WEEKLY)
 
     @cached_property
-    def names(self) -> list[str]:
-        names = self.analysis.setting(self.choice)
-        if not 2 <= len(names) <= MAX_MARKETS:
+    def titles(self) -> dict[str, str]:
+        """Of the chosen markets, by column. Settings hold the column, so that they outlast a new title."""
+        columns = self.analysis.setting(self.choice)
+        if not 2 <= len(columns) <= MAX_MARKETS:
             raise InputError(f"Choose from 2 to {MAX_MARKETS} markets, under Markets.")
-        return names
+        return {column: self.renamed.get(column, column) for column in columns}
+
+    @property
+    def names(self) -> list[str]:
+        """What results call the markets."""
+        return list(self.titles.values())
+
+    @property
+    def key(self) -> Hashable:
+        return tuple(self.titles.items())
+
+    @cached_property
+    def titled(self) -> Dataset:
+        """Every series under its title, at the sidebar's frequency."""
+        data = self.selection.data
+        return replace(data, table=data.table.rename(columns=self.renamed), ohlc={})
 
     @cached_property
     def _whole(self) -> Dataset:
-        return self.selection.data.select(frequency="weekly") if self.weekly else self.selection.data
+        return self.titled.select(frequency="weekly") if self.weekly else self.titled
 
     @cached_property
     def data(self) -> Dataset:
-        return replace(self._whole, table=self._whole.table[self.names], ohlc={})
+        return replace(self._whole, table=self._whole.table[self.names])
 
     @cached_property
     def aligned(self) -> Aligned:
@@ -104,7 +128,7 @@ class Panel:
             return vc.dcc(data, *model, simple=simple, workers=workers, progress=progress)
 
         name = "risk fit" if simple else "correlation fit"
-        return Work(name, (*self.names, self.weekly, *model), compute, self.seconds)
+        return Work(name, (self.key, self.weekly, *model), compute, self.seconds)
 
     def dcc_code(self, **more: Any) -> str:
         options = {"dist": self.analysis.setting(DIST), "asymmetric": self.analysis.setting(ASYMMETRIC)}
@@ -112,7 +136,8 @@ class Panel:
 
     def opened(self, name: str) -> Selection:
         """One market, as the other pages take it."""
-        return replace(self.analysis.selection if self.own else self.selection, series=name)
+        column = next(column for column, title in self.titles.items() if title == name)
+        return replace(self.analysis.selection if self.own else self.selection, series=column)
 
     def warnings(self, cautions: Iterable[Caution]) -> Warnings:
         """Most remedies would change the sidebar's series, which is one market at most."""

@@ -32,7 +32,8 @@ _FAULTS = {
 def weight_settings(panel: Panel) -> dict[str, Setting]:
     equal = 100 / len(panel.names)
     return {
-        name: WEIGHT.given(key=WEIGHT.key + name, label=f"{name} (%)", default=equal) for name in panel.names
+        name: WEIGHT.given(key=WEIGHT.key + column, label=f"{name} (%)", default=equal)
+        for column, name in panel.titles.items()
     }
 
 

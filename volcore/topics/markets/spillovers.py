@@ -84,7 +84,7 @@ def rolling(results: Results, panel: Panel, found: Spillovers) -> Blocks:
         yield Notice("A rolling total needs a window shorter than the sample.")
         return
     source = needs(panel)
-    key = (*panel.names, panel.weekly, source and source.key, found.lags, found.horizon, *options.values())
+    key = (panel.key, panel.weekly, source and source.key, found.lags, found.horizon, *options.values())
     compute = partial(found.rolling, options["window"], options["step"])
     total = obtain(
         results, panel, Work("rolling total", key, lambda progress, workers: compute(workers, progress), 0)
