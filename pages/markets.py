@@ -19,6 +19,7 @@ from volcore.topics.markets.panel import Panel, Work, finished, obtain
 JOB_SECONDS, ASK_SECONDS = 1.0, 20.0
 MOST_BESIDE = 6  # markets whose map fits beside a chart, and whose weights fit in a row
 APART = "These are an example. For your own, load two series or more."
+REPLACES = f"{APART} Opening one of these sets your analysis aside, with a way back."
 HELP = """
 Every market gets the highlighted model. Except in the overview, prices are first cut to the dates that all
 the markets share, so that each row of returns covers the same interval.
@@ -92,23 +93,38 @@ def _warn(panel: Panel, warnings: Warnings) -> None:
         st.button("Use weekly returns", on_click=state.set_setting, args=(topic.WEEKLY.key, True))
 
 
-def _open(panel: Panel, names: list[str]) -> None:
-    state.branch(panel.opened(names[st.session_state["open market"].row]), keep=topic.KEYS)
+def _open(panel: Panel, name: str) -> None:
+    state.branch(panel.opened(name), keep=topic.KEYS)
     st.session_state["market opened"] = True
+
+
+def _open_menu(panel: Panel) -> None:
+    """The table's buttons are drawn on a canvas, where a keyboard cannot press them."""
+    st.menu_button(
+        "Open a market",
+        panel.names,
+        format_func=show.plain,
+        key="market to open",
+        on_click=lambda: state.attempt(_open, panel, st.session_state["market to open"]),
+    )
 
 
 def _overview(results: Results, panel: Panel) -> None:
     headline = st.container()
     with _row():
         _choose_markets(panel, model=False)
-        show.caption("Click a market to open it on the other pages.", APART * (not panel.own))
+        _open_menu(panel)
+        show.caption("Or click its name, to see it on the other pages." if panel.own else REPLACES)
     if not (found := _result(results, panel, overview.work(panel))):
         return
     with headline:
         show.blocks(overview.finding(panel, found))
     show.blocks(panel.warnings(found.warnings))
     span, recent = overview.recent(panel, found)
-    click = partial(state.attempt, _open, panel, list(recent))
+
+    def click() -> None:
+        state.attempt(_open, panel, list(recent)[st.session_state["open market"].row])
+
     columns = {
         "Market": st.column_config.ButtonColumn(pinned=True, on_click=click, key="open market"),
         f"Last {span}": st.column_config.LineChartColumn(width=170, color="blue"),

@@ -43,3 +43,9 @@ def test_a_click_opens_a_market_and_loses_nothing(browser):
         click_row(tab, 1)
         assert "series=SMI" in tab.page.url
         tab.stores("SMI", "Mine")
+
+        go_to_markets(tab)
+        tab.page.get_by_role("button", name="Open a market").press("Enter")
+        tab.page.get_by_role("menuitem", name="FTSE").press("Enter")
+        tab.shows("Volatility ends the sample")
+        assert "series=FTSE" in tab.page.url
