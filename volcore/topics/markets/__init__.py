@@ -70,7 +70,8 @@ def script(analysis: Analysis) -> Iterator[str]:
         yield from ("from dataclasses import replace", "import numpy as np")
         yield f"markets, names = {source}, {panel.names!r}"
         if panel.renamed:
-            yield f"markets = replace(markets, table=markets.table.rename(columns={panel.renamed!r}), ohlc={{}})"
+            yield f"titled = markets.table.rename(columns={panel.renamed!r})"
+            yield "markets = replace(markets, table=titled, ohlc={})"
         yield from (f"whole = markets{weekly}", "together = replace(whole, table=whole.table[names])")
         for part in (overview, correlations, spillovers, risk):
             yield from part.script(panel)

@@ -105,9 +105,10 @@ def hedge(panel: Panel, found: Dcc) -> Blocks:
     held, other = _hedged(panel, found.margins)
     ahead = found.forecast(1)
     beta = ahead.covariance.loc[held, other] / ahead.covariance.loc[other, other]
+    when = panel.units(found.returns).next.capitalize()
     removed = ahead.correlation.loc[held, other] ** 2
     yield Statement(
-        f"{panel.units(found.returns).next.capitalize()}'s beta of {held} on {other} is {formatted(beta, '.2f')}. "
+        f"{when}'s beta of {held} on {other} is {formatted(beta, '.2f')}. "
         f"That is also the hedge ratio: {'sell' if beta > 0 else 'buy'} {100 * abs(beta):.0f} of {other} for "
         f"each 100 held in {held}, to remove {removed:.0%} of the variance."
     )
