@@ -129,7 +129,7 @@ def test_the_test_of_constancy_keeps_its_size_under_heavy_tails(nu):
         z = rng.multivariate_normal([0, 0, 0], 0.6 + 0.4 * np.eye(3), 600)
         z /= np.sqrt(rng.chisquare(nu, (600, 1)) / (nu - 2))
         rejected += estimation.constancy_p_value(z, estimation.constant_correlation(z, "normal")) < 0.05
-    assert 0 < rejected <= 15
+    assert stats.binom.ppf(0.005, 300, 0.05) <= rejected <= stats.binom.ppf(0.95, 300, 0.05)
 
 
 @pytest.mark.slow

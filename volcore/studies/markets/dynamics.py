@@ -100,6 +100,15 @@ class Dynamics:
         parts = [_terms(z[days], q, moves) for days, q, moves in self._blocks(z, slopes)]
         return Terms(*map(np.concatenate, zip(*parts, strict=True)))
 
+    def scores_of_a(self, z: Array, memories: Array) -> tuple[Array, Array]:
+        """Where a = 0: a column for each b in `memories`; and each day's slope towards its own zz′ − Q̄."""
+        filters, parts = [_Memory(b, z.shape[1]) for b in memories], []
+        for days, q, _ in self._blocks(z):
+            news = _outer(z[days]) - self.q_bar
+            parts.append(self.scores(_terms(z[days], q, [news, *(each(news) for each in filters)])))
+        scores = np.concatenate(parts)
+        return scores[:, 1 : 1 + len(filters)], scores[:, 0]
+
     def log_density(self, terms: Terms) -> Array:
         """Of each day's z."""
         size, nu = len(self.q_bar), self.nu
