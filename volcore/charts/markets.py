@@ -6,12 +6,12 @@ from itertools import cycle
 import pandas as pd
 import plotly.graph_objects as go
 
-from volcore.charts.choices import correlation_map
-from volcore.charts.drawing import GREY, PALETTE, RED, dots, figure, heat_map, line
+from volcore.charts.choices import bar_chart, correlation_map
+from volcore.charts.drawing import GREY, PALETTE, RED, dots, figure, heat_map, line, literal
 from volcore.wording import formatted
 
 MOST_LABELLED = 6  # markets, beyond which a heat map's cells have no room for their numbers
-MOST_HEIGHT = 760
+MOST_HEIGHT, LONGEST_TICK = 760, 13
 
 
 def lines_chart(lines: Mapping[str, pd.Series], title: str, height: int, x: str | None = None) -> go.Figure:
@@ -31,13 +31,27 @@ def correlations_chart(average: pd.Series | None, pairs: Mapping[str, pd.Series]
     return figure(traces, main.index, "Correlation", 340)
 
 
+def _tick(name: object) -> str:
+    """A long name would squeeze the chart away. The tooltip has all of it."""
+    text = str(name)
+    return literal(text if len(text) <= LONGEST_TICK else f"{text[: LONGEST_TICK - 5]}…{text[-4:]}")
+
+
+def shares_chart(shares: pd.Series) -> go.Figure:
+    drawn = bar_chart(shares, "", "Share of risk (%)", 280)
+    return drawn.update_xaxes(tickvals=list(range(len(shares))), ticktext=[*map(_tick, shares.index)])
+
+
 def _labelled(drawn: go.Figure, table: pd.DataFrame, style: str, height: int) -> go.Figure:
     if len(table) <= MOST_LABELLED:
         text = table.map(formatted, style=style).to_numpy()
         drawn.update_traces(text=text, texttemplate="%{text}", textfont_size=14, showscale=False)
     else:
         drawn.update_traces(xgap=0, ygap=0)
-    return drawn.update_layout(height=min(max(drawn.layout.height, height), MOST_HEIGHT))
+    ticks = {"tickvals": list(range(len(table))), "ticktext": [*map(_tick, table.index)]}
+    return drawn.update_layout(
+        xaxis=ticks, yaxis=ticks, height=min(max(drawn.layout.height, height), MOST_HEIGHT)
+    )
 
 
 def matrix_map(correlations: pd.DataFrame) -> go.Figure:

@@ -4,8 +4,8 @@ import pandas as pd
 
 from volcore.analysis import Setting
 from volcore.cautions import Caution
-from volcore.charts.choices import bar_chart
 from volcore.charts.history import breach_chart
+from volcore.charts.markets import shares_chart
 from volcore.inputs import MIN_OBSERVATIONS, listed
 from volcore.stats.hypothesis import LEVEL as SIGNIFICANCE
 from volcore.studies.markets.backtest import PortfolioBacktest
@@ -108,10 +108,9 @@ def contributions(panel: Panel, found: Dcc) -> Blocks:
         * bool(abs(cash) > 0.05),
         *found.notes,
     )
-    chart = Chart("shares of risk", bar_chart(parts["share"], "", "Share of risk (%)", 280))
-    yield Columns(
-        [[chart], [Table("Contributions", frame, styles, note, sortable=len(frame) > 9)]], [2, 3], "large"
-    )
+    chart = Chart("shares of risk", shares_chart(parts["share"]))
+    table = Table("Contributions", frame, styles, note, sortable=len(frame) > 9)
+    yield from (chart, table) if table.sortable else [Columns([[chart], [table]], [2, 3], "large")]
 
 
 def backtest(panel: Panel, found: Dcc, run: PortfolioBacktest) -> Blocks:
