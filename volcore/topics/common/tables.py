@@ -35,10 +35,17 @@ class Table:
         return pd.DataFrame(zip(*columns, strict=True), columns=self.frame.columns, dtype=object)
 
 
+def free_heading(heading: str, frame: pd.DataFrame) -> str:
+    """A user's series may have the name of one of our columns, and a page cannot show two alike."""
+    while heading in frame:
+        heading += "*"
+    return heading
+
+
 def headed(frame: pd.DataFrame, first: str, headings: Mapping[str, str] | None = None) -> pd.DataFrame:
     """The index as a first column, then every column, or those of `headings` that the frame has, renamed."""
     shown = frame[[name for name in headings or frame if name in frame]].rename(columns=headings or {})
-    shown.insert(0, first, frame.index, allow_duplicates=True)
+    shown.insert(0, free_heading(first, shown), frame.index)
     return shown.reset_index(drop=True)
 
 

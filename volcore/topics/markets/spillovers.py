@@ -14,7 +14,7 @@ from volcore.studies.markets.margins import left_out
 from volcore.studies.markets.spillovers import MAX_HORIZON, MAX_LAGS, Spillovers, fewest_rows
 from volcore.topics.common import code
 from volcore.topics.common.blocks import Blocks, Chart
-from volcore.topics.common.tables import Table, headed
+from volcore.topics.common.tables import Table, free_heading, headed
 from volcore.topics.common.text import Finding, Notice, Warnings, sentences
 from volcore.topics.markets.panel import Panel, Work, obtain
 from volcore.wording import count
@@ -96,7 +96,7 @@ def rolling(results: Results, panel: Panel, found: Spillovers) -> Blocks:
 def table(found: Spillovers) -> Table:
     rows = pd.concat([found.table, pd.DataFrame({"To others": found.to_others, "Net": found.net}).T])
     frame = headed(rows, "Receiver")
-    frame.insert(frame.shape[1], "From others", [*found.from_others, np.nan, np.nan], allow_duplicates=True)
+    frame[free_heading("From others", frame)] = [*found.from_others, np.nan, np.nan]
     note = (
         "A row shares out one market's forecast-error variance, and sums to 100. Net is to less from, and "
         "the total is the mean of “From others”. Shares show association, not cause."
