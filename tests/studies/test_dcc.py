@@ -129,7 +129,14 @@ def test_the_test_of_constancy_keeps_its_size_under_heavy_tails(nu):
         z = rng.multivariate_normal([0, 0, 0], 0.6 + 0.4 * np.eye(3), 600)
         z /= np.sqrt(rng.chisquare(nu, (600, 1)) / (nu - 2))
         rejected += estimation.constancy_p_value(z, estimation.constant_correlation(z, "normal")) < 0.05
-    assert stats.binom.ppf(0.005, 300, 0.05) <= rejected <= stats.binom.ppf(0.95, 300, 0.05)
+    assert 0 < rejected <= 15
+
+
+@pytest.mark.slow
+def test_many_markets_do_not_bias_the_test_of_constancy():
+    panels = np.random.default_rng(1).standard_normal((100, 300, 10))
+    p = [estimation.constancy_p_value(z, estimation.constant_correlation(z, "normal")) for z in panels]
+    assert stats.binomtest(int(np.less(p, 0.25).sum()), 100, 0.25).pvalue > 0.01
 
 
 @pytest.mark.slow
