@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,16 @@ GARCH = {"model_choices": {"model": "garch"}}
 QUICK = {"markets.refit": 500, "markets.spill.window": 600}
 
 
+@pytest.fixture
+def markets_alone(monkeypatch):
+    """Exports skip the other topics, which have their own tests."""
+    exported = topics.exported
+    monkeypatch.setattr(
+        topics, "exported", lambda x: [each for each in exported(x) if each is topics.markets]
+    )
+
+
+@cache
 def untidy():
     """Late closes before the S&P 500 and has other holidays, and Peg never moves."""
     first, second = (vc.example(key).prices().iloc[-700:] for key in ("sp500", "nasdaq"))
@@ -30,6 +41,7 @@ def untidy():
     )
 
 
+@cache
 def tidy():
     data = vc.example("european_indices")
     return replace(data, table=data.table.iloc[-700:, :3])
@@ -39,7 +51,7 @@ def on_tab(app, tab):
     return go(app, "markets", tab)
 
 
-def test_one_series_gets_the_example_and_keeps_its_own_data():
+def test_one_series_gets_the_example_and_keeps_its_own_data(markets_alone):
     app = visit("markets", mine := vc.example("nasdaq"), **GARCH)
     shown, dax = app.dataframe[0].value.set_index("Market"), vc.fit(vc.example("dax").returns())
     sigma, ahead = dax.volatility * 252**0.5, dax.forecast(21)
@@ -177,7 +189,9 @@ def test_impossible_saved_settings_fall_back(odd):
         (lambda: vc.example("dem2gbp"), {"markets.example": True, "markets.spill.window": 1800}),
     ],
 )
-def test_it_is_saved_and_exported_and_the_script_prints_the_reports_numbers(data, more, capsys):
+def test_it_is_saved_and_exported_and_the_script_prints_the_reports_numbers(
+    data, more, capsys, markets_alone
+):
     chosen = Selection(Source(data()))
     analysis = Analysis(chosen, settings=QUICK | {"markets.tested": True} | more, **GARCH)
     analysis = topics.load(saved.save(analysis))
