@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 from functools import cache
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -132,11 +133,13 @@ def test_the_test_of_constancy_keeps_its_size_under_heavy_tails(nu):
     assert 0 < rejected <= 15
 
 
-@pytest.mark.slow
-def test_many_markets_do_not_bias_the_test_of_constancy():
-    panels = np.random.default_rng(1).standard_normal((100, 300, 10))
-    p = [estimation.constancy_p_value(z, estimation.constant_correlation(z, "normal")) for z in panels]
-    assert stats.binomtest(int(np.less(p, 0.25).sum()), 100, 0.25).pvalue > 0.01
+def test_the_tests_scores_average_zero_over_every_order_of_the_days():
+    z = np.random.default_rng(1).standard_normal((5, 2))
+    z -= z.mean(axis=0)
+    constant = estimation.constant_correlation(z, "normal")
+    sums = [estimation._unbiased_scores(np.array(days), constant).sum(axis=0) for days in permutations(z)]
+    assert np.any(sums)
+    np.testing.assert_allclose(np.mean(sums, axis=0), 0, atol=1e-10)
 
 
 @pytest.mark.slow

@@ -6,7 +6,7 @@ from itertools import count
 
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
-from scipy.special import ndtr, owens_t
+from scipy.special import ndtr
 
 from volcore.cautions import Caution
 from volcore.errors import InputError
@@ -167,18 +167,22 @@ def std_errors(z: Array, model: Dynamics) -> Array:
     return errors
 
 
+def _unbiased_scores(z: Array, constant: Dynamics) -> Array:
+    """Of a at 0: a row a day, and a column for each b that is tested."""
+    b, days = np.array(TESTED_B), len(z)
+    scores, own = constant.scores_of_a(z, b)
+    # Q̄ is the sample's own, so the other days' zz′ − Q̄ sum to minus a day's own, and bias its score down.
+    remembered = (1 - b ** np.arange(days)[:, None]) / (1 - b)
+    return scores + own.mean() * remembered / (days - 1)
+
+
 def constancy_p_value(z: Array, constant: Dynamics) -> float:
     """A score test of a = 0 against a > 0.
 
     That null is on a boundary and leaves b undefined, so the likelihood ratio is not χ². For a given b, the
     sum of a's scores over the root of their sum of squares is standard normal, under heavy tails too. It
-    is tested on one side at several b, and the p-value is Hunter's bound for the largest of those ratios.
+    is tested on one side at several b, and the least p-value is multiplied by their number (Bonferroni).
     """
-    b, days = np.array(TESTED_B), len(z)
-    scores, own = constant.scores_of_a(z, b)
-    # Q̄ is the sample's own, so the other days' zz′ − Q̄ sum to minus a day's own, and bias its score down.
-    remembered = (1 - b ** np.arange(days)[:, None]) / (1 - b)
-    scores += own.mean() * remembered / (days - 1)
+    scores = _unbiased_scores(z, constant)
     largest = (scores.sum(axis=0) / np.linalg.norm(scores, axis=0)).max()
-    rho = np.sqrt((1 - b[1:] ** 2) * (1 - b[:-1] ** 2)) / (1 - b[1:] * b[:-1])  # of neighbouring ratios
-    return float(min(ndtr(-largest) + 2 * owens_t(largest, np.sqrt((1 - rho) / (1 + rho))).sum(), 1))
+    return float(min(len(TESTED_B) * ndtr(-largest), 1))

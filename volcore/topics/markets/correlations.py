@@ -174,7 +174,7 @@ def estimates(found: Dcc) -> Blocks:
     }
     note = (
         "The null, a = 0, is on a boundary and leaves b undefined, so the likelihood ratio is not χ². The "
-        "p-value is from a one-sided score test, which in short samples errs towards keeping the null."
+        "p-value is from a one-sided score test, which mostly errs towards keeping the null."
     )
     constancy = Table(
         "Against constant correlation", pd.DataFrame(rows.items(), columns=["Item", "Value"]), note=note
