@@ -85,7 +85,9 @@ def align(markets: Dataset | pd.DataFrame, names: list[Any] | None = None) -> Al
     if lost > MANY_LOST * len(whole):
         text = f"{lost / len(whole):.0%} of the {period}s are lost, as some market lacks each of them."
         warnings.append(Caution(f"{text} {limiting_series(whole)}", "dates_lost"))
-    if early := [name for name in names if whole[name].iloc[-1 - BEHIND :].isna().all()]:
+    ends = whole.notna().iloc[::-1].to_numpy().argmax(axis=0)  # in rows before the last
+    if ends.max() > BEHIND:
+        early = whole.columns[ends == ends.max()]
         text = (
             f"The data for {named(early)} end well before {place(whole.index[-1])}, so “now” is {last}, "
             "and forecasts start from there."
