@@ -116,7 +116,7 @@ def test_risk_says_how_long_its_period_is_and_a_failed_market_costs_it_no_dates(
     risk = vc.dcc(simple, dist="t").risk([1 / 3, 1 / 3])
     yearly = risk.volatility * (252 * len(simple) / (len(us[simple.index[0] : simple.index[-1]]))) ** 0.5
     assert f"is {yearly:.1f}% a year" in text(on_tab(app, "Portfolio risk"))
-    assert f"VaR is −{-risk.var:.2f}%" in text(app)
+    assert f"next shared date, its 1% VaR is −{-risk.var:.2f}%" in text(app)
     assert f"share {len(simple)} days" in text(app)
     assert "1.3 days away on average" in text(app)
 

@@ -75,16 +75,18 @@ def finding(panel: Panel, found: Dcc) -> Finding:
     risk, units = found.risk(_weights(panel, found), _level(panel)), panel.units(found.returns)
     var, es = (f"{x:.2f}%".replace("-", "−") for x in (risk.var, risk.es))
     whose = f"Without {listed(missing)}, the" if (missing := _missing(panel, found)) else "The"
+    stretched = panel.span(found.returns) > LONG_SPAN
+    when = "To the next shared date, its" if stretched else f"{units.next.capitalize()}'s"
     return Finding(
         f"{whose} portfolio's volatility is {units.annual(risk.volatility):.1f}% a year. "
-        f"{units.next.capitalize()}'s {100 * risk.level:g}% VaR is {var}, and its ES {es}."
+        f"{when} {100 * risk.level:g}% VaR is {var}, and its ES {es}."
     )
 
 
 def warnings(panel: Panel, found: Dcc) -> Warnings:
     cautions, period = list(found.warnings), panel.data.period
     if (span := panel.span(found.returns)) > LONG_SPAN:
-        text = f"VaR and ES run to the next shared date, {span:.1f} {period}s away on average, not one."
+        text = f"The next shared date is {span:.1f} {period}s away on average, and VaR and ES span all that."
         cautions.insert(0, Caution(text, "dates_lost"))
     if missing := _missing(panel, found):
         cautions.insert(
