@@ -154,3 +154,10 @@ def test_after_a_replay_a_column_rejoins_the_baseline_and_an_event_keeps_its_dat
     replay = {"forecast.suppose": "replay", "forecast.replay.from": "2018-02-05", "forecast.replay.for": 2}
     (model,), _ = models(asking(replay))
     assert model.options(4)["regressors"] == {"fear": pytest.approx([17.31**2, 37.32**2, 25.42**2, 25.42**2])}
+
+
+def test_a_columns_rise_is_stated_in_its_own_unit():
+    results = asking(spec=(spec := vc.Spec(variance_regressors=["fear"])))
+    squares = VIX.data.prices("VIX")[:-1] ** 2
+    low, high = np.sqrt([squares.mean(), squares.mean() + squares.std(ddof=0)])
+    assert f"in VIX from {low:.2f} to {high:.2f}" in effects.in_words(results, results.fit(spec), "robust")

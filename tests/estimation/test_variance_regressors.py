@@ -96,12 +96,17 @@ def test_a_column_whose_moves_do_not_last_has_its_effect_in_one_period():
 
 def test_an_events_effect_is_the_ratio_that_simulation_gives():
     fit = vc.fit(SP500, driven("gjr", "crisis"), regressors=CRISIS)
-    z = np.random.default_rng(0).standard_normal((400, 2000))
-    on = CRISIS.to_numpy()[2000:3500]
-    shorter = vc.fit(SP500[2000:3500], fit.spec.changed(fixed=fit.params), regressors=CRISIS)
-    variance = shorter.process.simulate(z, on[None]).variance.mean(axis=0)
-    ratio = np.sqrt(variance[on == 1].mean() / variance[on == 0].mean())
-    assert 1 + shorter.variance_effects().effect.iloc[0] / 100 == pytest.approx(ratio, rel=0.1)
+    z, p = np.random.default_rng(0).standard_normal((int(CRISIS.to_numpy().sum()), 20_000)), fit.params
+    means = []
+    for shift in (p["v[crisis]"], 0):
+        variance, total = np.mean(fit.residuals**2), 0
+        for draws in z:
+            news = (p["alpha[1]"] + p["gamma[1]"] * (draws < 0)) * draws**2
+            variance = p["omega"] + shift + (news + p["beta[1]"]) * variance
+            total += variance.mean()
+        means.append(total)
+    ratio = np.sqrt(means[0] / means[1])
+    assert 1 + fit.variance_effects().effect.iloc[0] / 100 == pytest.approx(ratio, rel=0.03)
 
 
 def test_with_no_long_run_level_an_event_is_set_against_its_own_absence():

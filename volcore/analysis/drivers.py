@@ -133,6 +133,7 @@ class Form(NamedTuple):
     in_logs: bool = False
     asked: str = "{}"  # what a user is asked for, to set its future value
     of_asked: Callable[[float], float] = float
+    undo: Callable[[float], float] | None = None  # back to the column's own value, if that is positive
 
 
 def _percent_change(values: pd.Series) -> pd.Series:
@@ -141,10 +142,10 @@ def _percent_change(values: pd.Series) -> pd.Series:
 
 _RETURN = "return of {} (%)"
 FORMS = {
-    "level": Form("Level", "{}", lambda x: x),
+    "level": Form("Level", "{}", lambda x: x, undo=float),
     "change": Form("Change", "change in {}", lambda x: x.diff(), asked="change in {}"),
-    "log": Form("Log", "log {}", np.log, True, of_asked=np.log),
-    "square": Form("Square", "{}²", np.square, of_asked=np.square),
+    "log": Form("Log", "log {}", np.log, True, of_asked=np.log, undo=np.exp),
+    "square": Form("Square", "{}²", np.square, of_asked=np.square, undo=np.sqrt),
     "return": Form("Log return (%)", "{} return", _percent_change, True, _RETURN),
     "squared_return": Form(
         "Squared return", "{} return²", lambda x: _percent_change(x) ** 2, True, _RETURN, np.square

@@ -13,6 +13,7 @@ from scipy.special import ndtr, ndtri
 
 from volcore.estimation.inference import Inference, check_kind, on_bound
 from volcore.forecasting import Origin
+from volcore.forecasting.foresight import RECURRING
 from volcore.inputs import Array
 from volcore.models import Process
 from volcore.models.recursion import power_of, to_state, to_variance
@@ -24,7 +25,9 @@ LASTING_RISE, FIRST_PERIOD = "lasting rise", "first period"
 
 def _basis(name: str, row: Array, settles: bool) -> str:
     if is_dummy(row):
-        return WHILE_ON if settles or name in CALENDAR else SWITCHED_OFF
+        # An event's other periods hold its aftermath, which would hide much of a persistent effect.
+        recurs = name in CALENDAR or np.count_nonzero(np.diff(row) > 0) >= RECURRING
+        return WHILE_ON if recurs else SWITCHED_OFF
     return LASTING_RISE if settles and lasts(row) else FIRST_PERIOD
 
 
@@ -45,12 +48,7 @@ def _states(process: Process, at: int, row: Array, basis: str, level: float | No
         drift = intercept - v * row.mean() - (1 - persistence) * usual
         off = usual + drift * built_up(np.ones(len(since)))
         return off[since == 1].mean(), (off + v * built_up(since))[since == 1].mean()
-    # Before the sample, an event is as it was in the first period, and a dummy that recurs is at its mean.
-    if level is None and np.abs(np.diff(row)).sum() <= 2:
-        path = (row[0] - row.mean()) / (1 - persistence) + built_up(row - row[0])
-    else:
-        path = built_up(row - row.mean())
-    states = usual + v * path
+    states = usual + v * built_up(row - row.mean())
     return states[row == 0].mean(), states[row == 1].mean()
 
 
@@ -80,7 +78,7 @@ def variance_effects(origin: Origin, inference: Inference, kind: str) -> pd.Data
     settles = 0.25 <= (fitted.long_run_variance or 0) / typical <= 4
     names = pd.Index(fitted.equations.spec.variance_regressors, name="regressor")
     bases = [_basis(name, row, settles) for name, row in zip(names, rows, strict=True)]
-    levels = [None if settles and basis != FIRST_PERIOD else typical for basis in bases]
+    levels = [None if settles and basis in (WHILE_ON, LASTING_RISE) else typical for basis in bases]
 
     def log_ratios(process: Process) -> Array:
         process = process.around(sample.regressors)

@@ -98,8 +98,8 @@ class Fit(Estimate):
         Returns:
             A row a regressor. `effect` is the percent by which volatility is higher, `lower` and `upper` are
             its 95% interval, and `p` tests it against zero. Those three are NaN where there is no valid
-            test. `basis` says what is compared: "while on", a dummy's periods with the other periods;
-            "switched off", an event's periods with the same ones without it, if there is no long-run level;
+            test. `basis` says what is compared: "switched off", an event's periods with the same ones without
+            it; "while on", the periods of a dummy that recurs, such as Mondays, with the other periods;
             "lasting rise", the long run after a rise of `size`, which is one standard deviation; or "first
             period", that in which it rises by `size`, if its moves do not last or there is no long-run level.
 
@@ -109,7 +109,7 @@ class Fit(Estimate):
             >>> crisis = r.index.to_series().between("2008-09-15", "2009-03-31").rename("crisis")
             >>> fit = vc.fit(r, vc.Spec("egarch", variance_regressors=["crisis"]), regressors=crisis)
             >>> fit.variance_effects().loc["crisis", "basis"]
-            'while on'
+            'switched off'
         """
         if self._failure:
             raise InputError(f"A failed fit has no effects to measure. {self._failure}")

@@ -131,7 +131,7 @@ def chart(chosen: Selection, current: str | None = None) -> Chart:
         name = {
             "text": literal(event.name),
             "showarrow": False,
-            "yanchor": "top",
+            "yanchor": "bottom",
             "font": {"color": colour},
         }
         drawn.add_annotation(x=(first + last) / 2, y=1, yref="paper", **name)

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from volcore.analysis import Analysis, Derived, Event, Results, Selection
+from volcore.analysis.drivers import FORMS
 from volcore.analysis.model_inputs import without_regressors
 from volcore.estimation import Fit
 from volcore.estimation.effects import FIRST_PERIOD, LASTING_RISE, SWITCHED_OFF, WHILE_ON
@@ -15,7 +16,7 @@ from volcore.estimation.estimator import Estimator
 from volcore.evaluation.nesting import likelihood_ratios
 from volcore.inputs import WEEKDAYS, listed
 from volcore.models import Spec
-from volcore.models.regressors import CALENDAR
+from volcore.models.regressors import CALENDAR, design
 from volcore.stats.hypothesis import LEVEL
 from volcore.topics.common import code
 from volcore.topics.common.blocks import Blocks
@@ -51,7 +52,18 @@ def _interval(row: Any, style: str, unit: str = "") -> str:
     return f"95% interval {formatted(row.lower, style)}{unit} to {formatted(row.upper, style)}{unit}"
 
 
-def _on_volatility(chosen: Selection, row: Any) -> str:
+def _rise(chosen: Selection, fit: Fit, row: Any) -> str:
+    """In the column's own unit where it can be: a VIX from 15 to 20 says more than its square does."""
+    driver = chosen.drivers.get(row.name)
+    undo = FORMS[driver.form].undo if isinstance(driver, Derived) else None
+    if isinstance(driver, Derived) and undo and chosen.data.table[driver.column].min() > 0:
+        mean = design((row.name,), fit.returns.index, fit.regressors).mean()
+        low, high = (formatted(undo(value)) for value in (mean, mean + row["size"]))
+        return f"rise in {driver.column} from {low} to {high}, one standard deviation of “{row.name}”,"
+    return f"rise of {formatted(row['size'])} in {_quantity(chosen, row.name)}, one standard deviation,"
+
+
+def _on_volatility(chosen: Selection, fit: Fit, row: Any) -> str:
     when, period = _when(chosen, row.name), chosen.units.period
     if np.isnan(row.effect):
         return f"“{row.name}” has no effect in percent: changing it alone takes the variance below zero."
@@ -59,12 +71,10 @@ def _on_volatility(chosen: Selection, row: Any) -> str:
     change = f"{formatted(abs(row.effect), ',' + style)}% {'lower' if row.effect < 0 else 'higher'}"
     interval = _interval(row, "+," + style, "%")
     if row.basis in (WHILE_ON, SWITCHED_OFF):
-        when = when or f"while “{row.name}” was 1"
-        than = " than the model expects without it" * (row.basis == SWITCHED_OFF)
-        return f"Volatility was {change} {when}{than} ({interval})."
-    rise = f"rise of {formatted(row['size'])} in {_quantity(chosen, row.name)}"
+        return f"Volatility was {change} {when or f'while “{row.name}” was 1'} ({interval})."
+    rise = _rise(chosen, fit, row)
     if row.basis == LASTING_RISE:
-        return f"A lasting {rise}, one standard deviation, leaves volatility {change} ({interval})."
+        return f"A lasting {rise} leaves volatility {change} ({interval})."
     return f"A {rise} makes volatility {change} in the first {period} ({interval})."
 
 
@@ -97,7 +107,7 @@ def _words(results: Results, fit: Fit, found: pd.DataFrame) -> Iterator[str]:
         if row.equation == "mean":
             yield _on_mean(results.selection, row)
             continue
-        yield _on_volatility(results.selection, row)
+        yield _on_volatility(results.selection, fit, row)
         # The model's own memory can explain the same turbulence, and the interval does not show that.
         if row.p < LEVEL and (test := ratio_test(results, fit, [str(name)])) is not None and test.p >= LEVEL:
             yield "Yet the model fits about as well without it."
@@ -135,8 +145,8 @@ def table(results: Results, fit: Fit, kind: str) -> Blocks:
         frame[heading] = found[column].to_numpy()
     bases = set(found.get("basis", ()))
     note = sentences(
-        "A dummy's periods are set against all others." * (WHILE_ON in bases),
-        "With no credible long-run level, an event's periods are set against the same ones without it."
+        "A weekday, month or other dummy that recurs is set against all other periods." * (WHILE_ON in bases),
+        "An event's periods are set against what the model expects of them without it."
         * (SWITCHED_OFF in bases),
         "Other regressors rise by one standard deviation, and stay there." * (LASTING_RISE in bases),
         f"Where a column's moves do not last, or there is no credible long-run level, the effect is that of "
