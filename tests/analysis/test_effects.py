@@ -156,6 +156,12 @@ def test_after_a_replay_a_column_rejoins_the_baseline_and_an_event_keeps_its_dat
     assert model.options(4)["regressors"] == {"fear": pytest.approx([17.31**2, 37.32**2, 25.42**2, 25.42**2])}
 
 
+def test_a_logs_rise_is_stated_in_percent():
+    chosen, spec = Selection(VIX, derived=(replace(FEAR, form="log"),)), vc.Spec(variance_regressors=["fear"])
+    results, rise = asking(chosen=chosen, spec=spec), np.expm1(np.log(VIX.data.prices("VIX")[:-1]).std())
+    assert f"rise of {rise:.0%} in VIX" in effects.in_words(results, results.fit(spec), "robust")
+
+
 def test_a_columns_rise_is_stated_in_its_own_unit():
     results = asking(spec=(spec := vc.Spec(variance_regressors=["fear"])))
     squares = VIX.data.prices("VIX")[:-1] ** 2

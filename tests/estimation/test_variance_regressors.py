@@ -236,3 +236,11 @@ def test_simulation_needs_values_and_recovers_the_truth():
     assert_allclose(weekly.volatility, [1, 2, 1, 1, 1, 1, 2])
     summary = vc.monte_carlo(spec, truth, [1250], 10, regressors=TABLE).summary
     assert summary.bias.abs().max() < 0.05
+
+
+def test_each_of_several_breaks_is_set_against_the_stretch_before_it():
+    steps = pd.DataFrame({"up": np.arange(3000) >= 1000, "down": np.arange(3000) >= 2000})
+    noise = np.random.default_rng(0).standard_normal((3, 1000)) * [[1], [2], [1]]
+    fit = vc.fit(noise.ravel(), driven("arch", ["up", "down"]), regressors=steps)
+    sizes = noise.std(axis=1)
+    assert_allclose(1 + fit.variance_effects().effect / 100, sizes[1:] / sizes[:-1], rtol=0.02)

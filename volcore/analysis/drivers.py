@@ -144,7 +144,7 @@ _RETURN = "return of {} (%)"
 FORMS = {
     "level": Form("Level", "{}", lambda x: x, undo=float),
     "change": Form("Change", "change in {}", lambda x: x.diff(), asked="change in {}"),
-    "log": Form("Log", "log {}", np.log, True, of_asked=np.log, undo=np.exp),
+    "log": Form("Log", "log {}", np.log, True, of_asked=np.log),
     "square": Form("Square", "{}²", np.square, of_asked=np.square, undo=np.sqrt),
     "return": Form("Log return (%)", "{} return", _percent_change, True, _RETURN),
     "squared_return": Form(

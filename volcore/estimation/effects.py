@@ -31,6 +31,16 @@ def _basis(name: str, row: Array, settles: bool) -> str:
     return LASTING_RISE if settles and lasts(row) else FIRST_PERIOD
 
 
+def _background(rows: Array, at: int, basis: str) -> Array:
+    """Where the regressors stand: at their means, but an event meets each break as it was at its start."""
+    usual = rows.mean(axis=1)
+    if basis == SWITCHED_OFF:
+        breaks = [is_dummy(row) and np.count_nonzero(np.diff(row)) == 1 for row in rows]
+        usual[breaks] = rows[breaks, rows[at].argmax()]
+        usual[at] = 0
+    return usual
+
+
 def _states(process: Process, at: int, row: Array, basis: str, level: float | None) -> tuple[float, float]:
     """The expected state with regressor number `at` low, and with it high.
 
@@ -45,7 +55,7 @@ def _states(process: Process, at: int, row: Array, basis: str, level: float | No
         return usual, usual + v * _size(row) / (1 - persistence)
     if basis == SWITCHED_OFF:
         since = row[row.argmax() :]
-        drift = intercept - v * row.mean() - (1 - persistence) * usual
+        drift = intercept - (1 - persistence) * usual
         off = usual + drift * built_up(np.ones(len(since)))
         return off[since == 1].mean(), (off + v * built_up(since))[since == 1].mean()
     states = usual + v * built_up(row - row.mean())
@@ -79,10 +89,13 @@ def variance_effects(origin: Origin, inference: Inference, kind: str) -> pd.Data
     names = pd.Index(fitted.equations.spec.variance_regressors, name="regressor")
     bases = [_basis(name, row, settles) for name, row in zip(names, rows, strict=True)]
     levels = [None if settles and basis in (WHILE_ON, LASTING_RISE) else typical for basis in bases]
+    backgrounds = [_background(rows, at, basis) for at, basis in enumerate(bases)]
 
     def log_ratios(process: Process) -> Array:
-        process = process.around(sample.regressors)
-        pairs = [_states(process, at, row, bases[at], levels[at]) for at, row in enumerate(rows)]
+        pairs = [
+            _states(Process(process.equations, process.params, usual), at, rows[at], bases[at], levels[at])
+            for at, usual in enumerate(backgrounds)
+        ]
         states = np.reshape(pairs, (-1, 2))
         if power_of(process.model, process.par):  # A rise can be more than the variance has to lose.
             states = np.where(states > 0, states, np.nan)

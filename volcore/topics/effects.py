@@ -55,6 +55,8 @@ def _interval(row: Any, style: str, unit: str = "") -> str:
 def _rise(chosen: Selection, fit: Fit, row: Any) -> str:
     """In the column's own unit where it can be: a VIX from 15 to 20 says more than its square does."""
     driver = chosen.drivers.get(row.name)
+    if isinstance(driver, Derived) and driver.form == "log":
+        return f"rise of {np.expm1(row['size']):,.0%} in {driver.column}, one standard deviation of its log,"
     undo = FORMS[driver.form].undo if isinstance(driver, Derived) else None
     if isinstance(driver, Derived) and undo and chosen.data.table[driver.column].min() > 0:
         mean = design((row.name,), fit.returns.index, fit.regressors).mean()
