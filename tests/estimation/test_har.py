@@ -9,7 +9,7 @@ import volcore as vc
 from tests.references import FOLDER
 
 BARS = vc.example("nasdaq").ohlc["NASDAQ"].iloc[1:]
-RANGE = vc.range_volatility(BARS).daily
+RANGE = vc.Measure("range").of(vc.example("nasdaq"))
 FORMS = ["level", "sqrt", "log"]
 
 

@@ -1,5 +1,7 @@
 """HAR, the average and a realised proxy in a backtest."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +11,7 @@ from numpy.testing import assert_allclose
 import volcore as vc
 
 DATA = vc.example("nasdaq").select("2014")
-R, RANGE = DATA.returns(), vc.range_volatility(DATA.ohlc["NASDAQ"]).daily.iloc[1:]
+R, RANGE = DATA.returns(), vc.Measure("range").of(DATA)
 FORMS = {"level": "HAR in levels", "sqrt": "HAR in roots", "log": "HAR in logs"}
 
 
@@ -108,3 +110,9 @@ def test_a_har_that_cannot_be_refitted_is_not_scored_and_progress_runs_to_its_en
 def test_impossible_contests_are_refused_before_they_start(options, cause):
     with pytest.raises(vc.InputError, match=cause):
         vc.backtest(R, ["gjr"], 30, progress=pytest.fail, **options)
+
+
+def test_the_printout_gives_a_large_loss_as_the_report_does():
+    run = vc.backtest(R[-300:], ["ewma"], 100, None)
+    run = replace(run, proxy=run.proxy * 0 + 1e-5)
+    assert f"{(run.variances.iloc[:, 0] / 1e-5 - 1).mean():,.1f}" in repr(run)

@@ -212,7 +212,7 @@ def har(variance: Any, form: str = "level") -> HarFit:
 
     Example:
         >>> import volcore as vc
-        >>> parkinson = vc.range_volatility(vc.example("nasdaq").ohlc["NASDAQ"]).daily
+        >>> parkinson = vc.Measure("range").of(vc.example("nasdaq"))
         >>> vc.har(parkinson, "log").params.round(2).to_dict()
         {'const': -0.23, 'day': 0.15, 'week': 0.42, 'month': 0.4}
     """

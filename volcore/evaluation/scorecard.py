@@ -13,6 +13,7 @@ from volcore.evaluation.rolling import capped_shocks
 from volcore.forecasting.fans import check_level
 from volcore.models import Equations, Process, Spec
 from volcore.printing import printable
+from volcore.wording import formatted
 
 # The recursions stop at 1e±200. A variance near there is an overflow, and its losses would be another.
 OVERFLOW = 1e70
@@ -142,7 +143,7 @@ class Backtest:
 
     @printable
     def __repr__(self) -> str:
-        table = self.losses.sort_values("QLIKE").to_string(float_format="{:.4g}".format)
+        table = self.losses.sort_values("QLIKE").to_string(float_format=formatted)
         unscored = [f"{label} is not scored." for label in self.unscored]
         kind = ", summed" * self.cumulative + ", short" * (self.side == "short")
         heading = f"{len(self.proxy)} forecasts, {self.horizon} ahead{kind}"

@@ -29,7 +29,6 @@ class RangeVolatility:
     table: pd.DataFrame
     bad_bars: pd.Series  # the fault, by date
     warnings: tuple[Caution, ...]  # stale opens, faulty bars and flat ones
-    daily: pd.Series  # Parkinson's variance of each bar, in percent squared; NaN for a faulty one
 
     @printable
     def __repr__(self) -> str:
@@ -122,8 +121,7 @@ def range_volatility(ohlc: pd.DataFrame, period: str = "month") -> RangeVolatili
     if not (high > low).any():
         raise InputError("No bar has a high above its low and a close between them. Check those columns.")
 
-    daily = parkinson(ohlc).rename("parkinson")
-    variance = {"parkinson": daily.groupby(periods).mean() / 100**2}
+    variance = {"parkinson": parkinson(ohlc).groupby(periods).mean() / 100**2}
     overnight, day = opening - close.shift(), close - opening
     if opening.notna().any():
         garman_klass = (high - low) ** 2 / 2 - (2 * np.log(2) - 1) * day**2
@@ -151,5 +149,4 @@ def range_volatility(ohlc: pd.DataFrame, period: str = "month") -> RangeVolatili
         )
         warnings.append(Caution(text, "flat_bars"))
     faults = (bad_range + bad_open).rename("fault")
-    table = table.set_axis(last_days(table.index))
-    return RangeVolatility(table, faults[faults != ""], tuple(warnings), daily)
+    return RangeVolatility(table.set_axis(last_days(table.index)), faults[faults != ""], tuple(warnings))
