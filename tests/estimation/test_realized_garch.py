@@ -24,7 +24,7 @@ def test_against_rugarch(case):
     assert fit.joint_loglik == pytest.approx(tight["loglik"], abs=0.01)
     assert fit.loglik == pytest.approx(tight["loglik_returns_only"], abs=0.01)
     assert fit.loglik == pytest.approx(case["loglik_returns_only"], abs=0.25)
-    assert fit.criteria.total["AIC"] == pytest.approx(2 * len(found) - 2 * fit.loglik)
+    assert fit.criteria.total["AIC"] == pytest.approx(2 * (len(found) - 5) - 2 * fit.loglik)
     assert found.estimate.to_dict() == pytest.approx(case["coef"], abs=0.01)
     assert found.std_error.to_dict() == pytest.approx(tight["se_classic"], rel=0.05)
     assert fit.volatility.iloc[-1] == pytest.approx(case["last_sigma"], rel=0.005)
@@ -117,3 +117,15 @@ def test_simulation_recovers_the_truth():
     assert (np.abs(table.estimate - path.process.params) < 3.5 * table.std_error).all()
     assert vc.monte_carlo(SPEC, {}, [1000], 5).summary.bias.abs().max() < 0.1
     assert isinstance(path.measure, pd.Series)
+
+
+def test_the_criteria_count_only_the_parameters_that_move_the_returns_likelihood():
+    data = vc.example("nasdaq").select("2017")
+    returns, ranges = data.returns(), vc.Measure("range").of(data)
+    found = vc.compare(returns, [vc.Spec("realgarch", fixed={"delta": 1})], measure=ranges)
+    (fit,), row = found.fits.values(), found.table.iloc[0]
+    nudged = (fit.params.to_dict() | {name: fit.params[name] * 0.99} for name in fit.params.index)
+    logliks = [vc.fit(returns, vc.Spec("realgarch", fixed=each), measure=ranges).loglik for each in nudged]
+    moving = sum(abs(loglik - fit.loglik) > 1e-7 for loglik in logliks)
+    assert (moving, row["k"], fit.num_params) == (4, 4, 8)
+    assert row["bic"] == fit.criteria.total["BIC"] == pytest.approx(4 * np.log(fit.nobs) - 2 * fit.loglik)

@@ -182,8 +182,11 @@ class Estimate:
 
     @property
     def criteria(self) -> pd.DataFrame:
-        """AIC, BIC, Shibata and Hannan–Quinn: `total` and `per_observation`."""
-        total = pd.Series(information_criteria(self.loglik, self.nobs, self.num_params))
+        """AIC, BIC, Shibata and Hannan–Quinn: `total` and `per_observation`.
+
+        Like `loglik`, they leave out realised GARCH's measurement equation, and so its parameters.
+        """
+        total = pd.Series(information_criteria(self.loglik, self.nobs, self.process.equations.penalised))
         return pd.DataFrame({"total": total, "per_observation": total / self.nobs})
 
     @property

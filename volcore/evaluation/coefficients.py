@@ -11,6 +11,7 @@ from volcore.estimation import Fit
 from volcore.estimation.inference import STANDARD_ERRORS, check_kind
 from volcore.inputs import as_list, listed, place
 from volcore.models.base import LOG
+from volcore.models.measured import RETURNS_ALONE
 from volcore.models.notation import symbol
 from volcore.wording import formatted
 
@@ -206,7 +207,7 @@ def _notes(table: pd.DataFrame, fits: list[Fit], kind: str) -> list[str]:
     notes += [sentence for remark, sentence in _REMARKS.items() if remark in cells]
     notes += _meanings(fits)
     if any(fit.measure is not None for fit in fits):
-        notes.append("Realised GARCH's log-likelihood and criteria are those of the returns alone.")
+        notes.append(RETURNS_ALONE)
     if not same_sample(fits):
         notes.append("The samples differ, so compare likelihoods and criteria only within a sample.")
     return [*notes, "Tests are on the standardised residuals z; a small p is a fault of the model."]

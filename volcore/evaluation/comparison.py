@@ -101,8 +101,8 @@ class Comparison:
 
 
 def _describe(fit: Fit) -> dict[str, Any]:
-    totals = information_criteria(fit.loglik, fit.nobs, fit.num_params)
     returns, equations = fit.returns.to_numpy(), fit.process.equations
+    totals = information_criteria(fit.loglik, fit.nobs, equations.penalised)
     terms = sum(name not in equations.fixed for name in equations.mean.names)
     unexplained = np.sum(fit.residuals.to_numpy() ** 2) / (fit.nobs - terms)
     card = {check.name.lower(): check for check in fit.diagnostics.card}
@@ -111,7 +111,7 @@ def _describe(fit: Fit) -> dict[str, Any]:
     notes += [f"Fails: {failed_checks}"] * bool(failed_checks)
     return {key: totals[name] for key, name in CRITERIA.items()} | {
         "status": fit.status,
-        "k": fit.num_params,
+        "k": equations.penalised,
         "loglik": fit.loglik,
         "adj_r2": 1 - unexplained / returns.var(ddof=1),
         "persistence": fit.persistence if fit.persistence_identified else np.nan,

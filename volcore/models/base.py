@@ -101,6 +101,7 @@ class VarianceModel(ABC):
     always_integrated: ClassVar[bool] = False
     multimodal: ClassVar[bool] = False  # even on long samples, every start is worth trying
     measured: ClassVar[bool] = False  # it needs a measure of variance: see `MeasuredModel`
+    measurement: ClassVar[tuple[str, ...]] = ()  # the parameters of that measure's own equation
     takes_regressors: ClassVar[bool] = False  # `shifted_variance` holds for it
     quadratic = False  # the step is linear in ε, ε², εσ and σ², so forecasts need no simulation
 

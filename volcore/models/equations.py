@@ -63,8 +63,13 @@ class Equations:
 
     @property
     def estimated(self) -> int:
-        """How many parameters an information criterion counts."""
+        """How many parameters are free."""
         return len(self.names) - len(self.held) + len(self.profiled)
+
+    @property
+    def penalised(self) -> int:
+        """How many an information criterion counts: those on which the returns' likelihood depends."""
+        return self.estimated - sum(name not in self.fixed for name in self.model.measurement)
 
     @property
     def bounds(self) -> list[tuple[float, float]]:

@@ -15,6 +15,11 @@ from volcore.models.logarithmic import LogarithmicModel
 from volcore.models.measure import LogMeasure
 from volcore.models.recursion import History
 
+RETURNS_ALONE = (
+    "Realised GARCH's log-likelihood and criteria are those of the returns alone, so the criteria do not "
+    "count the parameters of its measurement equation."
+)
+
 
 class Slopes(NamedTuple):
     """Of something in each period: by that period's ln σ², by its z, and a row for each parameter."""

@@ -29,6 +29,7 @@ class Realgarch(MeasuredModel):
         r" \ln RV_t = \xi + \delta \ln\sigma_t^2 + \eta_1 z_t + \eta_2 (z_t^2 - 1) + u_t"
     )
     p_range = q_range = (1, 1)
+    measurement = ("xi", "delta", "eta[1]", "eta[2]", "sigma_u")
 
     def declare(self) -> list[Parameter]:
         return [

@@ -18,6 +18,7 @@ from volcore.evaluation.comparison import CRITERIA, Comparison
 from volcore.evaluation.panel import PanelComparison
 from volcore.inputs import listed
 from volcore.models import Spec
+from volcore.models.measured import RETURNS_ALONE
 from volcore.stats.hypothesis import LEVEL
 from volcore.topics import fit as fit_topic
 from volcore.topics.common import code
@@ -119,7 +120,7 @@ def possible(chosen: Selection, grid: list[Spec]) -> tuple[list[Spec], str]:
 
 def measure_note(analysis: Analysis, comparison: Comparison) -> str:
     note = fit_topic.measure_note(analysis, comparison.fits.values())
-    return note and f"{note} It is ranked by the likelihood of the returns alone."
+    return note and f"{note} {RETURNS_ALONE}"
 
 
 def comparison_finding(comparison: Comparison) -> str:

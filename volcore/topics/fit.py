@@ -14,6 +14,7 @@ from volcore.errors import InputError
 from volcore.estimation import Fit
 from volcore.estimation.inference import STANDARD_ERRORS
 from volcore.models import Spec
+from volcore.models.measured import RETURNS_ALONE
 from volcore.stats.serial import correlogram
 from volcore.topics import driver_choices, effects
 from volcore.topics.common import code, side_by_side
@@ -140,6 +141,8 @@ def _criteria_table(fit: Fit, per_observation: bool) -> Table:
     heading = "Per observation" if per_observation else "Total"
     frame = pd.DataFrame({"Criterion": values.index, heading: values.to_numpy()})
     note = f"Lower is better. {fit.num_params} estimated parameters, {fit.nobs:,} observations."
+    if fit.measure is not None:
+        note += f" {RETURNS_ALONE} That leaves {fit.process.equations.penalised}."
     return Table("Information criteria", frame, {"Total": ",.2f", "Per observation": ".5f"}, note)
 
 
