@@ -131,7 +131,7 @@ def _intraday_offer(chosen: Selection) -> None:
     if "realized" not in measures_for(chosen.source.data, chosen.name):
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        show.next_step("realized", "Next: turn these intraday prices into daily realised measures")
+        show.next_step("realized", "Next: turn these intraday data into daily realised measures")
         if st.button("Or fit daily returns with their realised variance", icon=":material/show_chart:"):
             _fit_days()
             shell.go_to("fit")

@@ -32,6 +32,23 @@ def test_intraday_bars_open_on_their_daily_measures_and_the_interval_is_the_mode
     assert "realised variance of 15-minute returns" in text(go(app, "realized", "HAR forecast"))
 
 
+@pytest.mark.slow
+def test_intraday_returns_get_the_same_page_and_script(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    returns = SOURCE.data.returns().rename("Log return (%)")
+    returns.to_csv("returns.csv")
+    source = Source(vc.read("returns.csv"), files={"returns.csv": {}})
+    app = visit("realized", source)
+    last_day = np.sum(returns.iloc[-77:] ** 2)
+    assert f"was {(252 * last_day) ** 0.5:.1f}% a year on 2023-04-21" in app.header[0].value
+    exec(
+        script.script(Analysis(Selection(source), {"model": "ewma"}, settings={"realized.seen": True})),
+        ran := {},
+    )
+    assert ran["measures"]["variance"].iloc[-1] == pytest.approx(last_day)
+    assert ran["har"].variance.iloc[-1] == pytest.approx(last_day)
+
+
 def test_stale_prices_are_not_called_jumps():
     prices = SOURCE.data.table.iloc[:780]
     stale = replace(SOURCE.data, table=prices.iloc[::5].reindex(prices.index).ffill(), ohlc={})

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
-import volcore as vc
 from volcore.cautions import DAILY, Caution
 from volcore.errors import InputError
 from volcore.inputs import place, positive_number
 from volcore.reading import Dataset
+from volcore.reading.sessions import trading_days
 
 KINDS = {"range": "High–low range", "realized": "Realised variance", "column": "A column"}
 # unit -> its label, the power and then the factor that give percent squared
@@ -19,6 +20,7 @@ UNITS = {
     "decimal_volatility": ("Volatility, as a decimal", 2, 1e4),
     "annual_volatility": ("Volatility, in % a year", 2, 1),
 }
+UNFINISHED = 0.75  # of a usual period's rows; a week with one holiday has more
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,8 @@ class Measure:
                 returns. The measure is taken there, and added up over each period.
 
         Returns:
-            Variances in percent squared. NaN stands for a period with no value, or with only faulty bars.
+            Variances in percent squared. NaN stands for a period with no value, or with only faulty bars;
+            and for a last period with under three quarters of the usual rows, which would pass for calm.
         """
         returns, finest = data.returns(series), data if finest is None else finest
         name = str(returns.name)
@@ -77,18 +80,25 @@ class Measure:
             text = "A realised variance is of a whole day, but these returns are of single bars."
             raise InputError(text, cautions=[Caution(text, "no_measure", DAILY)])
         rows = {"range": _ranges, "realized": self._realized, "column": self._column}[self.kind](finest, name)
+        ends, traded = data.table[name].dropna().index, finest.table[name].dropna().index
         if finest.frequency == "intraday" and data.frequency != "intraday":
-            rows = rows.set_axis(pd.DatetimeIndex(rows.index).normalize())
-        ends = data.table[name].dropna().index
+            days = pd.Series(trading_days(finest.table.index)[0], finest.table.index)
+            traded = pd.Index(days[traded])
+            rows = rows if self.kind == "realized" else rows.set_axis(pd.Index(days.reindex(rows.index)))
         periods = rows.groupby(ends.searchsorted(rows.index))
         totals = (periods.mean() * periods.size()).reindex(range(len(ends)))
+        sizes = np.bincount(ends.searchsorted(traded), minlength=len(ends))[: len(ends)]
+        if sizes[-1] < UNFINISHED * np.median(sizes):
+            totals.iloc[-1] = np.nan
         return totals.set_axis(ends).reindex(returns.index).rename("measure")
 
     def _realized(self, data: Dataset, name: str) -> pd.Series:
-        if data.frequency != "intraday" or data.kind != "prices":
+        from volcore.studies.measures import IntradayPrices
+
+        if data.frequency != "intraday":
             raise InputError(f"A realised variance needs intraday prices, and {name} has none.")
-        bars = data.ohlc.get(name, data.prices(name))
-        return vc.realized_measures(bars, self.minutes, day_starts="00:00")["variance"]
+        prices = IntradayPrices.of(bars_of(data, name), calendar=data.table.index)
+        return prices.checked_measures(self.minutes)["variance"]
 
     def _column(self, data: Dataset, name: str) -> pd.Series:
         if self.column == name or self.column not in data.table:
@@ -99,6 +109,13 @@ class Measure:
                 f"{self.column} is no measure of variance: it is negative at {place(wrong.idxmax())}."
             )
         return factor * values**power / (data.periods_of(name) if self.unit == "annual_volatility" else 1)
+
+
+def bars_of(data: Dataset, name: str) -> pd.DataFrame | pd.Series:
+    """What `realized_measures` takes: bars, or else prices, or else the index that the returns trace."""
+    if data.kind != "prices":
+        return np.exp(data.returns(name).cumsum() / 100)
+    return data.ohlc.get(name, data.prices(name))
 
 
 def _ranges(data: Dataset, name: str) -> pd.Series:
@@ -112,7 +129,7 @@ def _ranges(data: Dataset, name: str) -> pd.Series:
 def measures_for(data: Dataset, name: str) -> list[str]:
     """The kinds that a series of these data can have, the best first."""
     possible = {
-        "realized": data.frequency == "intraday" and data.kind == "prices",
+        "realized": data.frequency == "intraday",
         "range": name in data.ohlc,
         "column": data.table.shape[1] > 1,
     }

@@ -166,11 +166,11 @@ class Selection:
     @property
     def key(self) -> Hashable:
         """Differs wherever a result could."""
-        return self.data.digest, self.name, self.measure, self.events, self.derived
+        return self.data.digest, self.finest.digest, self.name, self.measure, self.events, self.derived
 
     def key_for(self, choices: Iterable[Mapping[str, Any]]) -> Hashable:
         """The same for results of the specs with these keywords alone, which other drivers leave alone."""
-        return self.data.digest, self.name, self.measure, *self.drivers_of(choices)
+        return self.data.digest, self.finest.digest, self.name, self.measure, *self.drivers_of(choices)
 
     @property
     def drivers(self) -> dict[str, Driver]:

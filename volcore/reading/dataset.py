@@ -17,6 +17,7 @@ from volcore.printing import printable
 from volcore.reading import merging, storage
 from volcore.reading.frequency import PERIODS, RESAMPLED, buckets, followed, infer, rounded
 from volcore.reading.meaning import indicators
+from volcore.reading.sessions import trading_days
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -126,6 +127,7 @@ class Dataset:
         Args:
             start, end: The first and last dates to keep, or row numbers if there are no dates.
             frequency: One of `frequencies`. With no dates, a week is five rows, counted back from the last.
+                Intraday rows are merged by trading day, which for a currency need not start at midnight.
             traded: Keep only the periods in which this series moved, or the main one if True. The other
                 series' returns then span the same gaps.
             omit: The first and last date or row of each stretch to leave out. For prices, the next return
@@ -159,7 +161,7 @@ class Dataset:
             notes=(*self.notes, *(f"The rows from {a} to {b} were left out on request." for a, b in omit)),
         )
         if frequency not in (None, self.frequency) and len(chosen.table):
-            chosen = chosen._resampled(str(frequency))
+            chosen = chosen._resampled(str(frequency), self._bound(end, "end"))
         if traded and len(chosen.table):
             chosen = chosen._traded(None if traded is True else traded)
         if len(chosen.table) < 2:
@@ -301,7 +303,7 @@ class Dataset:
         except (TypeError, ValueError) as error:
             raise InputError(f"{option} must be a date such as 2008-09-15, not {value!r}.", option) from error
 
-    def _resampled(self, frequency: str) -> "Dataset":
+    def _resampled(self, frequency: str, end: Any) -> "Dataset":
         index = self.table.index
         if not self.dated:
             size = max(round(self.periods_per_year / 52), 5)
@@ -309,10 +311,14 @@ class Dataset:
             labels = labels if self.kind == "prices" else labels.iloc[len(index) % size :]
             note = f"There are no dates, so each {size} rows, counted back from the last, make a week."
             return self._merged(labels, frequency, rounded(self.periods_per_year / size), note)
-        labels = pd.Series(buckets(index, frequency), index=index)
+        days, hours = trading_days(index) if self.frequency == "intraday" else (index, "")
+        if end is not None and (within := days <= end).any():  # The evening of `end` may open a later day.
+            index, days = index[within], days[within]
+        labels = pd.Series(buckets(days, frequency), index=index)
         kept = pd.DatetimeIndex(labels.unique())
         usual = {"weekly": 52, "monthly": 12}.get(frequency)
         note = f"Thinned to one observation a {PERIODS[frequency]}, dated by its last day in the data."
+        note = f"{note} {hours}".strip()
         return self._merged(labels, frequency, followed(kept, usual) if usual else infer(kept)[1], note)
 
     def _traded(self, series: str | None) -> "Dataset":

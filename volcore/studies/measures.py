@@ -9,7 +9,7 @@ import pandas as pd
 from volcore.dates import dates_of
 from volcore.errors import InputError
 from volcore.inputs import Array, as_series, check_dates, place, positive_number
-from volcore.studies.sessions import DAY, MINUTE, Ints, Sessions, find_sessions
+from volcore.reading.sessions import DAY, MINUTE, Ints, Sessions, find_sessions
 
 INTERVALS = (0.25, 0.5, 1, 2, 3, 5, 10, 15, 20, 30, 60, 120, 240)  # minutes, for the signature plot
 FEWEST_RETURNS = 2  # in a day, which bipower variation needs
@@ -24,13 +24,14 @@ class IntradayPrices:
     sessions: Sessions
 
     @classmethod
-    def of(cls, prices: Any, day_starts: Any = None) -> "IntradayPrices":
+    def of(cls, prices: Any, day_starts: Any = None, calendar: Any = None) -> "IntradayPrices":
+        """`calendar` is the times of a table that holds these prices, if they are to keep its days."""
         closes, opens = _closes_and_opens(prices)
         if (stamps := dates_of(closes.index)) is None:
             raise InputError("Realised measures need intraday prices: several a day, each with its time.")
         if not stamps.is_monotonic_increasing:
             check_dates(closes, "prices")
-        sessions = find_sessions(stamps, day_starts)
+        sessions = find_sessions(stamps, day_starts, calendar)
         first_opens = opens[sessions.first_rows]
         usable = np.isfinite(first_opens) & (first_opens > 0)
         return cls(closes.to_numpy(), np.where(usable, first_opens, np.nan), sessions)
@@ -74,6 +75,12 @@ class IntradayPrices:
         columns = {"variance": up + down, "bipower": bipower, "jump": (up + down - bipower).clip(min=0)}
         columns |= {"up": up, "down": down, "overnight": overnight**2, "returns": count}
         return pd.DataFrame(columns, sessions.dates)[count >= FEWEST_RETURNS]
+
+    def checked_measures(self, minutes: float) -> pd.DataFrame:
+        if (table := self.measures(minutes)).empty:
+            advice = "Use a shorter interval, or more prices a day."
+            raise InputError(f"No day has two returns of {minutes:g} minutes. {advice}", "minutes")
+        return table
 
     def unchanged(self, minutes: float) -> float:
         """The share of returns that are exactly zero."""
@@ -131,8 +138,8 @@ def realized_measures(prices: Any, minutes: float = 5, *, day_starts: Any = None
             Without opens, the move within a day's first bar counts as overnight. Missing prices are skipped.
         minutes: The time between the prices that are used. Longer bars are used as they are.
         day_starts: A time such as "17:00", on the prices' own clock. By default a day starts at midnight,
-            unless the market trades through midnight and shuts at another time. "00:00" gives calendar days,
-            like those of `Dataset.select`.
+            unless the market trades through midnight and shuts at another time. `Dataset.select` has the
+            same days.
 
     Returns:
         A row for each day with two returns or more, in percent squared. "variance" is the sum of squared
@@ -148,10 +155,4 @@ def realized_measures(prices: Any, minutes: float = 5, *, day_starts: Any = None
         [[6.0, 2.0, 4.0]]
     """
     minutes = positive_number("minutes", minutes)
-    table = IntradayPrices.of(prices, day_starts).measures(minutes)
-    if table.empty:
-        raise InputError(
-            f"No day has two returns of {minutes:g} minutes. Use a shorter interval, or more prices a day.",
-            "minutes",
-        )
-    return table
+    return IntradayPrices.of(prices, day_starts).checked_measures(minutes)

@@ -91,6 +91,13 @@ def _stale_opens(overnight: pd.Series) -> list[Caution]:
     return [Caution(text, "stale_opens", Remedy("Start after them", data={"start": place(later[0])}))]
 
 
+def real_opens_from(ohlc: pd.DataFrame) -> str | None:
+    """The date from which opens are no longer stale, if they were before it."""
+    bars = _log_prices(ohlc)
+    stale = _stale_opens(bars["open"] - bars["close"].shift())
+    return next((remedy.data["start"] for caution in stale for remedy in caution.remedies), None)
+
+
 def parkinson(ohlc: pd.DataFrame) -> pd.Series:
     """Each bar's variance in percent squared, or NaN if its range is faulty."""
     bars = _log_prices(ohlc)

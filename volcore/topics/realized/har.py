@@ -14,8 +14,9 @@ from volcore.inputs import place
 from volcore.reading.frequency import days_a_year
 from volcore.topics.common import code
 from volcore.topics.common.blocks import Blocks, Chart
+from volcore.topics.common.measure import caveats
 from volcore.topics.common.tables import COEFFICIENTS, Table, headed, series_table
-from volcore.topics.common.text import Statement, Warnings
+from volcore.topics.common.text import Statement, Warnings, sentences
 from volcore.topics.realized import intraday
 
 _FORMS = {"log": "Logs", "sqrt": "Roots", "level": "Levels"}
@@ -42,15 +43,13 @@ def _measure(chosen: Selection) -> Measure:
 def _variance(results: Results) -> pd.Series:
     """A value a day, at whatever frequency the returns are."""
     chosen, finest = results.selection, results.selection.finest
-    if _measure(chosen).kind == "realized":
-        return intraday.measures(results)["variance"]
     daily = finest.select(frequency="daily") if finest.frequency == "intraday" else finest
     return _measure(chosen).of(daily, chosen.name, finest)
 
 
 def _fit(results: Results) -> Any:
-    form, digest = results.analysis.setting(HAR_FORM), results.selection.finest.digest
-    return results.remember(("har", form, digest), lambda: vc.har(_variance(results), form), copies=8)
+    form = results.analysis.setting(HAR_FORM)
+    return results.remember(("har", form), lambda: vc.har(_variance(results), form), copies=8)
 
 
 def view(results: Results) -> Blocks:
@@ -71,8 +70,10 @@ def view(results: Results) -> Blocks:
     measure = _measure(chosen)
     if measure.kind == "realized":
         measure = Measure("realized", intraday.interval_used(results))
-    night = " It leaves out any overnight move, so it tends to lie below the models' volatility."
-    yield f"The measure is {measure.description}." + night * (measure.kind != "column")
+    night = "It leaves out any overnight move, so it tends to lie below the models' volatility."
+    summed = ", added up over the day" * (measure.kind != "realized" and intraday.applies(chosen))
+    opening = f"The measure is {measure.description}{summed}."
+    yield sentences(opening, night * (measure.kind != "column"), *caveats(chosen))
     note = (
         f"Of variance in %² a day, over {fit.nobs:,} days, with Newey–West errors. R² is {fit.r_squared:.2f}."
     )
@@ -88,11 +89,8 @@ def report(results: Results) -> Blocks:
 
 def script(analysis: Analysis) -> Iterator[str]:
     chosen, finest = analysis.selection, intraday.finest_code(analysis.selection)
-    if (measure := _measure(chosen)).kind == "realized":
-        variance = f"{intraday.measures_code(chosen)}['variance']"
-    else:
-        daily = finest + ".select(frequency='daily')" * (chosen.finest.frequency == "intraday")
-        variance = f"vc.{measure!r}.of({daily}, {chosen.name!r}, {finest})"
+    daily = finest + ".select(frequency='daily')" * (chosen.finest.frequency == "intraday")
+    variance = f"vc.{_measure(chosen)!r}.of({daily}, {chosen.name!r}, {finest})"
     yield from code.section(
         "HAR forecast",
         f"har = vc.har({variance}, {analysis.setting(HAR_FORM)!r})",

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-import volcore as vc
 from volcore.analysis import Analysis, Measure, Results, Selection
+from volcore.analysis.measure import bars_of
 from volcore.charts.drawing import BLUE, ORANGE
 from volcore.charts.history import overlay_chart
 from volcore.charts.intraday import pattern_chart, signature_chart
@@ -29,7 +29,7 @@ _HEADINGS |= {"up": "From rises", "down": "From falls", "overnight": "Overnight"
 
 
 def applies(chosen: Selection) -> bool:
-    return chosen.source.data.frequency == "intraday" and chosen.source.data.kind == "prices"
+    return chosen.source.data.frequency == "intraday"
 
 
 def minutes(chosen: Selection) -> float:
@@ -41,21 +41,13 @@ def sampled_every(chosen: Selection, interval: float) -> Selection:
     return replace(chosen, measure=replace(chosen.measure or Measure("realized"), minutes=interval))
 
 
-def _bars(chosen: Selection) -> Any:
-    return chosen.finest.ohlc.get(chosen.name, chosen.finest.prices(chosen.name))
-
-
-def _remember(results: Results, name: str, compute: Any) -> Any:
-    return results.remember((name, results.selection.finest.digest), compute)
-
-
 def _prices(results: Results) -> IntradayPrices:
-    return _remember(results, "intraday prices", lambda: IntradayPrices.of(_bars(results.selection)))
+    chosen = results.selection
+    return results.remember("intraday prices", lambda: IntradayPrices.of(bars_of(chosen.finest, chosen.name)))
 
 
 def measures(results: Results) -> pd.DataFrame:
-    chosen = results.selection
-    return _remember(results, "measures", lambda: vc.realized_measures(_bars(chosen), minutes(chosen)))
+    return results.remember("measures", lambda: _prices(results).checked_measures(minutes(results.selection)))
 
 
 def interval_used(results: Results) -> float:
@@ -103,18 +95,18 @@ def view(results: Results) -> Blocks:
     yield Chart(
         "daily realised volatility", overlay_chart(lines, colours, TITLE, None, 280, highlighted="Realised")
     )
-    starts = pd.Timestamp(prices.sessions.starts, unit="us")
-    crossing = f"Trading runs through midnight, so days are divided at about {starts:%H:%M} instead."
     yield sentences(
         f"From {interval:.3g}-minute returns.",
-        _shares(table, _remember(results, "unchanged", lambda: prices.unchanged(interval))),
-        crossing if prices.sessions.starts else "",
+        _shares(table, results.remember("unchanged", lambda: prices.unchanged(interval))),
+        prices.sessions.note,
+        "The first return after a night or a weekend counts as overnight."
+        * (results.selection.prices is None),
     )
 
-    signature = _annual(_remember(results, "signature", prices.signature), table)
+    signature = _annual(results.remember("signature", prices.signature), table)
     day_length = interval * table["returns"].median()
     slot = next((each for each in (5, 15, 30) if day_length / each <= MOST_SLOTS), 60)
-    pattern = _remember(results, "pattern", lambda: prices.pattern(slot))
+    pattern = results.remember("pattern", lambda: prices.pattern(slot))
     left: list[Block] = [
         Heading("Signature plot"),
         Chart("signature plot", signature_chart(signature, interval, TITLE)),
@@ -139,14 +131,19 @@ def finest_code(chosen: Selection) -> str:
     return "data" if chosen.finest is chosen.data else "finest"
 
 
-def measures_code(chosen: Selection) -> str:
-    bars = f"ohlc[{chosen.name!r}]" if chosen.name in chosen.finest.ohlc else f"prices({chosen.name!r})"
-    return code.call("vc.realized_measures", f"{finest_code(chosen)}.{bars}", minutes=minutes(chosen))
+def _bars_code(chosen: Selection) -> str:
+    data, name = finest_code(chosen), chosen.name
+    if chosen.prices is None:
+        return f"np.exp({data}.returns({name!r}).cumsum() / 100)"
+    return f"{data}.ohlc[{name!r}]" if name in chosen.finest.ohlc else f"{data}.prices({name!r})"
 
 
 def script(analysis: Analysis) -> Iterator[str]:
+    chosen = analysis.selection
+    call = code.call("vc.realized_measures", _bars_code(chosen), minutes=minutes(chosen))
+    yield from ["import numpy as np"] * (chosen.prices is None)
     yield from code.section(
         "Intraday measures",
-        f"measures = {measures_code(analysis.selection)}  # a row a day, in percent squared",
+        f"measures = {call}  # a row a day, in percent squared",
         "print(measures, measures.mean(), sep='\\n')",
     )
