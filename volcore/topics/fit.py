@@ -19,6 +19,7 @@ from volcore.stats.serial import correlogram
 from volcore.topics import driver_choices, effects
 from volcore.topics.common import code, side_by_side
 from volcore.topics.common.blocks import Appendix, Blocks, Chart, Columns, Metrics, Sections
+from volcore.topics.common.measure import caveats, described
 from volcore.topics.common.tables import COEFFICIENTS, Table, headed, series_table, tests_table
 from volcore.topics.common.text import Detail, Equation, Finding, Statement, Warnings, left_out, sentences
 from volcore.wording import formatted
@@ -84,14 +85,14 @@ def long_run_note(fit: Fit) -> str:
 
 def measure_note(analysis: Analysis, fits: Iterable[Fit]) -> str:
     """What drives realised GARCH, if it is among these."""
-    chosen = analysis.selection
-    if not (measure := chosen.measure_used) or all(fit.measure is None for fit in fits):
+    chosen, measures = analysis.selection, [fit.measure for fit in fits if fit.measure is not None]
+    if not measures:
         return ""
-    summed = ", added up over the period" * (len(chosen.finest.table) > len(chosen.data.table))
-    summed *= not (measure.kind == "realized" and chosen.data.frequency == "daily")
+    unfinished = chosen.finest is not chosen.data and np.isnan(measures[0].iloc[-1])
     return sentences(
-        f"Realised GARCH's measure is {measure.description}{summed}, in %² a {chosen.units.period}.",
-        "It uses no opens, so stale ones do no harm." * (measure.kind == "range"),
+        f"Realised GARCH's measure is {described(chosen)}, in %² a {chosen.units.period}.",
+        *caveats(chosen),
+        f"An unfinished last {chosen.units.period} counts as missing." * bool(unfinished),
     )
 
 

@@ -52,7 +52,8 @@ def method(chosen: Selection, asked: Mapping[str, Any]) -> Iterator[str]:
     if "har" in asked and chosen.measure_used:
         yield (
             f"{FORMS[asked['har']].label} forecasts {chosen.measure_used.description}, scaled to the "
-            "returns. Its VaR and ES come from past returns over its own volatility."
+            "returns. Its VaR and ES come from past returns over its own volatility, and its 1% VaR "
+            "tends to be breached too often."
         )
     if asked.get("average"):
         yield f"{AVERAGE} is the mean of the models' variances, VaR and ES, without the baselines."
