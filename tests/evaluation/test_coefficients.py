@@ -96,9 +96,9 @@ def test_anything_but_fits_is_refused(fits):
         vc.coefficient_table(fits)
 
 
-def paper(title, *specs):
+def paper(title, *specs, data="dem2gbp"):
     shelf = dict(enumerate(spec.choices() for spec in specs))
-    results = Results(Analysis(Selection(example("dem2gbp")).titled(title), shelf[0], shelf))
+    results = Results(Analysis(Selection(example(data)).titled(title), shelf[0], shelf))
     return side_by_side.coefficients(results, results.fits()[0], "classic")
 
 
@@ -119,9 +119,11 @@ def test_every_download_has_the_estimates_and_keeps_a_name_as_text():
 
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed.")
-@pytest.mark.parametrize("models", [list(MODELS)[:4], list(MODELS)[4:12]], ids=len)
+@pytest.mark.parametrize("models", [list(MODELS)[:4], list(MODELS)[4:12], list(MODELS)[10:]], ids=len)
 def test_the_latex_compiles_and_fits_the_page(models, tmp_path):
-    table = paper("S&P_1 50%", *(vc.Spec(model, dist="skewt", ar=1) for model in models))
+    data = "sp500_vix" if any(MODELS[model].measured for model in models) else "dem2gbp"
+    table = paper("S&P_1 50%", *(vc.Spec(model, dist="skewt", ar=1) for model in models), data=data)
+    assert len(table.frame.columns) == 1 + len(models)
     (tmp_path / "table.tex").write_bytes(tables.to_latex(table))
     source = (
         r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}\input{table}\end{document}"

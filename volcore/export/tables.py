@@ -24,7 +24,10 @@ _LATEX = {
     },
 }
 _BRACKETED = re.compile(r"(\S*\d\**) (\(.+\))")  # an estimate, and its standard error
-_SHRUNK_TO_FIT = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
+_SHRUNK_TO_FIT = (  # to the line's width, and then to a height that leaves room for the notes
+    r"\resizebox*{!}{\ifdim\totalheight>.78\textheight.78\textheight\else\totalheight\fi}{%",
+    r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+)
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 
 
@@ -79,7 +82,7 @@ def _paper_latex(table: Table) -> str:
     lines = [
         r"% \usepackage{booktabs,graphicx}",
         *(r"\begin{table}", r"\centering\small", rf"\caption{{{_latex(table.title)}}}\smallskip"),
-        *(_SHRUNK_TO_FIT, *grid, "}"),
+        *(*_SHRUNK_TO_FIT, *grid, "}}"),
         rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {_latex(table.note)}}}",
         r"\end{table}",
     ]
