@@ -15,7 +15,7 @@ from volcore.analysis import Analysis, Measure, Results, Selection, Source, save
 from volcore.export import contents, report, script, workbook
 from volcore.topics import backtest
 from volcore.topics.common.tables import Table
-from volcore.topics.realized import intraday
+from volcore.topics.realized import har, intraday
 
 CSV = stock_csv()
 SOURCE = Source(vc.read(CSV), files={"bars.csv": {}})
@@ -47,6 +47,12 @@ def test_intraday_returns_get_the_same_page_and_script(tmp_path, monkeypatch):
     )
     assert ran["measures"]["variance"].iloc[-1] == pytest.approx(last_day)
     assert ran["har"].variance.iloc[-1] == pytest.approx(last_day)
+
+
+def test_har_forecasts_from_the_last_finished_day():
+    blocks = list(har.view(Results(Analysis(Selection(SOURCE, end="2023-04-21 10:30")))))
+    assert "the day after 2023-04-20" in blocks[0]
+    assert "unfinished last day" in blocks[3]
 
 
 def test_stale_prices_are_not_called_jumps():

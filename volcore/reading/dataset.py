@@ -161,7 +161,7 @@ class Dataset:
             notes=(*self.notes, *(f"The rows from {a} to {b} were left out on request." for a, b in omit)),
         )
         if frequency not in (None, self.frequency) and len(chosen.table):
-            chosen = chosen._resampled(str(frequency), self._bound(end, "end"))
+            chosen = chosen._resampled(str(frequency))
         if traded and len(chosen.table):
             chosen = chosen._traded(None if traded is True else traded)
         if len(chosen.table) < 2:
@@ -303,7 +303,7 @@ class Dataset:
         except (TypeError, ValueError) as error:
             raise InputError(f"{option} must be a date such as 2008-09-15, not {value!r}.", option) from error
 
-    def _resampled(self, frequency: str, end: Any) -> "Dataset":
+    def _resampled(self, frequency: str) -> "Dataset":
         index = self.table.index
         if not self.dated:
             size = max(round(self.periods_per_year / 52), 5)
@@ -312,8 +312,10 @@ class Dataset:
             note = f"There are no dates, so each {size} rows, counted back from the last, make a week."
             return self._merged(labels, frequency, rounded(self.periods_per_year / size), note)
         days, hours = trading_days(index) if self.frequency == "intraday" else (index, "")
-        if end is not None and (within := days <= end).any():  # The evening of `end` may open a later day.
-            index, days = index[within], days[within]
+        evening = days > index[-1]  # Data that end at midnight hold the opening hours of one more day.
+        if 0 < evening.sum() < len(days) / days.nunique() / 2:
+            index, days = index[~evening], days[~evening]
+            hours += " The last evening, which only opens a day, is left out."
         labels = pd.Series(buckets(days, frequency), index=index)
         kept = pd.DatetimeIndex(labels.unique())
         usual = {"weekly": 52, "monthly": 12}.get(frequency)

@@ -44,7 +44,8 @@ def _variance(results: Results) -> pd.Series:
     """A value a day, at whatever frequency the returns are."""
     chosen, finest = results.selection, results.selection.finest
     daily = finest.select(frequency="daily") if finest.frequency == "intraday" else finest
-    return _measure(chosen).of(daily, chosen.name, finest)
+    variance = _measure(chosen).of(daily, chosen.name, finest)
+    return variance.loc[: variance.last_valid_index()]
 
 
 def _fit(results: Results) -> Any:
@@ -73,7 +74,13 @@ def view(results: Results) -> Blocks:
     night = "It leaves out any overnight move, so it tends to lie below the models' volatility."
     summed = ", added up over the day" * (measure.kind != "realized" and intraday.applies(chosen))
     opening = f"The measure is {measure.description}{summed}."
-    yield sentences(opening, night * (measure.kind != "column"), *caveats(chosen))
+    unfinished = intraday.applies(chosen) and intraday.last_day(results) > fit.variance.index[-1]
+    yield sentences(
+        opening,
+        "An unfinished last day is left out." * unfinished,
+        night * (measure.kind != "column"),
+        *caveats(chosen),
+    )
     note = (
         f"Of variance in %² a day, over {fit.nobs:,} days, with Newey–West errors. R² is {fit.r_squared:.2f}."
     )

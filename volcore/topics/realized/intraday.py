@@ -50,6 +50,10 @@ def measures(results: Results) -> pd.DataFrame:
     return results.remember("measures", lambda: _prices(results).checked_measures(minutes(results.selection)))
 
 
+def last_day(results: Results) -> pd.Timestamp:
+    return _prices(results).sessions.dates[-1]
+
+
 def interval_used(results: Results) -> float:
     return max(minutes(results.selection), _prices(results).bar_minutes)
 
