@@ -11,7 +11,7 @@ from tests.bars import market, walk
 from volcore import topics
 from volcore.analysis import Analysis, Selection, Source, saved
 from volcore.analysis.selection import example
-from volcore.topics.common.measure import caveats
+from volcore.topics.common.measure import caveats, described
 
 VIX = example("sp500_vix")
 
@@ -81,6 +81,7 @@ def test_a_return_and_its_measure_cover_the_same_trading_day(zone, opens, closes
     np.testing.assert_allclose(chosen.measured(), (moves[1:] ** 2).sum(axis=1))
     assert hour in chosen.data.notes[-1]
     assert hour in next(caveats(chosen))
+    assert described(chosen) == "the realised variance of 30-minute returns, from open to close"
     shorter = replace(chosen, end="2024-01-30")
     pd.testing.assert_series_equal(shorter.returns, chosen.returns[:"2024-01-30"])
     pd.testing.assert_series_equal(shorter.measured(), chosen.measured()[:"2024-01-30"])

@@ -37,6 +37,11 @@ class Sessions:
         )
 
 
+def usual_step(stamps: pd.DatetimeIndex) -> int:
+    gaps = np.diff(stamps[-_RECENT:].as_unit("us").asi8)
+    return int(np.median(gaps[gaps > 0])) if gaps.any() else DAY
+
+
 class _Clock(NamedTuple):
     times: Ints  # on the stamps' own clock
     gaps: Ints  # in real time
@@ -46,9 +51,7 @@ class _Clock(NamedTuple):
     @classmethod
     def of(cls, stamps: pd.DatetimeIndex) -> "_Clock":
         gaps = np.diff(stamps.as_unit("us").asi8)
-        recent = gaps[-_RECENT:]
-        step = int(np.median(recent[recent > 0])) if recent.any() else DAY
-        times = stamps.tz_localize(None).as_unit("us").asi8
+        step, times = usual_step(stamps), stamps.tz_localize(None).as_unit("us").asi8
         return cls(times, gaps, step, 1 + np.flatnonzero(gaps > step + PAUSE))
 
     def first_rows(self, cuts: Ints) -> tuple[Ints, NDArray[np.bool_]]:

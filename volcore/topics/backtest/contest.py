@@ -6,6 +6,7 @@ from typing import Any, Literal
 from volcore.analysis import Analysis, Selection, Setting
 from volcore.estimation.har import FORMS
 from volcore.evaluation.contestants import AVERAGE
+from volcore.topics.common.measure import described
 
 _HAR_HINT = "Test HAR too. It needs daily returns, with highs and lows or the intraday prices behind them."
 WITH_HAR = Setting("backtest.har", "HAR", False, hint=_HAR_HINT)
@@ -42,16 +43,16 @@ def request(analysis: Analysis, models: int) -> dict[str, Any]:
 
 
 def yardstick(chosen: Selection, asked: Mapping[str, Any]) -> str:
-    if asked.get("on_measure") and chosen.measure_used:
-        return f"{chosen.measure_used.description}, scaled to the returns"
+    if asked.get("on_measure"):
+        return f"{described(chosen)}, scaled to the returns"
     return "the high–low range" if asked["range"] else "squared residuals"
 
 
 def method(chosen: Selection, asked: Mapping[str, Any]) -> Iterator[str]:
     """A sentence on each contestant that is no GARCH model."""
-    if "har" in asked and chosen.measure_used:
+    if "har" in asked:
         yield (
-            f"{FORMS[asked['har']].label} forecasts {chosen.measure_used.description}, scaled to the "
+            f"{FORMS[asked['har']].label} forecasts {described(chosen)}, scaled to the "
             "returns. Its VaR and ES come from past returns over its own volatility, and its 1% VaR "
             "tends to be breached too often."
         )

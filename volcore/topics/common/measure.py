@@ -1,19 +1,25 @@
 """What a reader must know of the measure of variance, wherever it is used."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
 
 from volcore.analysis import Selection
-from volcore.reading.sessions import trading_days
+from volcore.reading.frequency import PERIODS
+from volcore.reading.sessions import MINUTE, trading_days, usual_step
 from volcore.studies.ranges import real_opens_from
 
 
-def described(chosen: Selection) -> str:
-    """In words, to follow "the measure is"."""
+def described(chosen: Selection, frequency: str | None = None) -> str:
+    """In words, to follow "the measure is". `frequency` is what it is added up to, if not the returns'."""
     if (measure := chosen.measure_used) is None:
         return "unknown"
-    summed = len(chosen.finest.table) > len(chosen.data.table)
-    by_day = measure.kind == "realized" and chosen.data.frequency == "daily"
-    return measure.description + f", added up over the {chosen.units.period}" * (summed and not by_day)
+    frequency, own = frequency or chosen.data.frequency, chosen.finest.frequency
+    if measure.kind == "realized":  # Bars that are longer than its interval are used as they are.
+        bars = usual_step(pd.DatetimeIndex(chosen.finest.returns(chosen.name).index)) / MINUTE
+        measure, own = replace(measure, minutes=max(measure.minutes, round(bars, 2))), "daily"
+    return measure.description + f", added up over the {PERIODS[frequency]}" * (frequency != own)
 
 
 def caveats(chosen: Selection) -> Iterator[str]:

@@ -14,7 +14,7 @@ from volcore.inputs import place
 from volcore.reading.frequency import days_a_year
 from volcore.topics.common import code
 from volcore.topics.common.blocks import Blocks, Chart
-from volcore.topics.common.measure import caveats
+from volcore.topics.common.measure import caveats, described
 from volcore.topics.common.tables import COEFFICIENTS, Table, headed, series_table
 from volcore.topics.common.text import Statement, Warnings, sentences
 from volcore.topics.realized import intraday
@@ -68,17 +68,13 @@ def view(results: Results) -> Blocks:
     yield Warnings(fit.notes)
     past = (days * fit.variance.iloc[-max(4 * horizon, 66) :]) ** 0.5
     yield Chart("HAR forecast", fan_chart(past, fan, "Measured volatility (% a year)", BLUE, height=320))
-    measure = _measure(chosen)
-    if measure.kind == "realized":
-        measure = Measure("realized", intraday.interval_used(results))
     night = "It leaves out any overnight move, so it tends to lie below the models' volatility."
-    summed = ", added up over the day" * (measure.kind != "realized" and intraday.applies(chosen))
-    opening = f"The measure is {measure.description}{summed}."
     unfinished = intraday.applies(chosen) and intraday.last_day(results) > fit.variance.index[-1]
+    frequency = "daily" if intraday.applies(chosen) else chosen.finest.frequency
     yield sentences(
-        opening,
+        f"The measure is {described(chosen, frequency)}.",
+        night * (_measure(chosen).kind != "column"),
         "An unfinished last day is left out." * unfinished,
-        night * (measure.kind != "column"),
         *caveats(chosen),
     )
     note = (
