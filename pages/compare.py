@@ -63,7 +63,7 @@ def render() -> None:
         preset = controls.setting(topic.preset(scope), width=190)
         if preset != topic.SHELF:
             with st.popover("Edit the grid", icon=":material/tune:"), st.container(width=520):
-                for setting in topic.grid_settings(scope, preset):
+                for setting in topic.grid_settings(results.analysis, scope, preset):
                     controls.setting(setting)
         criterion = controls.setting(topic.CRITERION, width=160)
     grid, note = topic.specs(results.analysis, scope, preset), ""

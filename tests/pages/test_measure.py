@@ -110,3 +110,11 @@ def test_the_script_repeats_it(frequency, capsys):
     assert names["comparison"].table.equals(results.run(compare.ONE_SERIES).table)
     assert names["panel"].winners.equals(results.run(compare.MANY_SERIES).winners)
     assert list(names["panel"].winners["failed"]) == [0, 1]
+
+
+def test_the_usual_grid_takes_in_realised_garch_once_it_is_in_the_bar():
+    for model, count in (("gjr", 0), ("realgarch", 4)):
+        grid = compare.specs(
+            Analysis(Selection(example("nasdaq")), {"model": model}), "compare", "Popular models"
+        )
+        assert (len(grid), sum(spec.model == "realgarch" for spec in grid)) == (20 + count, count)

@@ -96,17 +96,20 @@ def preset(scope: str) -> Setting:
     )
 
 
-def grid_settings(scope: str, name: str) -> list[Setting]:
-    """Each preset keeps its own edits."""
+def grid_settings(analysis: Analysis, scope: str, name: str) -> list[Setting]:
+    """Each preset keeps its own edits. The popular models include realised GARCH once it is in the bar."""
+    models, *rest = _PRESETS[name]
+    if name == "Popular models" and takes_measure(spec.choices() for spec in analysis.models):
+        models = [*models, "realgarch"]
     labels = ("Models", "Distributions", "Orders (p,q)", "Means")
-    rows = zip(labels, _PRESETS[name], (MODEL_LABELS, DIST_LABELS, list(_ORDERS), list(_MEANS)), strict=True)
+    rows = zip(labels, (models, *rest), (MODEL_LABELS, DIST_LABELS, list(_ORDERS), list(_MEANS)), strict=True)
     return [Setting(f"compare.{scope}.{name}.{label}", label, usual, every) for label, usual, every in rows]
 
 
 def specs(analysis: Analysis, scope: str, name: str) -> list[Spec]:
     if name == SHELF:
         return list(analysis.models)
-    models, dists, orders, means = map(analysis.setting, grid_settings(scope, name))
+    models, dists, orders, means = map(analysis.setting, grid_settings(analysis, scope, name))
     return vc.grid(models, dists, [_ORDERS[order] for order in orders], [_MEANS[mean] for mean in means])
 
 
