@@ -49,8 +49,10 @@ def test_intraday_returns_get_the_same_page_and_script(tmp_path, monkeypatch):
     assert ran["har"].variance.iloc[-1] == pytest.approx(last_day)
 
 
-def test_har_forecasts_from_the_last_finished_day():
-    blocks = list(har.view(Results(Analysis(Selection(SOURCE, end="2023-04-21 10:30")))))
+def test_the_chart_and_har_stop_at_the_last_finished_day():
+    results = Results(Analysis(Selection(SOURCE, end="2023-04-21 10:30")))
+    assert len(next(intraday.view(results)).figure.data[0].y) == 79
+    blocks = list(har.view(results))
     assert "the day after 2023-04-20" in blocks[0]
     assert "unfinished last day" in blocks[3]
 

@@ -67,9 +67,14 @@ def _annual(variance: Any, table: pd.DataFrame) -> Any:
     return (days_a_year(pd.DatetimeIndex(table.index)) * variance) ** 0.5
 
 
+def _finished(table: pd.DataFrame) -> pd.DataFrame:
+    """Up to the last whole day, since an unfinished one would pass for calm."""
+    return table.loc[: table.index[table["returns"] >= PART_DAY * table["returns"].median()][-1]]
+
+
 def finding(results: Results) -> Finding:
     table = measures(results)
-    whole = table["variance"][table["returns"] >= PART_DAY * table["returns"].median()]
+    whole = _finished(table)["variance"]
     return Finding(
         f"Realised volatility was {_annual(whole.iloc[-1], table):.1f}% a year on {place(whole.index[-1])}, "
         f"against {_annual(table['variance'].mean(), table):.1f}% over {count(len(table), 'day')}."
@@ -93,7 +98,7 @@ def _shares(table: pd.DataFrame, unchanged: float) -> str:
 
 def view(results: Results) -> Blocks:
     table, prices, interval = measures(results), _prices(results), interval_used(results)
-    volatility = _annual(table, table)
+    volatility = _annual(_finished(table), table)
     lines = {"Realised": volatility["variance"], "Without jumps (bipower)": volatility["bipower"]}
     colours = dict(zip(lines, (BLUE, ORANGE), strict=True))
     yield Chart(
