@@ -91,6 +91,7 @@ def test_a_forecast_from_a_past_day_reads_no_later_value_of_the_column():
     assert model.outlook("volatility", 8).volatility == pytest.approx(
         by_hand(model.fit, [known] * 8, [1] * 8)
     )
+    assert f"That is VIX at {known**0.5:.2f}." in fans.assumed([model])
 
 
 @pytest.mark.parametrize(("lag", "horizon"), [(0, 1), (1, 1), (1, 3), (2, 3)])

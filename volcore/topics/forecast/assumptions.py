@@ -66,11 +66,21 @@ def _by_dates(analysis: Analysis, event: Event, past: pd.Index, dates: pd.Index)
     return f"{event.name} is {state}, as its dates say ({event.description})."
 
 
+def _in_own_unit(analysis: Analysis, driver: Derived, note: str, past: pd.Index) -> str:
+    """The user is asked for the column itself, so a held square or log is also given as that."""
+    if not (note.startswith(f"{driver.name} is ") and "last known value" in note):
+        return note
+    last = analysis.selection.data.table[driver.column].asof(past[-1])
+    return f"{note} That is {driver.column} at {formatted(last)}."
+
+
 def in_words(analysis: Analysis, spec: Spec, notes: Any, past: pd.Index, dates: pd.Index) -> list[str]:
     """`notes` are the forecast's own, `past` holds the dates of its sample, and `dates` of its steps."""
     said, chosen = [str(note) for note in notes if note.code == "assumed_value"], given(analysis, spec)
-    for event in analysis.selection.drivers_of([spec.choices()]):
-        if isinstance(event, Event):  # The library knows only that its values were in the table.
-            own = _by_dates(analysis, event, past, dates)
-            said = [own if note.startswith(f"{event.name} takes its values") else note for note in said]
+    for driver in analysis.selection.drivers_of([spec.choices()]):
+        if isinstance(driver, Event):  # The library knows only that its values were in the table.
+            own = _by_dates(analysis, driver, past, dates)
+            said = [own if note.startswith(f"{driver.name} takes its values") else note for note in said]
+        elif driver.form in ("square", "log"):
+            said = [_in_own_unit(analysis, driver, note, past) for note in said]
     return [*said, *(_as_set(analysis, name) for name in chosen)]
