@@ -29,13 +29,13 @@ MONTHLY = ROWS % 21 == 5
         (column(VIX), [VIX.iloc[1199]] * 4, "x is held at its last known value"),
         (column(VIX, 2), VIX.iloc[[1200, 1201, 1201, 1201]], "known for steps 1 to 2, and then held"),
         (column(VIX, 2)[:1201], [VIX.iloc[1200]] * 4, "known for step 1, and then held"),
-        (column((ROWS > 1000) & (ROWS < 1202)), [1, 1, 0, 0], "from the data, as known ahead"),
-        (column((ROWS > 1000) & (ROWS < 1202), 0), [1] * 4, "last known value, 1"),
+        (column((ROWS > 1000) & (ROWS < 1202), np.inf), [1, 1, 0, 0], "from the data, as known ahead"),
+        (column((ROWS > 1000) & (ROWS < 1202)), [1] * 4, "last known value, 1"),
         (column(ROWS > 1000)[:1200], [1] * 4, "last known value, 1"),
-        (column(MONTHLY), [0, 0, 1, 0], "as known ahead"),
+        (column(MONTHLY, np.inf), [0, 0, 1, 0], "as known ahead"),
         (column(MONTHLY)[:1200], [MONTHLY[:1200].mean()] * 4, "sample mean"),
         (column(np.isin(ROWS, [411, 1028, 1199]))[:1200], [0] * 4, "no further event, 0"),
-        (column(MONTHLY).asfreq("D", fill_value=0), [0, 0, 1, 0], "as known ahead"),
+        (column(MONTHLY, np.inf).asfreq("D", fill_value=0), [0, 0, 1, 0], "as known ahead"),
     ],
 )
 def test_what_a_forecast_assumes(columns, values, words):
@@ -89,13 +89,13 @@ def test_no_look_ahead(spec, lead, horizon):
     assert old.volatility.iloc[first_moved] != new.volatility.iloc[first_moved]
 
 
-@pytest.mark.parametrize("columns", [column(VIX), column(VIX, 1), column(MONTHLY)], ids=["0", "1", "event"])
+@pytest.mark.parametrize("columns", [column(VIX), column(VIX, 1), column(MONTHLY, np.inf)], ids=["0", "1", "event"])
 @pytest.mark.parametrize("horizon", [1, 3])
 def test_a_backtests_first_row_is_the_forecast_from_then(columns, horizon):
     run = vc.backtest(R[:1205], [SPEC], 3, None, horizon=horizon, regressors=columns)
     forecast = vc.fit(R[: 1203 - horizon], SPEC, regressors=columns).forecast(horizon)
     assert run.forecasts(SPEC).volatility.iloc[0] == pytest.approx(forecast.volatility[horizon])
-    assert bool(run.cautions) == (horizon > 1 or not columns.attrs)
+    assert bool(run.cautions) == (horizon > 1 or columns.attrs != {"known_ahead": {"x": 1}})
 
 
 def test_a_backtest_names_an_event_that_its_first_window_lacks():
@@ -109,16 +109,9 @@ def test_an_impossible_lead_is_refused(lead):
         vc.fit(R, SPEC, regressors=column(VIX, lead))
 
 
-@pytest.mark.slow
-def test_a_backtest_says_when_it_takes_a_column_for_a_schedule():
-    def notes(lead):
-        run = vc.backtest(R[-300:], [SPEC], test=20, refit=None, regressors=column(R.abs() > 1, lead))
-        return " ".join(run.cautions)
+def test_a_dummy_made_from_market_data_is_not_known_ahead():
+    def forecasts(large):
+        return vc.backtest(R[-600:], [SPEC], test=5, refit=None, regressors=column(large)).forecasts(SPEC)
 
-    assert "made from market data, this backtest looks ahead" in notes(None)
-    assert "looks ahead" not in notes(np.inf)
-
-
-def test_a_series_of_the_data_never_passes_for_a_schedule():
-    data = vc.Dataset(column(R.abs() > 1).assign(r=R), "returns", unit="percent", compounding="log")
-    assert vc.model_inputs(data, [SPEC], "r")["regressors"].attrs["known_ahead"] == {"x": 0}
+    large = R.abs() > 1
+    assert forecasts(large).equals(forecasts(large ^ (ROWS == ROWS[-1])))

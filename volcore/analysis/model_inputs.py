@@ -105,7 +105,5 @@ def model_inputs(
     if (returns := returns[table.iloc[: len(returns)].notna().all(axis=1).to_numpy()]).empty:
         raise InputError(f"No return has a value for all of {listed(table.columns)}.")
     table = table.loc[returns.index[0] :]
-    # In the variance, a series of only 0 and 1 would otherwise pass for a schedule.
-    unknown = {name: 0 for each in choices for name in each.get("variance_regressors", ()) if name in others}
-    table.attrs["known_ahead"] = unknown | {driver.name: driver.lead for driver in used}
+    table.attrs["known_ahead"] = {driver.name: driver.lead for driver in used}
     return {"returns": returns, "regressors": table, **measured}

@@ -46,11 +46,6 @@ def regressor_notes(
                 f"{each.name} is taken as known ahead. If its dates were chosen with hindsight, that "
                 "flatters the models that use it."
             )
-            if table is not None and each.name not in table.attrs.get(KNOWN_AHEAD, {}):
-                text += (
-                    " It passes for a schedule because it holds only 0 and 1. If it is made from market "
-                    f'data, this backtest looks ahead: give its lag in the table\'s attrs["{KNOWN_AHEAD}"].'
-                )
             notes.append(Caution(text, "assumed_value"))
     return notes
 

@@ -46,6 +46,6 @@ def foresights(spec: Spec, past: Array, table: pd.DataFrame | None) -> list[Fore
             found.append(Foresight(name, 0, mean))
         else:
             rare = is_dummy(values) and values.sum() < RECURRING
-            lead = declared.get(name, np.inf if is_dummy(values) else 0)
+            lead = declared.get(name, 0)  # Even a dummy may be made from market data.
             found.append(Foresight(name, lead, None if lasts(values) else 0.0 if rare else mean))
     return found
