@@ -89,7 +89,9 @@ def test_no_look_ahead(spec, lead, horizon):
     assert old.volatility.iloc[first_moved] != new.volatility.iloc[first_moved]
 
 
-@pytest.mark.parametrize("columns", [column(VIX), column(VIX, 1), column(MONTHLY, np.inf)], ids=["0", "1", "event"])
+@pytest.mark.parametrize(
+    "columns", [column(VIX), column(VIX, 1), column(MONTHLY, np.inf)], ids=["0", "1", "event"]
+)
 @pytest.mark.parametrize("horizon", [1, 3])
 def test_a_backtests_first_row_is_the_forecast_from_then(columns, horizon):
     run = vc.backtest(R[:1205], [SPEC], 3, None, horizon=horizon, regressors=columns)
@@ -103,6 +105,13 @@ def test_a_backtest_names_an_event_that_its_first_window_lacks():
         vc.backtest(R, [SPEC], 100, regressors=column(ROWS > 1200))
 
 
+def test_an_event_that_begins_in_the_hold_out_costs_its_model_alone():
+    run = vc.backtest(R, [SPEC, "gjr"], 100, None, regressors=column(ROWS > 1200, np.inf))
+    assert [each.code for each in run.cautions] == ["model_left_out"]
+    assert run.forecasts("gjr").equals(vc.backtest(R, ["gjr"], 100, None).forecasts("gjr"))
+    assert SPEC.label not in run.variances
+
+
 @pytest.mark.parametrize("lead", [-1, 0.5, "1", np.nan])
 def test_an_impossible_lead_is_refused(lead):
     with pytest.raises(vc.InputError, match="known_ahead"):
@@ -114,4 +123,4 @@ def test_a_dummy_made_from_market_data_is_not_known_ahead():
         return vc.backtest(R[-600:], [SPEC], test=5, refit=None, regressors=column(large)).forecasts(SPEC)
 
     large = R.abs() > 1
-    assert forecasts(large).equals(forecasts(large ^ (ROWS == ROWS[-1])))
+    assert forecasts(large).equals(forecasts(large ^ (ROWS[-1] == ROWS)))

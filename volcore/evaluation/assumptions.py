@@ -9,8 +9,24 @@ from volcore.forecasting.foresight import foresights
 from volcore.inputs import place
 from volcore.models import MODELS, Spec
 from volcore.models.measure import check_coverage, log_measure, logs_on, measure_gaps
-from volcore.models.regressors import KNOWN_AHEAD, check_independent, design, is_calendar, is_dummy
+from volcore.models.regressors import check_independent, design, is_calendar, is_dummy
 from volcore.wording import count
+
+
+def not_yet_seen(
+    spec: Spec, returns: pd.Series, table: pd.DataFrame | None, training: slice
+) -> Caution | None:
+    """Why a model cannot be tested, if one of its regressors first moves within the hold-out."""
+    index = returns.index[training]
+    for name, row in zip(spec.all_regressors, design(spec.all_regressors, index, table), strict=True):
+        if not np.ptp(row) and (not row[0] or name in spec.variance_regressors):
+            text = (
+                f"{spec} cannot be tested. In the first estimation window, from {place(index[0])} to "
+                f"{place(index[-1])}, {name!r} is constant, so nobody could have estimated its effect then. "
+                "Test on a later period."
+            )
+            return Caution(text, "model_left_out")
+    return None
 
 
 def regressor_notes(
@@ -18,13 +34,6 @@ def regressor_notes(
 ) -> list[Caution]:
     """What a backtest takes as known of the regressors. Refuses any that it cannot estimate."""
     rows = design(spec.all_regressors, returns.index, table)[:, training]
-    for name, row in zip(spec.all_regressors, rows, strict=True):
-        if not np.ptp(row) and (not row[0] or name in spec.variance_regressors):
-            first, last = map(place, returns.index[training][[0, -1]])
-            raise InputError(
-                f"In the first estimation window, from {first} to {last}, {name!r} is constant, so nobody "
-                f"could have estimated its effect then. Test on a later period, or leave out {spec}."
-            )
     try:
         check_independent(spec, rows, returns.iloc[training])
     except InputError as error:

@@ -13,7 +13,7 @@ from volcore.cautions import Caution
 from volcore.dates import dates_of
 from volcore.errors import InputError
 from volcore.estimation.estimator import check_size
-from volcore.evaluation.assumptions import measure_notes, regressor_notes
+from volcore.evaluation.assumptions import measure_notes, not_yet_seen, regressor_notes
 from volcore.evaluation.contestants import AVERAGE, HarForecaster, averaged, har_forms
 from volcore.evaluation.grid import as_specs
 from volcore.evaluation.proxy import sums, variance_proxy
@@ -219,13 +219,15 @@ def backtest(
     aliases = {spec.label: used.label for spec, used in zip(given, chosen, strict=True)}
     aliases |= {spec.model: aliases[spec.label] for spec in given if spec.choices().keys() == {"model"}}
     windows = plan(series.index, test, refit, window, horizon)
-    forms = har_forms(har)
+    training, forms = slice(windows[0].start, windows[0].stop), har_forms(har)
+    untestable = {spec: why for spec in chosen if (why := not_yet_seen(spec, series, table, training))}
+    assumptions = list(untestable.values())
+    if untestable and not (chosen := [spec for spec in chosen if spec not in untestable]):
+        raise InputError(assumptions[0])
     if average and len(chosen) + len(forms) < 2:
         raise InputError("An average needs two models or more. Add another.", "average")
     check_count((len(chosen) + len(forms)) * len(windows), max_fits, "backtest")
-    training = slice(windows[0].start, windows[0].stop)
     measured = as_measure(measure, series.index)
-    assumptions: list[Caution] = []
     for spec in chosen:
         check_size(spec, training.stop - training.start)
         if spec.all_regressors:
