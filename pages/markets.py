@@ -19,7 +19,7 @@ from volcore.topics.markets.panel import Panel, Work, finished, obtain
 JOB_SECONDS, ASK_SECONDS = 1.0, 20.0
 MOST_BESIDE = 6  # markets whose map fits beside a chart, and whose weights fit in a row
 APART = "These are an example. For your own, load two series or more."
-REPLACES = f"{APART} Opening one of these sets your analysis aside, with a way back."
+REPLACES = f"{APART} A click on one opens it, and sets your analysis aside."
 HELP = """
 Every market gets the highlighted model. Except in the overview, prices are first cut to the dates that all
 the markets share, so that each row of returns covers the same interval.

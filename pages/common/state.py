@@ -108,7 +108,10 @@ def branch(chosen: Selection, keep: tuple[str, ...]) -> None:
     )
     same = (analysis().settings, analysis().runs) == (before.settings, before.runs)
     if not (same and chosen.source is before.selection.source):
-        st.session_state["line"], st.session_state["set aside"] = number + 1, before
+        st.session_state["line"] = number + 1
+        # What is still waiting there may be the only copy of other data.
+        if chosen.source is not before.selection.source or not st.session_state.get("set aside"):
+            st.session_state["set aside"] = before
 
 
 def adopt(changed: Analysis) -> None:

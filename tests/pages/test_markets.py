@@ -14,6 +14,7 @@ from tests.pages.driver import PAGES, charts, go, press, text, visit
 from volcore import topics
 from volcore.analysis import Analysis, Selection, Source, saved
 from volcore.export import contents, report, script, workbook
+from volcore.home import NO_STORAGE_VARIABLE
 from volcore.topics.common.tables import Table
 from volcore.topics.common.text import Finding
 
@@ -105,6 +106,18 @@ def test_a_list_of_tickers_goes_by_its_titles_and_a_new_title_keeps_the_settings
     exec("\n".join(topics.markets.script(analysis)), ran := {"data": analysis.selection.data, **opening()})
     assert ran["weights"] == {"Market": 0.8, names[1]: 0.5}
     assert "^" not in capsys.readouterr().out
+
+
+@pytest.mark.slow
+def test_opening_markets_in_turn_keeps_the_way_back_to_the_users_own_data(monkeypatch):
+    monkeypatch.setenv(NO_STORAGE_VARIABLE, "1")
+    app = visit("markets", mine := vc.example("nasdaq"), **GARCH)
+    app.menu_button(key="market to open").click("CAC").run()
+    run = {"backtest": {"specs": [{"model": "garch"}]}}
+    app.session_state["analysis"] = replace(app.session_state["analysis"], runs=run)
+    go(app, "markets").menu_button(key="market to open").click("SMI").run()
+    assert app.session_state["analysis"].selection.name == "SMI"
+    assert app.session_state["set aside"].selection.source.data is mine
 
 
 @pytest.mark.slow
