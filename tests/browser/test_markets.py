@@ -46,6 +46,8 @@ def test_a_click_opens_a_market_and_loses_nothing(browser):
 
         go_to_markets(tab)
         tab.page.get_by_role("button", name="Open a market").press("Enter")
-        tab.page.get_by_role("menuitem", name="FTSE").press("Enter")
+        expect(tab.page.get_by_role("menu")).to_be_focused()
+        for key in ("ArrowDown", "ArrowDown", "ArrowDown", "Enter"):
+            tab.page.keyboard.press(key)
         tab.shows("Volatility ends the sample")
         assert "series=FTSE" in tab.page.url
