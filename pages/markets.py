@@ -67,11 +67,13 @@ def _choose_markets(panel: Panel, model: bool = True) -> None:
         st.popover("Markets and model" if model else "Markets", icon=":material/tune:"),
         st.container(width=540),
     ):
-        controls.setting(panel.choice, max_selections=MAX_MARKETS)
+        chosen = controls.setting(panel.choice, max_selections=MAX_MARKETS)
         if model:
             with st.container(horizontal=True, vertical_alignment="bottom"):
                 controls.setting(topic.DIST, buttons=True)
                 controls.setting(topic.ASYMMETRIC)
+    if len(chosen) < (every := len(panel.choice.choices or ())):
+        st.caption(f"{len(chosen)} of {every:,} series", width="content")
     if model and panel.can_be_weekly:
         controls.setting(topic.WEEKLY)
 

@@ -121,6 +121,13 @@ def test_opening_markets_in_turn_keeps_the_way_back_to_the_users_own_data(monkey
 
 
 @pytest.mark.slow
+def test_it_says_when_only_some_series_are_shown():
+    assert "2 of 3 series" in text(
+        visit("markets", tidy(), settings={"markets.names": ["DAX", "CAC"]}, **GARCH)
+    )
+
+
+@pytest.mark.slow
 def test_risk_says_how_long_its_period_is_and_a_failed_market_costs_it_no_dates():
     us, other = (vc.example(key).prices().iloc[-700:] for key in ("sp500", "nasdaq"))
     table = pd.DataFrame({"US": us, "Gulf": other[other.index.day_of_week != 4], "Peg": us[-200:] * 0 + 7.8})
