@@ -61,7 +61,7 @@ def test_an_event_is_typed_moved_renamed_and_removed():
 def test_the_vix_goes_in_from_the_model_bar_and_its_future_can_be_set():
     app = put(visit("fit", link=VIX), "multiselect", "variance_regressors", ["VIX², lag 1"])
     assert analysis(app).selection.derived == (vc.Derived("VIX², lag 1", "VIX", "square", 1),)
-    assert "A lasting rise of" in text(app)
+    assert "A lasting rise in VIX from" in text(app)
     assert "held at its last known value, 646.2" in text(go(app, "forecast"))
     before = app.header[0].value
     assert "the VIX is 60 at every step" in text(
