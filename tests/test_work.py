@@ -165,7 +165,7 @@ def test_an_error_costs_one_row_of_a_grid(breaking, serial):
 
 
 def test_an_error_costs_one_series_of_a_panel(breaking):
-    breaking(Estimator, "__init__", lambda _, series, table: len(series) == 700)
+    breaking(Estimator, "__init__", lambda _, series, *others: len(series) == 700)
     r = returns("nasdaq")
     panel = vc.compare_panel({"a": r[:700], "b": r[:800]}, ["garch"])
     assert list(panel.tables) == ["b"]
