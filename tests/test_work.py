@@ -49,6 +49,7 @@ def test_worker_processes(serial):
     assert os.getpid() not in work.map_work(lambda _: os.getpid(), range(4), 2, None, why)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster(serial):
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
         address = cluster.scheduler_address

@@ -18,6 +18,7 @@ OVERHANG = """() => [...document.querySelectorAll("table, figure svg.main-svg, p
     .filter(each => each.getBoundingClientRect().right > innerWidth + 1).map(each => each.textContent)"""
 
 
+@pytest.mark.slow
 def test_nothing_is_clipped(browser, tmp_path):
     data = vc.example("us_stocks_monthly")
     names = ["Index", "W" * 70, "A long name of an ordinary company, class B", "KO"]

@@ -44,6 +44,7 @@ def hold(tab, name, value, pressed=False):
     raise AssertionError(f"The slider did not reach {value}.")
 
 
+@pytest.mark.slow
 def test_the_fans_follow_both_sliders_and_the_last_value_is_saved(browser, address, fits):
     tab = Tab(browser.new_page(viewport={"width": 1366, "height": 768}), f"{address}/forecast")
     tab.shows("in 63 days")

@@ -4,6 +4,7 @@ import gzip
 
 import numpy as np
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks.server import served
@@ -20,6 +21,7 @@ def prices(rows):
     return table.set_index(pd.bdate_range("1930", periods=rows, name="Date")).round(2).to_csv().encode()
 
 
+@pytest.mark.slow
 def test_a_saved_analysis_over_the_limit_reopens_and_prices_over_it_do_not(browser, tmp_path):
     with served(folder=HOME, STREAMLIT_SERVER_MAX_UPLOAD_SIZE="1") as (address, _):
         page = browser.new_page(viewport={"width": 1366, "height": 768})

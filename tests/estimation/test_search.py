@@ -76,6 +76,7 @@ def test_the_search_keeps_to_its_budget_and_repeats(evaluations):
 
 
 @pytest.mark.parametrize("model", ["garch", "egarch"])
+@pytest.mark.slow
 def test_one_great_shock_does_not_slow_the_climb_to_the_tails(model, evaluations):
     path, spec, counts = vc.simulate("garch", {}, 110_000), vc.Spec(model, dist="t"), []
     for sample in (path.returns, path.returns.mask(path.returns.index == 80_000, -12.5 * path.volatility)):
@@ -92,6 +93,7 @@ def test_one_great_shock_in_a_long_sample_needs_no_further_starts(evaluations):
     assert sum(each.evaluations for each in evaluations) < 25
 
 
+@pytest.mark.slow
 def test_the_best_cusp_is_found_whatever_the_unit():
     sample = vc.simulate("aparch", {"delta": 0.4, "omega": 0.1, "alpha[1]": 0.2, "beta[1]": 0.7}, 300).returns
     spec = vc.Spec("aparch", fixed={"delta": 0.3})

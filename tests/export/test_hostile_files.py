@@ -193,6 +193,7 @@ def export(analysis):
 FIELDS = list(paths_in(small_document()))
 
 
+@pytest.mark.slow
 def test_junk_in_any_field_is_refused_or_can_be_saved_again():
     document = small_document()
     opened = [each for path in FIELDS for _, each in variants(document, path)]

@@ -53,6 +53,7 @@ def check_awkward(kind, pages):
 
 
 @pytest.mark.parametrize("kind", AWKWARD)
+@pytest.mark.slow
 def test_with_awkward_data(kind):
     check_awkward(kind, DATA_PAGES)
 
