@@ -1,5 +1,7 @@
 """VaR and ES include the risk of a market in the mean."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -92,3 +94,15 @@ def test_an_awkward_regressor_still_has_a_finite_risk(values):
     forecast = fit.forecast(3)
     assert (forecast.total_volatility / forecast.volatility).between(1, 1.2).all()
     assert forecast.risk(0.01, 1)["es"] < forecast.risk(0.01, 1)["var"] < 0
+
+
+@pytest.mark.parametrize("later", [0.0, 0.5])
+def test_a_market_whose_effect_carries_over_is_warned_of(later):
+    market, own = np.random.default_rng(0).normal(size=(2, 20_001))
+    returns = market[1:] + later * market[:-1] + own[1:]
+    fit = vc.fit(returns, vc.Spec("arch"), regressors=market[1:])
+    said = [note for note in fit.forecast(5, paths=100).notes if note.code == "carry_over"]
+    # Four of five days follow another of the five.
+    shares = [int(re.search(r"about (\d+)%", note)[1]) for note in said]
+    assert shares == ([pytest.approx(100 * 2 * 4 / 5 * later / (2 + later**2), abs=4)] if later else [])
+    assert "carry_over" not in [note.code for note in fit.forecast(1, paths=100).notes]

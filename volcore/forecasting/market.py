@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.signal import fftconvolve
+from scipy.signal import fftconvolve, lfilter
 
 from volcore.cautions import Caution
 from volcore.distributions import ErrorDistribution
@@ -19,6 +19,8 @@ from volcore.models.regressors import is_dummy
 from volcore.models.sample import Sample
 
 STEP, REACH = 0.01, 40  # of the grid on which two shocks are added, in standard deviations of their sum
+# A market's effect carries over if that adds this share to five periods' variance, with this t-value.
+CARRY_OVER, CARRY_OVER_T = 0.15, 3
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,14 @@ class Exposure:
         return np.sqrt(((unknown @ self.covariance) * unknown).sum(axis=1).clip(0) / self.variance)
 
 
+def _carry_over(exposure: Exposure, sample: Sample) -> float:
+    """The share that the market's effect on later returns adds to five periods' variance; 0 if unclear."""
+    earlier = lfilter([0, 4 / 5, 3 / 5, 2 / 5, 1 / 5], [1], exposure.series(sample.regressors))
+    products = 2 * earlier * (sample.returns - sample.returns.mean()) / sample.returns.var()
+    clear = products.mean() > CARRY_OVER_T * products.std() / np.sqrt(len(products))
+    return float(products.mean()) if clear else 0.0
+
+
 def market_notes(exposure: Exposure, future: Future, origin: Origin) -> list[Caution]:
     """Whose risk a forecast includes, and whose it leaves out because their values were given or known."""
     names, notes = np.array(origin.process.equations.spec.all_regressors), []
@@ -67,6 +77,13 @@ def market_notes(exposure: Exposure, future: Future, origin: Origin) -> list[Cau
             "from a GJR model of that part of the return. The volatility shown is that of the rest."
         )
         notes.append(Caution(text, "regressor_risk"))
+        if future.values.shape[1] > 1 and (more := _carry_over(exposure, origin.sample)) > CARRY_OVER:
+            text = (
+                f"The effect of {listed(names[unknown])} carries over to later returns, which adds about "
+                f"{more:.0%} to the variance of five periods. Beyond one period, VaR, ES and fans leave that "
+                "out, and so are too mild. Use returns over longer periods."
+            )
+            notes.append(Caution(text, "carry_over"))
     if (settled := (exposure.weights != 0) & ~unknown).any():
         weights = exposure.weights * settled
         share = min(weights @ exposure.covariance @ weights / origin.sample.returns.var(), 1)
