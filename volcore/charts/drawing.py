@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 # After Okabe and Ito: distinct under colour blindness, and visible on light and dark pages.
 PALETTE = ("#1f83c9", "#e0690f", "#00a077", "#cc79a7", "#d9a400", "#56b4e9", "#9a6fe0", "#a9744f")
-BLUE, ORANGE, GREEN = PALETTE[:3]
+BLUE, ORANGE = PALETTE[:2]
 GREY, RED = "#8b919a", "#e5484d"
 MOST_POINTS = 2_400
 BANDS = ((0.025, 0.975, "95%"), (0.1, 0.9, "80%"), (0.25, 0.75, "50%"))
