@@ -26,8 +26,8 @@ def calendar(chosen: Selection) -> list[str]:
     if not isinstance(index, pd.DatetimeIndex) or frequency in ("quarterly", "yearly"):
         return []
     index = index[:: len(index) // 20_000 + 1]  # Every page asks, and a million bars would slow it.
-    days = sorted(set(index.day_of_week)) if frequency in ("daily", "intraday") else []
-    return [*(WEEKDAYS[day] for day in days), *(MONTHS[month - 1] for month in sorted(set(index.month)))]
+    days = sorted(index.day_of_week.unique()) if frequency in ("daily", "intraday") else []
+    return [*(WEEKDAYS[day] for day in days), *(MONTHS[month - 1] for month in sorted(index.month.unique()))]
 
 
 def is_volume(column: str) -> bool:
@@ -49,7 +49,7 @@ def usual_unit(column: str) -> str:
 
 
 def other_columns(chosen: Selection) -> list[str]:
-    return list(chosen.data.table.columns.drop(chosen.name))
+    return [name for name in chosen.data.table if name != chosen.name]
 
 
 def _day(label: Any) -> str | int:
