@@ -1,6 +1,7 @@
 """Run every benchmark, or the ones named, on one core."""
 
 import os
+import subprocess
 import sys
 from importlib import import_module
 
@@ -26,5 +27,8 @@ if __name__ == "__main__":
     for name in sys.argv[1:] or NAMES:
         if name not in NAMES + SERVED + SIMULATIONS:
             sys.exit(f"Unknown benchmark {name!r}. Choose from: {', '.join(NAMES + SERVED + SIMULATIONS)}.")
-        print(f"\n== {name}")
-        import_module(f"benchmarks.{name}").main()
+        if len(sys.argv) == 2:
+            print(f"\n== {name}")
+            import_module(f"benchmarks.{name}").main()
+        else:  # Each in its own process, so that its peak memory is its own.
+            subprocess.run([sys.executable, "-m", "benchmarks", name], check=True)
