@@ -10,7 +10,7 @@ import numpy as np
 from volcore.cautions import UNRESTRICTED, Caution
 from volcore.errors import InputError
 from volcore.estimation.likelihood import Likelihood
-from volcore.estimation.optimiser import Optimiser, Optimum
+from volcore.estimation.optimiser import VAST_SAMPLE, Optimiser, Optimum
 from volcore.estimation.starts import across_zero, embedded, on_cusps, sharpened, with_dynamics
 from volcore.inputs import Array
 from volcore.models import Equations, Process, Spec
@@ -119,7 +119,9 @@ class Search:
             return [_without_a_start(likelihood, usual)]
         # Starting from the best special case is what keeps a model from ever scoring below it.
         starts = [*self._special_cases(equations), usual]
-        if len(starts) == 1 and spread:
+        if len(starts) == 1 and len(self.returns) > VAST_SAMPLE:
+            starts += _from_a_tenth(likelihood, usual)
+        elif len(starts) == 1 and spread:
             starts.append(spread.pop(0))
         untried = _maximise_from_best(optimiser, starts)
         if not optimiser.optima:
@@ -199,6 +201,14 @@ def _maximise_from(optimiser: Optimiser, starts: Iterable[Array], patience: floa
             count = len(optimiser.optima)
             optimiser.maximise(point)
             fruitless = fruitless + 1 if len(optimiser.optima) == count else 0
+
+
+def _from_a_tenth(whole: Likelihood, start: Array) -> list[Array]:
+    """The estimates on a vast sample's first tenth, which save half of its costly steps."""
+    tenth = whole.sample.window(0, len(whole.sample.returns) // 10)
+    optimiser = Optimiser(Likelihood(whole.equations, tenth, whole.scale, whole.sizes, whole.measure_size))
+    _maximise_from(optimiser, [start])
+    return [each.params for each in optimiser.optima if each.converged]
 
 
 def _maximise_over_cusps(optimiser: Optimiser) -> None:
