@@ -166,19 +166,11 @@ class Search:
 
     def _special_cases(self, equations: Equations) -> Iterable[Array]:
         spec = equations.spec
-        cases = [case for case, _ in spec.special_cases(seeds_only=True)]
         if spec.fixed:
             yield self.best(replace(spec, fixed={})).params
-        lags = max(spec.p - 1, 0) + max(spec.q - 1, 0) + spec.ar + spec.ma
-        if spec.variance_regressors:  # That one has been through all the others.
-            cases = [spec.changed(variance_regressors=())]
-        elif lags + bool(spec.in_mean) + len(spec.regressors) > FULL_NESTING:
-            cases = [case for case in cases if case.dist == spec.dist and case.model == spec.model]
-            cases = sorted(cases, key=lambda case: case.ma)[:1]
-            if spec.regressors:  # Dropping many one by one would cost a fit each.
-                cases = [*cases * (len(spec.regressors) <= FULL_NESTING), spec.changed(regressors=())]
-        for case, optimum in [(each, optimum) for each in cases for optimum in self._nested_optima(each)]:
-            yield embedded(equations, Process(Equations(case), optimum.params))
+        for case in _seeds(spec):
+            for optimum in self._nested_optima(case):
+                yield embedded(equations, Process(Equations(case), optimum.params))
 
     def _has_surprise(self, optimum: Optimum) -> bool:
         if self._has_outlier:
@@ -189,6 +181,21 @@ class Search:
         if self._has_surprise(optimum) or len(self.returns) < SHORT_SAMPLE or not optimum.converged:
             return True
         return optimum.clustering < (STRONG_CLUSTERING if optimum.limits else WEAK_CLUSTERING)
+
+
+def _seeds(spec: Spec) -> list[Spec]:
+    """The special cases that are fitted first."""
+    if spec.variance_regressors:  # That one has been through all the others.
+        return [spec.changed(variance_regressors=())]
+    cases = [case for case, _ in spec.special_cases(seeds_only=True)]
+    lags = max(spec.p - 1, 0) + max(spec.q - 1, 0) + spec.ar + spec.ma
+    if lags + bool(spec.in_mean) + len(spec.regressors) <= FULL_NESTING:
+        return cases
+    cases = [case for case in cases if case.dist == spec.dist and case.model == spec.model]
+    cases = sorted(cases, key=lambda case: case.ma)[:1]
+    if spec.regressors:  # Dropping many one by one would cost a fit each.
+        return [*cases * (len(spec.regressors) <= FULL_NESTING), spec.changed(regressors=())]
+    return cases
 
 
 def _maximise_from(optimiser: Optimiser, starts: Iterable[Array], patience: float = np.inf) -> None:
