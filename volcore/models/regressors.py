@@ -24,7 +24,9 @@ def as_table(given: Any, index: pd.Index, what: str = "regressors") -> pd.DataFr
         return None
     try:
         if isinstance(given, pd.DataFrame | pd.Series | Mapping):
-            table = pd.DataFrame(given).rename(columns=str)
+            table = pd.DataFrame(given)
+            if not all(isinstance(name, str) for name in table.columns):
+                table = table.rename(columns=str)
             table.attrs = _declared(given)
             if not isinstance(given, Mapping) or any(isinstance(x, pd.Series) for x in given.values()):
                 return table
