@@ -14,7 +14,7 @@ from volcore.inputs import Array
 BUDGET, BUDGET_A_GRID_POINT = 1500, 60
 ROUNDS, STEPS_A_ROUND = 6, 40
 # Tolerances, in log-likelihood points. The first gives the published benchmark's five digits. The second,
-# for kinks and for refits, is still about a thousandth of a standard error.
+# for kinks, refits and variance regressors, is still about a thousandth of a standard error.
 FINE, COARSE = 1e-8, 1e-5
 VAST_SAMPLE, VAST = 100_000, 1e-2  # in so long a sum, rounding and kinks would hide a finer gain
 AT_TOP, NEAR_TOP = 2e-5, 0.02
@@ -52,7 +52,8 @@ class Optimiser:
         self._peaks: list[tuple[Point, float]] = []  # each with its radius
         grids = [likelihood.equations.model.parameters[name].grid for name in likelihood.equations.profiled]
         self._budget = BUDGET + BUDGET_A_GRID_POINT * sum(map(len, grids))
-        self._tolerance = FINE if likelihood.equations.smooth and not coarse else COARSE
+        coarse = coarse or not likelihood.equations.smooth or bool(likelihood.equations.v_names)
+        self._tolerance = COARSE if coarse else FINE
         self._tolerance = VAST if len(likelihood.sample.returns) > VAST_SAMPLE else self._tolerance
 
     @property
