@@ -33,6 +33,11 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
+def cost(work: Callable[[], object], yardstick: Callable[[], object], rounds: int = 9) -> float:
+    """In yardsticks: the median ratio of two runs in turn, which the host's changes of speed affect alike."""
+    return float(np.median([seconds(work, 1) / seconds(yardstick, 1) for _ in range(rounds)]))
+
+
 def peak_memory(work: Callable[[], object]) -> int:
     tracemalloc.start()
     work()

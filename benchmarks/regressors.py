@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import volcore as vc
-from benchmarks.estimation import ARCH_MODELS, seconds
+from benchmarks.estimation import ARCH_MODELS, cost
 
 
 def samples() -> dict[str, tuple[pd.Series, pd.DataFrame, list[str]]]:
@@ -34,13 +34,13 @@ def main() -> None:
             plain = partial(vc.fit, returns, vc.Spec(model, dist=dist))
             spec = vc.Spec(model, dist=dist, variance_regressors=tuple(columns))
             driven = partial(vc.fit, returns, spec, regressors=table)
-            ratios.append(seconds(driven, 9) / seconds(plain, 9))
+            ratios.append(cost(driven, plain))
             gains.append(driven().loglik - plain().loglik)
         spread = f"median {np.median(ratios):.1f}, {min(ratios):.1f} to {max(ratios):.1f}"
         print(f"{name:<42}{spread}; least gain {min(gains):.2f}")
     data = vc.example("nasdaq")
     returns, ranges = data.returns(), vc.Measure("range").of(data)
-    gjr = seconds(partial(vc.fit, returns, "gjr"), 9)
+    gjr = partial(vc.fit, returns, "gjr")
     for name, measure in (("none", ranges), ("a tenth", ranges.mask(np.arange(len(ranges)) % 10 == 0))):
-        cost = seconds(partial(vc.fit, returns, "realgarch", measure=measure), 9) / gjr
-        print(f"Realised GARCH with {name} of its measure missing: {cost:.1f} GJR fits")
+        ratio = cost(partial(vc.fit, returns, "realgarch", measure=measure), gjr)
+        print(f"Realised GARCH with {name} of its measure missing: {ratio:.1f} GJR fits")

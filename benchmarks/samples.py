@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import volcore as vc
-from benchmarks.estimation import ARCH_MODELS, arch_fit, seconds
+from benchmarks.estimation import ARCH_MODELS, arch_fit, cost
 
 
 def samples() -> dict[str, list[pd.Series]]:
@@ -55,7 +55,5 @@ def main() -> None:
     path = vc.simulate("garch", {}, 500_000)
     shocked = path.returns.mask(path.returns.index == 400_000, -12.5 * path.volatility)
     for spec in (vc.Spec(), *(vc.Spec(model, dist="t") for model in ("garch", "gjr", "egarch"))):
-        ratio = seconds(partial(vc.fit, shocked, spec)) / seconds(
-            partial(vc.fit, shocked.iloc[:50_000], spec)
-        )
+        ratio = cost(partial(vc.fit, shocked, spec), partial(vc.fit, shocked.iloc[:50_000], spec))
         print(f"{spec}: 500,000 rows with a 12σ shock take {ratio:.1f}x the time of 50,000 (at most 15x)")
