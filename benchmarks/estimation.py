@@ -5,6 +5,7 @@ import tracemalloc
 import warnings
 from collections.abc import Callable
 from functools import partial
+from statistics import median
 from typing import Any
 
 import pandas as pd
@@ -35,7 +36,7 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
 
 def cost(work: Callable[[], object], yardstick: Callable[[], object], rounds: int = 9) -> float:
     """In yardsticks: the median ratio of two runs in turn, which the host's changes of speed affect alike."""
-    return float(np.median([seconds(work, 1) / seconds(yardstick, 1) for _ in range(rounds)]))
+    return median(seconds(work, 1) / seconds(yardstick, 1) for _ in range(rounds))
 
 
 def peak_memory(work: Callable[[], object]) -> int:
