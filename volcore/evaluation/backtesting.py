@@ -17,7 +17,7 @@ from volcore.evaluation.assumptions import measure_notes, not_yet_seen, regresso
 from volcore.evaluation.contestants import AVERAGE, HarForecaster, averaged, har_forms
 from volcore.evaluation.grid import as_specs
 from volcore.evaluation.proxy import sums, variance_proxy
-from volcore.evaluation.rolling import RollingForecaster, Window
+from volcore.evaluation.rolling import RollingForecaster, Task, Window
 from volcore.evaluation.scorecard import Backtest, level_suffix
 from volcore.forecasting.fans import check_level, sign_of
 from volcore.inputs import (
@@ -38,7 +38,7 @@ from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work
 RISKMETRICS = Spec("ewma", mean="zero")
 MAX_STEPS_AHEAD = 66
 # Fixed sizes, so that the work is cut the same way for any number of workers.
-REFITS_A_TASK, STEPS_A_TASK = 20, 500
+REFITS_A_TASK, STEPS_A_TASK, ONE_STEP_WINDOWS_A_TASK = 20, 500, 100
 
 
 def _first_target(index: pd.Index, test: Any) -> int:
@@ -114,16 +114,16 @@ def _run_specs(
 
     faults: list[tuple[Spec, str]] = []
 
+    def lost_forecasts(group: list[Task], why: str) -> list[Array | str]:
+        return [why] * len(group)
+
     def lost_refits(chain: tuple[Spec, list[Window]], why: str) -> list[Array | str | None]:
         return [why] * len(chain[1])
 
-    def lost_forecasts(task: tuple[Spec, Array | None, Window], why: str) -> Array:
-        faults.append((task[0], f"Some of its forecasts were lost. {why}"))
-        return forecaster.blank(task[2])
-
     estimated = map_work(forecaster.estimate, chains, workers, stage(0), lost_refits)
     estimates = (params for chain in estimated for params in chain)
-    tasks, refits = [], {}
+    tasks: list[Task] = []
+    refits = {}
     for spec in chosen:
         names, last_good, history = Equations(spec).names, None, []
         for each, params in zip(windows, estimates, strict=False):
@@ -136,10 +136,16 @@ def _run_specs(
             tasks += [(spec, last_good, piece) for piece in _pieces(each, horizon)]
         starts = forecaster.returns.index[[each.targets.start for each in windows]]
         refits[spec.label] = pd.DataFrame(history, index=starts, columns=[*names, "failed"])
-    # One-step forecasts are too quick to send away or to count, but can still be cancelled.
+    # One-step forecasts are too quick to count, or to send away singly. But thousands would hold up a server.
+    size = 1 if simulated else ONE_STEP_WINDOWS_A_TASK
+    groups = [tasks[i : i + size] for i in range(0, len(tasks), size)]
     hold = progress and (lambda done, _: progress(len(chains), total))
-    how = (workers, stage(len(chains))) if simulated else (1, hold)
-    done = map_work(forecaster.forecast, tasks, *how, lost_forecasts)
+    how = (workers if len(groups) > 1 else 1, stage(len(chains)) if simulated else hold)
+    found, done = map_work(forecaster.forecasts, groups, *how, lost_forecasts), []
+    for (spec, _, piece), rows in zip(tasks, (rows for group in found for rows in group), strict=True):
+        if isinstance(rows, str):
+            faults.append((spec, f"Some of its forecasts were lost. {rows}"))
+        done.append(forecaster.blank(piece) if isinstance(rows, str) else rows)
 
     blocks = dict(zip(refits, np.split(np.vstack(done), len(chosen)), strict=True))
     return blocks, refits, [Caution(f"{spec}: {why}", "task_failed") for spec, why in dict.fromkeys(faults)]

@@ -20,7 +20,7 @@ from volcore.models import Equations, Process, Spec, recursion
 from volcore.models.measure import logs_on
 from volcore.models.regressors import design
 from volcore.models.sample import Sample, sample_of
-from volcore.work import cause
+from volcore.work import cause, map_work
 
 PATHS = 10_000
 CAPPED_SHOCKS = 5_000  # evenly spaced quantiles, so the furthest is 1 in 10,000 on each side
@@ -40,6 +40,9 @@ class Window:
     start: int
     stop: int
     targets: range
+
+
+Task = tuple[Spec, Array | None, Window]  # with the parameters to forecast by, if there are any
 
 
 class _View(NamedTuple):
@@ -105,7 +108,11 @@ class RollingForecaster:
     def blank(self, window: Window) -> Array:
         return np.full((len(window.targets), 2 + 2 * len(self.levels)), np.nan)
 
-    def forecast(self, task: tuple[Spec, Array | None, Window]) -> Array:
+    def forecasts(self, tasks: list[Task]) -> list[Array | str]:
+        """Each task's, or the cause of the error that stopped it."""
+        return map_work(self.forecast, tasks, 1, None, lambda _, why: why)
+
+    def forecast(self, task: Task) -> Array:
         """A row for each target: mean, volatility, then VaR at each level, then ES at each."""
         spec, params, window = task
         if params is None:
