@@ -46,12 +46,6 @@ class Likelihood:
         self.evaluations += 1 + (point.history.passes - 1) / PASSES_AN_EVALUATION
         return point
 
-    def derivatives_at(self, process: Process) -> Derivatives | None:
-        """Of the variance's recursion, which need no density."""
-        history = process.filter(self.sample, self.backcast, tolerance=1e-12)
-        self.evaluations += 1 + (history.passes - 1) / PASSES_AN_EVALUATION
-        return process.model.derivatives(process.par, history)
-
     def in_unit(self, params: Array) -> Process:
         return Process(self.equations, params).rescaled(self.scale, self.sizes, self.measure_size)
 

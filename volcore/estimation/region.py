@@ -1,7 +1,7 @@
 """Where the optimiser may go, in the coordinates that it searches."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import null_space
@@ -84,8 +84,8 @@ class Region:
         return found
 
     def margins_at(self, x: Array) -> Array:
-        process = Process(self.equations, self.to_params(x))
-        found = margins(process, partial(self.likelihood.derivatives_at, process))
+        params = self.to_params(x)
+        found = margins(Process(self.equations, params), lambda: self.likelihood.at(params).derivatives)
         return np.array(list(found.values()))
 
     def margin_derivatives(self, point: Point) -> Array:
