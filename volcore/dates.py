@@ -54,8 +54,6 @@ def on_dates(table: pd.DataFrame, index: pd.Index) -> pd.DataFrame:
     """The table's row for each label, or NaN. The two may write the same dates in different forms."""
     if table.index.dtype == index.dtype and table.index.equals(index):
         return table
-    if isinstance(index, pd.DatetimeIndex) and table.index.dtype == index.dtype and index.tz is None:
-        return table.reindex(index)
     own, wanted = dates_of(table.index), dates_of(index)
     if own is None or wanted is None:
         return table.reindex(index)
