@@ -102,7 +102,7 @@ def _controls(analysis: Analysis) -> None:
 
 def _fans(found: list[Model], kind: str, together: bool = False) -> list[Motion]:
     motions, lead = frames.motions(found, kind, titled=not together), featured(found)
-    sliders.chart(lambda: fans.chart(found, kind, together), fans.finding(found, kind), motions)
+    sliders.chart(lambda: fans.chart(found, kind, together), motions)
     if not together:
         show.blocks(fans.notes(found, kind))
     show.blocks(Heading(f"Average volatility from {lead.spec}, with no what-if"), fans.averages(lead, kind))
@@ -166,13 +166,23 @@ def _forecasts() -> None:
     with assumed:
         _assumptions(found, kind)
     if not found:
+        headline.empty()  # A fragment must claim a place outside itself on its first run.
         raise problems[results.analysis.model]
     with headline:
-        show.blocks(fans.finding(found, kind))
+        show.blocks(finding := fans.finding(found, kind))
     with tab, show.guard():
         motions = _view(name, found, kind)
     show.blocks(left_out(problems), *doubts_of_all([model.fit for model in found]))
-    sliders.send_frames(motions)
+    sliders.send_frames(motions, finding)
+
+
+@fragment
+def _forecasts() -> None:
+    headline = sliders.finding_place()
+    _controls(state.analysis())
+    with st.empty():  # Always one element, so that a warning does not reset the tabs.
+        show.blocks(topic.scenario_warning(state.analysis()))
+    _tabs(headline)
 
 
 def render() -> None:

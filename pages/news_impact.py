@@ -25,9 +25,9 @@ def _curves(fits: list[Fit]) -> None:
         controls.setting(topic.deviations(results.analysis), slider=True, format="%.2fσ")
         with st.popover("More", icon=":material/tune:"):
             controls.setting(topic.SAME_START)
-    sliders.chart(lambda: topic.curves(results, fits), finding, [motion])
+    sliders.chart(lambda: topic.curves(results, fits), [motion])
     show.blocks(topic.uneven_starts(results, fits), topic.table(results, fits))
-    sliders.send_frames([motion])
+    sliders.send_frames([motion], finding)
 
 
 def render() -> None:

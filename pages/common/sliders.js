@@ -1,7 +1,7 @@
 // The browser's side of sliders.py. While a slider is away from the value that the chart was drawn for,
 // the chart and the finding show the frame nearest to it. Nothing is computed here.
 
-const received = new Map(); // Each mounted component's { slider, token, frames, ask }.
+const received = new Map(); // What each mounted component was sent, and how to `ask` for its frames.
 const drawn = new WeakMap(); // For a chart that shows a frame: { frame, data, served }.
 let written = null; // The finding that was last put on the page.
 let waiting = false;
@@ -20,6 +20,8 @@ function wanted(sliders) {
   );
   if (moved.length !== 1) return { resting: !moved.length };
   const [[key, { token }]] = moved;
+  // A slider that the server has moved catches up a moment after its chart.
+  if (!document.querySelector(`${selector(key)}:focus-within`)) return {};
   const frames = [...received.values()].find((each) => each.token === token)?.frames ?? [];
   const gap = (frame) => Math.abs(frame.value - position(key));
   const frame = frames.reduce((best, each) => (gap(each) < gap(best) ? each : best), frames[0]);
@@ -31,6 +33,16 @@ function say(words, onlyOver) {
   const heading = document.querySelector(".st-key-finding h2");
   const node = heading && document.createTreeWalker(heading, NodeFilter.SHOW_TEXT).nextNode();
   if (node && node.nodeValue !== words && (!onlyOver || node.nodeValue === onlyOver)) node.nodeValue = words;
+}
+
+// A component may lag behind the chart, and then its finding is out of date.
+function restoreFinding(sliders) {
+  const current = [...received.values()].find(
+    ({ slider, token, value }) => sliders[slider]?.token === token && sliders[slider].value === value,
+  );
+  if (!current) return;
+  if (written) say(current.finding, written);
+  written = null;
 }
 
 // Streamlit keeps the served figure to draw again, so it is copied and not changed.
@@ -61,8 +73,7 @@ function follow() {
     say((written = frame.finding));
     if (ours?.frame !== frame) draw(chart, served, frame, lines);
   } else if (resting) {
-    if (written) say(served.layout.meta.finding, written);
-    written = null;
+    restoreFinding(served.layout.meta.sliders);
     drawn.delete(chart);
     if (ours) window.Plotly.react(chart, served.data, served.layout);
   }
@@ -77,10 +88,8 @@ function soon() {
 function prepare() {
   for (const each of received.values()) {
     const near = document.querySelector(`${selector(each.slider)}:is(:hover, :has(:focus-visible))`);
-    if (near && !each.frames && !each.asked) {
-      each.asked = true;
-      each.ask();
-    }
+    if (near && !each.frames && !each.asked) each.ask();
+    each.asked = Boolean(near); // Another run may cut the answer short, so each approach asks again.
   }
 }
 
@@ -88,12 +97,11 @@ const watcher = new MutationObserver(soon);
 document.addEventListener("pointerover", prepare);
 document.addEventListener("focusin", prepare);
 
-export default function ({ key, data, setStateValue }) {
-  const { slider, token, frames } = data;
-  if (received.get(key)?.token !== token) received.set(key, { slider, token });
-  const entry = received.get(key);
-  entry.ask = () => setStateValue("wanted", token);
-  entry.frames ??= frames && JSON.parse(frames);
+export default function ({ key, data, setTriggerValue }) {
+  const earlier = received.get(key)?.edition === data.edition ? received.get(key) : {};
+  const frames = earlier.frames ?? (data.frames && JSON.parse(data.frames));
+  const ask = () => setTriggerValue("wanted", data.edition);
+  received.set(key, { ...data, frames, ask, asked: earlier.asked });
   const changes = { subtree: true, childList: true, attributeFilter: ["value", "aria-valuetext"] };
   watcher.observe(document.body, changes);
   prepare();

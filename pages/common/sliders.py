@@ -38,7 +38,7 @@ def finding_place() -> st.delta_generator.DeltaGenerator:
     return st.container(key="finding")
 
 
-def chart(build: Callable[[], Chart], finding: Finding, motions: Sequence[Motion]) -> None:
+def chart(build: Callable[[], Chart], motions: Sequence[Motion]) -> None:
     """The chart says what it was drawn for, so that frames made for another are never put on it.
 
     That and the colours settle the whole figure, which is kept, since Plotly is slow to check a new one.
@@ -49,27 +49,29 @@ def chart(build: Callable[[], Chart], finding: Finding, motions: Sequence[Motion
     def labelled() -> Chart:
         shown = build()
         uids = [trace.uid for trace in shown.figure.data]  # Plotly leaves these out of what it sends.
-        shown.figure.layout.meta = {"sliders": sliders, "finding": str(finding), "uids": uids}
+        shown.figure.layout.meta = {"sliders": sliders, "uids": uids}
         return shown
 
-    key = ("moving chart", frozen(sliders), finding, *results.analysis.models.items())
+    key = ("moving chart", frozen(sliders), *results.analysis.models.items())
     show.chart(results.remember(key, labelled, 4))
 
 
 @st.fragment
-def _frames(results: Results, motion: Motion) -> None:
-    """An untouched example's frames are shared, so they go at once. Others cost each visitor time."""
-    key, token, analysis, frames = f"frames {motion.slider}", _token(results, motion), results.analysis, None
-    shared = analysis.selection.source.example and not analysis.settings
+def _frames(results: Results, motion: Motion, finding: Finding) -> None:
+    """Frames are large and slow to make, so they go only in the run that the browser asks for."""
+    key, token, lead = f"frames {motion.slider}", _token(results, motion), results.analysis.model
+    edition, frames = f"{token} {lead}", None  # Their findings speak of the highlighted model.
     with show.guard():
-        if shared or st.session_state.get(key, {}).get("wanted") == token:
-            frames = results.remember((key, motion.basis), lambda: to_json(motion.frames()), 4)
-    data = {"slider": motion.slider, "token": token, "frames": frames}
-    _component(key=key, data=data, on_wanted_change=lambda: None)
+        if st.session_state.get(key, {}).get("wanted") == edition:
+            frames = results.remember((key, motion.basis, lead), lambda: to_json(motion.frames()), 4)
+    drawn_for = {"slider": motion.slider, "value": motion.value, "token": token, "finding": str(finding)}
+    _component(
+        key=key, data=drawn_for | {"edition": edition, "frames": frames}, on_wanted_change=lambda: None
+    )
 
 
-def send_frames(motions: Sequence[Motion]) -> None:
+def send_frames(motions: Sequence[Motion], finding: Finding) -> None:
     """Call this last, so that nothing on the page waits for the frames."""
     with st.container(key="frames"):
         for motion in motions:
-            _frames(state.results(), motion)
+            _frames(state.results(), motion, finding)

@@ -82,7 +82,8 @@ def test_a_what_if_redraws_without_a_refit(monkeypatch):
     monkeypatch.setattr("volcore.estimation.Estimator.fit", None)
     sound(app.slider(key="forecast.what_if").set_value(-5.0).run())
     assert "If tomorrow is −5%" in text(app)
-    assert "If tomorrow is −5%" in charts(app)[0].proto.spec.replace("\\u2212", "−")
+    drawn_for = json.loads(charts(app)[0].proto.spec)["layout"]["meta"]["sliders"]
+    assert drawn_for["forecast.what_if"]["value"] == -5
 
 
 def test_dates_and_frequency_reach_the_address_bar_and_back():

@@ -42,7 +42,7 @@ class Motion:
     Attributes:
         slider: Its key.
         value: Where it stands for the chart as drawn.
-        basis: Everything else that the frames depend on, besides the data.
+        basis: Everything else that the frames depend on, besides the data and the highlighted model.
         frames: In order of value. There may be fewer than the slider has positions, or none.
     """
 

@@ -22,7 +22,7 @@ from volcore.inputs import Array
 from volcore.models.base import LOG
 from volcore.topics.common.motion import Frame, Lines, Motion
 from volcore.topics.forecast import fans, question
-from volcore.topics.forecast.outlook import Model, Outlook, by_quantile, featured
+from volcore.topics.forecast.outlook import Model, Outlook, by_quantile
 
 BUDGET = 25_000_000  # paths × steps, for one slider: under a second
 FEWEST_FRAMES, STEPS_DRAWN = 5, 10
@@ -163,7 +163,7 @@ def motions(found: Sequence[Model], kind: str, titled: bool = True) -> list[Moti
     analysis = found[0].results.analysis
     steps, slider = question.horizon(analysis), question.what_if_slider(analysis)
     reach, supposing = question.horizon_range(analysis), question.supposing(analysis)
-    shared = (kind, titled, featured(found).spec, *((model.spec, model.fit.nobs) for model in found))
+    shared = (kind, titled, *((model.spec, model.fit.nobs) for model in found))
 
     def motion(key: str, value: float, frames: Callable[..., list[Frame]], *basis: Any) -> Motion:
         return Motion(key, value, (key, *shared, *basis), partial(_or_none, frames, found, kind, titled))
