@@ -11,11 +11,22 @@ from volcore.analysis.links import to_link
 from volcore.topics.common.text import Warnings
 
 ICON = Path(__file__).with_name("icon.svg")
-# Contrast that the theme cannot set. No one blue is both legible on the dark page and legible under white.
+# First, contrast that the theme cannot set: no one blue is legible both on the dark page and under white.
+# Then what charts.js and `show.table` need.
 _STYLE = """<style>
 [data-testid="stCaptionContainer"] {opacity: 0.75}
 [data-testid="stBaseButton-primary"]:enabled {background-color: #146cad; border-color: #146cad}
+.js-plotly-plot {visibility: visible !important}
+.st-key-drawn-once {display: none}
+.short-table {overflow-x: auto}
+.short-table table {width: 100%; border-collapse: collapse; font-size: 0.875rem}
+.short-table :is(th, td) {padding: 0.25rem 0.375rem; text-align: left; vertical-align: middle}
+.short-table th {font-weight: 400; opacity: 0.75}
+.short-table td {border-top: 1px solid #80808033}
 </style>"""
+_draw_charts_once = st.components.v2.component(
+    "volcore_charts", js=Path(__file__).with_name("charts.js").read_text(encoding="utf-8")
+)
 
 
 def start_if_run_directly(module: str) -> None:
@@ -33,6 +44,7 @@ def run(page: Any, pages: dict[str, Any]) -> None:
     title = page.title.rpartition("· ")[2]
     st.set_page_config(page_title=f"{title} · Volcore")
     st.html(_STYLE)
+    _draw_charts_once(key="drawn-once")
     st.session_state.pop("redraw all", None)
     state.analysis()
     sweeper.start()

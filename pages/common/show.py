@@ -4,7 +4,8 @@ import logging
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import partial, wraps
+from functools import partial
+from html import escape
 from importlib import import_module
 from typing import Any
 
@@ -149,13 +150,22 @@ def _sortable(shown: Table, drawn: Mapping[str, Any] | None = None, **options: A
     )
 
 
+def _short(shown: Table) -> None:
+    """`st.table` reads each cell as Markdown, which takes the browser longer than a chart does."""
+    text = shown.text()
+    heading = "".join(f"<th>{escape(str(name))}</th>" for name in text.columns)
+    rows = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in text.to_numpy())
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    grid = f"<table><thead><tr>{heading}</tr></thead><tbody>{body}</tbody></table>"
+    st.html(
+        f'<div class="short-table" role="group" aria-label="{escape(shown.title)}" tabindex=0>{grid}</div>'
+    )
+
+
 def table(shown: Table, **options: Any) -> Any:
     """A short table has large type, and its long cells wrap. A sortable one returns its selection."""
     _downloads(shown)
-    if shown.sortable:
-        event = _sortable(shown, **options)
-    else:
-        event = st.table(shown.text().map(plain).rename(columns=plain), hide_index=True, border="horizontal")
+    event = (_sortable if shown.sortable else _short)(shown, **options)
     blocks(shown.note)
     return event
 

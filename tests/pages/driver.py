@@ -4,6 +4,8 @@ import re
 from functools import cache
 from pathlib import Path
 
+import pandas as pd
+from lxml.html import fromstring
 from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 from streamlit.util import calc_hash
@@ -88,8 +90,15 @@ def text(app):
         app.error,
         app.metric,
     )
-    cells = (str(cell) for table in app.table for cell in table.value.to_numpy().ravel())
+    cells = (cell for table in tables(app) for cell in table.to_numpy().ravel())
     return "\n".join([*(element.value for kind in kinds for element in kind), *cells])
+
+
+def tables(app):
+    """The short tables, as text."""
+    found = (each.proto.body for each in app.get("html") if each.proto.body.startswith('<div class="short-'))
+    grids = ([[cell.text_content() for cell in row] for row in fromstring(each).iter("tr")] for each in found)
+    return [pd.DataFrame(rows, columns=heading, dtype=object) for heading, *rows in grids]
 
 
 def press(app, label):

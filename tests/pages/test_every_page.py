@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import volcore as vc
-from tests.pages.driver import PAGES, charts, go, text, visit
+from tests.pages.driver import PAGES, charts, go, tables, text, visit
 from volcore.models import MODELS
 
 QUICK = {"compare.compare.preset": "The shelf", "backtest.rivals": [], "backtest.once": True}
@@ -33,7 +33,7 @@ def test_as_the_first_page_visited(page):
         go(app, page, tab)
         assert app.header
         assert not app.error
-        assert charts(app) or app.table or app.dataframe or tab == "Monte Carlo"
+        assert charts(app) or tables(app) or app.dataframe or tab == "Monte Carlo"
 
 
 AWKWARD = ["40 observations", "10 observations", "undated returns", "monthly", "half zeros"]
@@ -45,7 +45,7 @@ def check_awkward(kind, pages):
     for page in pages:
         for tab in PAGES[page][1] or [None]:
             go(app, page, tab)
-            assert charts(app) or app.table or app.dataframe or app.info or app.error or app.warning, page
+            assert charts(app) or tables(app) or app.dataframe or app.info or app.error or app.warning, page
         if kind == "10 observations" and page not in ("data", "realized", "markets", "portfolio"):
             assert "Too few observations" in text(app), page
         if kind == "half zeros" and page in ("data", "pretests", "fit"):

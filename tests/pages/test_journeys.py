@@ -8,7 +8,7 @@ import pytest
 
 import volcore as vc
 from pages.common.cache import Cache
-from tests.pages.driver import add, charts, go, highlight, press, sound, text, upload, visit
+from tests.pages.driver import add, charts, go, highlight, press, sound, tables, text, upload, visit
 from tests.references import R, cases
 from volcore.analysis import saved
 from volcore.analysis.links import to_link
@@ -49,12 +49,12 @@ def test_the_models_follow_the_visitor_and_are_refitted_on_new_data():
         traces = json.loads(charts(go(app, "news_impact"))[0].proto.spec)["data"]
         return {trace["name"]: trace["line"]["color"] for trace in traces if trace["name"]}
 
-    colours, before = curves(), app.table[0].value
+    colours, before = curves(), tables(app)[0]
     assert list(colours) == ["GJR(1,1) t", "GARCH(1,1) t"]
     assert before["Bad/good news ratio"][1] == "1.00"
     go(app, "data").selectbox(key="example").select("nasdaq").run()
     assert curves() == colours
-    assert not app.table[0].value.equals(before)
+    assert not tables(app)[0].equals(before)
     press(highlight(app, "GJR(1,1) t"), "Remove")
     assert curves() == {"GARCH(1,1) t": colours["GARCH(1,1) t"]}
 
@@ -66,7 +66,7 @@ def test_curves_far_apart_can_be_started_from_the_same_volatility():
     sound(app.toggle(key="impact.same_start").set_value(True).run())
     garch = R["series"]["sp500"]["rugarch"]["sGARCH_std"]["params"]
     expected = garch["omega"] + garch["alpha1"] * 2.41**2 + garch["beta1"] * 1.204**2
-    assert float(app.table[0].value.iloc[0, 1]) == pytest.approx(expected, rel=0.01)
+    assert float(tables(app)[0].iloc[0, 1]) == pytest.approx(expected, rel=0.01)
     assert not app.info
 
 
@@ -194,9 +194,9 @@ def test_a_suspect_price_is_dropped_only_on_request_and_the_script_follows(tmp_p
     assert series(press(app, "Drop this price")).returns.max() < 20
     app.date_input(key="start").set_value(date(1999, 6, 1)).run()
     shown = estimates(app) | metrics(go(app, "forecast"))
-    risk = go(app, "forecast", "VaR and ES").table[0].value
+    risk = tables(go(app, "forecast", "VaR and ES"))[0]
     league = go(app, "compare").dataframe[0].value
-    losses = go(app, "backtest", "Losses").table[0].value
+    losses = tables(go(app, "backtest", "Losses"))[0]
 
     monkeypatch.chdir(tmp_path)
     exec(script(app.session_state["analysis"]), found := {})
@@ -212,18 +212,18 @@ def test_the_best_of_a_comparison_go_to_the_bar_and_into_the_backtest():
     best = app.dataframe[0].value["Model"][:3]
     assert [spec.label for spec in app.session_state["analysis"].models][3:] == list(best)
     go(app, "backtest")
-    assert set(best) < set(press(app, "Run the backtest").table[0].value["Model"])
+    assert set(best) < set(tables(press(app, "Run the backtest"))[0]["Model"])
 
 
 @pytest.mark.slow
 def test_going_back_to_a_tab_of_the_backtest_recomputes_nothing(monkeypatch):
     app = visit("backtest", settings={"backtest.once": True})
     tabs = ("Accuracy", "Losses", "VaR and ES", "Parameters")
-    first = {tab: [table.value.to_dict() for table in go(app, "backtest", tab).table] for tab in tabs}
+    first = {tab: [table.to_dict() for table in tables(go(app, "backtest", tab))] for tab in tabs}
     assert [len(tables) for tables in first.values()] == [1, 2, 1, 0]
     for name in ("period_losses", "coverage", "forecasts", "parameters"):
         monkeypatch.delattr(f"volcore.evaluation.scorecard.Backtest.{name}")
-    assert {tab: [table.value.to_dict() for table in go(app, "backtest", tab).table] for tab in tabs} == first
+    assert {tab: [table.to_dict() for table in tables(go(app, "backtest", tab))] for tab in tabs} == first
 
 
 def test_too_large_a_backtest_is_refused_with_its_size():

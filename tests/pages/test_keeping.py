@@ -13,7 +13,8 @@ PRICES = vc.example("nasdaq").table.iloc[:400].set_axis(["mine"], axis=1).to_csv
 
 
 def messages(app):
-    return [json.loads(element.proto.json) for element in app.get("bidi_component")]
+    sent = (element.proto for element in app.get("bidi_component"))
+    return [json.loads(each.json) for each in sent if each.component_name == "volcore_keeper"]
 
 
 def test_an_untouched_analysis_is_never_sent():

@@ -1,11 +1,11 @@
-"""A column's name is text wherever Streamlit would read Markdown."""
+"""A column's name is text wherever Streamlit would read Markdown or HTML."""
 
 from dataclasses import replace
 
 import pytest
 
 import volcore as vc
-from tests.pages.driver import PAGES, go, visit
+from tests.pages.driver import PAGES, go, tables, visit
 from tests.pages.test_every_page import QUICK
 
 MAIN, REGRESSOR = "![main](x) *a*", "![other](y) :red[b]"
@@ -46,10 +46,18 @@ def test_names_are_escaped_in_every_label_tooltip_and_option(page):
     for tab in PAGES[page][1] or [None]:
         go(app, page, tab)
         for node in [*app.main, *app.sidebar]:
-            found += markdown(node.proto) if getattr(node, "proto", None) else []
-            if node.type == "table":
-                found += [("cell", str(cell)) for cell in [*node.value, *node.value.to_numpy().ravel()]]
+            found += markdown(node.proto) if getattr(node, "proto", None) and node.type != "html" else []
     assert not [(place, text) for place, text in found if "![main]" in text or "![other]" in text]
     escaped = {place for place, text in found if r"!\[other\]" in text}
     assert escaped or page not in ("fit", "news_impact", "forecast", "compare", "backtest")
     assert page != "forecast" or {"Metric.help", "NumberInput.label"} <= escaped
+
+
+@pytest.mark.parametrize("name", ["<b>x</b> &amp; y", '"><img src=x>', REGRESSOR])
+def test_a_name_in_a_short_table_is_the_cells_text(name):
+    data = vc.example("european_indices")
+    data = replace(data, table=data.table.iloc[:600, :2].set_axis(["main", name], axis=1))
+    model = {"model": "garch", "regressors": (name,)}
+    app = visit("fit", data, model_choices=model, shelf_choices={0: model})
+    assert any(name in cell for cell in tables(app)[0].iloc[:, 0])
+    assert not any("<b>" in each.proto.body or "<img" in each.proto.body for each in app.get("html"))

@@ -10,7 +10,7 @@ import pytest
 
 import volcore as vc
 from pages import markets as page
-from tests.pages.driver import PAGES, charts, go, press, text, visit
+from tests.pages.driver import PAGES, charts, go, press, tables, text, visit
 from volcore import topics
 from volcore.analysis import Analysis, Selection, Source, saved
 from volcore.export import contents, report, script, workbook
@@ -102,7 +102,7 @@ def test_a_list_of_tickers_goes_by_its_titles_and_a_new_title_keeps_the_settings
         on_tab(app, "Correlations")
     assert f"beta of {names[1]} on Market" in text(app)
     assert "^" not in text(on_tab(app, "Spillovers"))
-    assert list(on_tab(app, "Portfolio risk").table[0].value.iloc[0, :2]) == ["Market", "80.0"]
+    assert list(tables(on_tab(app, "Portfolio risk"))[0].iloc[0, :2]) == ["Market", "80.0"]
     exec("\n".join(topics.markets.script(analysis)), ran := {"data": analysis.selection.data, **opening()})
     assert ran["weights"] == {"Market": 0.8, names[1]: 0.5}
     assert "^" not in capsys.readouterr().out
@@ -258,8 +258,8 @@ def test_the_tours_lesson_gives_its_figures():
     app.session_state["correlation view"] = "Worst and best"
     assert "against a usual 0.63. It has run from 0.48 to 0.86" in text(on_tab(app, "Correlations"))
     assert "+0.09 after the 5 worst periods, on average, and by +0.03" in text(app)
-    assert list(app.table[0].value.iloc[0, :4]) == ["36", "−7.18", "0.60", "0.86"]
+    assert list(tables(app)[0].iloc[0, :4]) == ["36", "−7.18", "0.60", "0.86"]
     app.toggle(key="markets.asymmetric").set_value(True)
     app.session_state["correlation view"] = "Estimates"
-    _, g, _, t, _ = on_tab(app, "Correlations").table[0].value.iloc[2]
+    _, g, _, t, _ = tables(on_tab(app, "Correlations"))[0].iloc[2]
     assert (round(float(g), 3), round(float(t), 1)) == (0.03, 3.1)

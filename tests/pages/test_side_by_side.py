@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import volcore as vc
-from tests.pages.driver import charts, go, highlight, sound, text, upload, visit
+from tests.pages.driver import charts, go, highlight, sound, tables, text, upload, visit
 from tests.references import R
 from volcore.analysis import Analysis, Selection, saved
 from volcore.analysis.links import to_link
@@ -33,7 +33,7 @@ def test_fit_opens_on_every_model_with_no_warning_and_details_follow_the_highlig
     lead = 2 * (FITS["EGARCH"].loglik - FITS["GJR"].loglik)  # They have as many parameters.
     assert f"EGARCH fits best, {lead:.1f} ahead of GJR" in app.header[0].value
     assert f"between {min(expected.values()):.1f}% a year" in app.header[0].value
-    assert list(app.table[0].value)[1:] == list(expected)
+    assert list(tables(app)[0])[1:] == list(expected)
     assert not app.warning
     loglik = go(highlight(app, "GARCH(1,1) normal"), "fit", "Estimates").metric[3].value
     theirs = R["series"]["sp500"]["rugarch"]["sGARCH_norm"]["loglik"]
