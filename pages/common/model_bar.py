@@ -66,7 +66,7 @@ def _editor(analysis: Analysis) -> None:
         )
     if MODELS[spec.model].measured:
         spec_widgets.measure()
-    spec_widgets.more()
+    show.folded("Lags, mean, regressors and more", "model options", spec_widgets.more)
 
 
 def render() -> None:

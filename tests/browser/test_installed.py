@@ -72,6 +72,7 @@ def test_from_a_cold_deep_link_to_a_forecast_and_a_saved_analysis(browser, addre
     assert "Standard error" in download("CSV").read_text(encoding="utf-8")
     # Controls that appear late must still show the model's values.
     page.get_by_role("button", name="Edit").click()
+    page.get_by_text("Lags, mean, regressors and more").click()
     expect(page.get_by_label("Impose stationarity").first).to_be_checked()
     page.keyboard.press("Escape")
     follow("News impact", "higher than")

@@ -48,6 +48,7 @@ PAGES = {
 def visit(page, data=None, link=None, **choices):
     app = AppTest.from_file(APP, default_timeout=120)
     app.query_params.update(link or {})
+    app.session_state["model options"] = True
     if data is not None:
         source = data if isinstance(data, Source) else Source(data, files={"mine.csv": {}})
         app.session_state["analysis"] = Analysis(Selection(source), **choices)
