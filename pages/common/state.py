@@ -1,7 +1,7 @@
 """One visitor's analysis, and the results that follow from it."""
 
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -157,12 +157,16 @@ def private_cache() -> Cache:
     return st.session_state.setdefault("cache", Cache(SESSION_BUDGET))
 
 
-def remembering(chosen: Selection, key: Hashable, copies: int) -> Callable[[Callable[[], T]], T]:
-    """Computes a result for this data once. It can be called on any thread."""
+def _store(chosen: Selection) -> Cache:
     # A saved file only claims to hold an example; the example itself is the one that is shared.
     is_example = chosen.source.example and chosen.source is example(chosen.source.example)
-    store = SHARED if is_example else private_cache()
-    return partial(store.get, (chosen.key, key), weight=copies * max(len(chosen.returns), SMALLEST_WEIGHT))
+    return SHARED if is_example else private_cache()
+
+
+def remembering(chosen: Selection, key: Hashable, copies: int) -> Callable[[Callable[[], T]], T]:
+    """Computes a result for this data once. It can be called on any thread."""
+    weight = copies * max(len(chosen.returns), SMALLEST_WEIGHT)
+    return partial(_store(chosen).get, (chosen.key, key), weight=weight)
 
 
 class _VisitorResults(Results):
@@ -187,7 +191,8 @@ class _VisitorResults(Results):
         place.empty()
 
     def fit(self, spec: "Spec") -> "Fit":
-        with st.spinner("Fitting…"):
+        ready = (self.selection.key, ("fit", spec)) in _store(self.selection)
+        with nullcontext() if ready else st.spinner("Fitting…"):  # A spinner costs a thread and a message.
             return super().fit(spec)
 
 
