@@ -68,7 +68,9 @@ def set_models(changed: Analysis) -> None:
 
 
 def set_setting(key: str, value: Any) -> None:
-    update(settings={**analysis().settings, key: value})
+    """The same value again leaves the analysis as it is, so that it is not stored again."""
+    if key not in analysis().settings or frozen(analysis().settings[key]) != frozen(value):
+        update(settings={**analysis().settings, key: value})
 
 
 def _tied_to_data(key: str, renamed: bool) -> bool:
