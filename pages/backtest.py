@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from pages.common import controls, model_bar, runs, shell, show, state
+from pages.common.fragments import fragment
 from volcore.analysis import Results
 from volcore.evaluation.scorecard import Backtest
 from volcore.inputs import as_returns
@@ -76,7 +77,7 @@ def _parameters(results: Results, run: Backtest) -> None:
         st.info("No model here has estimated parameters.")
 
 
-@show.fragment
+@fragment
 def _views(run: Backtest) -> None:
     views: dict[str, show.View] = {
         "Accuracy": partial(topic.remembered, view=accuracy.view),

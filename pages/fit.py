@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from pages.common import controls, model_bar, shell, show, state
+from pages.common.fragments import fragment
 from volcore.analysis import Results
 from volcore.estimation import Fit
 from volcore.models import MODELS
@@ -51,6 +52,7 @@ def _of_highlighted(view: Callable[[Results, Fit], Blocks], results: Results, fi
         show.blocks(view(results, fit))
 
 
+@fragment
 def render() -> None:
     model_bar.render()
     results = state.results()
@@ -61,7 +63,8 @@ def render() -> None:
     with st.empty():  # Always one element, so that the tabs below keep their place.
         kind, lead = results.analysis.setting(topic.STD_ERRORS), results.analysis.model
         show.blocks(effects.statement(results, fit, kind) for fit in fits if fit.spec == lead)
-    show.blocks(side_by_side.volatilities(results, fits))
+    drawn_for = ("volatilities", results.analysis.model, *results.analysis.models.items())
+    show.blocks(results.remember(drawn_for, partial(side_by_side.volatilities, results, fits), len(fits)))
     with st.container():
         show.blocks(topic.measure_note(results.analysis, fits), topic.doubts_of_all(fits), left_out(problems))
     details = {"Estimates": _estimates, "Report card": topic.report_card}

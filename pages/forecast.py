@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from pages.common import controls, model_bar, shell, show, sliders, state
+from pages.common.fragments import fragment
 from volcore.analysis import Analysis
 from volcore.export.tables import file_name, to_csv
 from volcore.forecasting.paths import MAX_HORIZON
@@ -149,13 +150,9 @@ def _view(name: str, found: list[Model], kind: str) -> list[Motion]:
     return []
 
 
-@show.fragment
-def _forecasts() -> None:
-    results, headline, motions = state.results(), sliders.finding_place(), []
-    _controls(results.analysis)
-    with st.empty():  # Always one element, so that a warning does not reset the tabs.
-        show.blocks(topic.scenario_warning(results.analysis))
-    assumed = st.container()
+@fragment
+def _tabs(headline: Any) -> None:
+    results, assumed, motions = state.results(), st.container(), []
     names = [*_FANS, _TOGETHER, _RISK, _PATHS]
     name, tab = next(
         pair for pair in zip(names, st.tabs(names, key=_TABS, on_change="rerun"), strict=True) if pair[1].open

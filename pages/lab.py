@@ -7,6 +7,7 @@ import streamlit as st
 
 import volcore as vc
 from pages.common import controls, runs, shell, show, state
+from pages.common.fragments import fragment
 from pages.common.jobs import Job
 from volcore.analysis import Setting
 from volcore.distributions import FAMILIES
@@ -40,7 +41,7 @@ def _reset() -> None:
     state.update(settings={key: x for key, x in settings.items() if not key.startswith(playground.PREFIX)})
 
 
-@show.fragment
+@fragment
 def _playground() -> None:
     headline, (sliders, charts) = st.container(), st.columns([1, 3], gap="medium")
     with sliders, st.container(gap="xsmall"):
@@ -62,7 +63,7 @@ def _playground() -> None:
         show.explainer(f"$${MODELS[model].formula}$$\n\n{PLAYGROUND_HELP}")
 
 
-@show.fragment
+@fragment
 def _distributions() -> None:
     headline, (sliders, charts) = st.container(), st.columns([1, 3], gap="medium")
     with sliders:

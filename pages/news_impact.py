@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pages.common import controls, model_bar, shell, show, sliders, state
+from pages.common.fragments import fragment
 from volcore.estimation import Fit
 from volcore.topics import news_impact as topic
 from volcore.topics.common.text import left_out
@@ -15,7 +16,7 @@ asymmetric model the left arm is steeper, and the **bad/good news ratio** is abo
 """
 
 
-@show.fragment
+@fragment
 def _curves(fits: list[Fit]) -> None:
     results = state.results()
     finding, motion = topic.finding(results.analysis, fits), topic.motion(results.analysis, fits)

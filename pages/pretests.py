@@ -4,6 +4,7 @@ import streamlit as st
 
 import volcore as vc
 from pages.common import controls, model_bar, shell, show, state
+from pages.common.fragments import fragment
 from volcore.analysis import Results
 from volcore.stats.pretests import Pretests
 from volcore.topics import pretests as topic
@@ -32,6 +33,7 @@ def _tests(results: Results, found: Pretests) -> None:
     show.blocks(topic.tests_table("Pre-tests", found.tests))
 
 
+@fragment
 def render() -> None:
     results = state.results()
     found = topic.compute(results)

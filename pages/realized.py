@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from pages.common import controls, model_bar, shell, show, state
+from pages.common.fragments import fragment
 from volcore.analysis import Results
 from volcore.errors import InputError
 from volcore.topics import realized as topic
@@ -43,7 +44,9 @@ def _by_period(view: Callable[[Results, str], Blocks], results: Results) -> Bloc
 def _history(results: Results, period: str) -> Blocks:
     if intraday.applies(results.selection):  # The headline is then of days.
         yield Statement(periods.finding(results, period))
-    yield from periods.history(results, period)
+    *shown, numbers = periods.history(results, period)
+    yield from shown
+    show.folded(f"The numbers, {period} by {period}", "realized numbers", show.blocks, numbers)
 
 
 def _arma(results: Results) -> Blocks:
@@ -68,8 +71,8 @@ def _guarded(view: show.View, results: Results) -> None:
         show.blocks(Notice(reason), Warnings(reason.cautions, worded=False))
 
 
-def render() -> None:
-    model_bar.render()
+@fragment
+def _realized() -> None:
     results, period = state.results(), state.analysis().setting(topic.PERIOD)
     has_bars = intraday.applies(results.selection)
     views: dict[str, show.View] = {"Intraday": _intraday} if has_bars else {}
@@ -85,6 +88,12 @@ def render() -> None:
     if measured or har.applies(results.selection):
         state.set_setting(topic.SEEN.key, True)
     show.tabs("realized view", {name: partial(_guarded, view) for name, view in views.items()}, results)
+
+
+@fragment
+def render() -> None:
+    model_bar.render()
+    _realized()
     show.explainer(HELP)
 
 

@@ -250,7 +250,7 @@ def start() -> None:
 
 
 def catch_up() -> None:
-    """After a page or a fragment, which may have changed the analysis."""
+    """For changes made since the last full run began."""
     if enabled() and state.analysis() is not current().at_top:
         message = _message(answers=False)
         _component(key=f"keeper {message['number']}", data=message)

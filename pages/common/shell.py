@@ -7,7 +7,6 @@ from typing import Any
 import streamlit as st
 
 from pages.common import keeper, recovery, show, sidebar, state, sweeper, watch
-from volcore.analysis.links import to_link
 from volcore.topics.common.text import Warnings
 
 ICON = Path(__file__).with_name("icon.svg")
@@ -64,8 +63,7 @@ def run(page: Any, pages: dict[str, Any]) -> None:
     with st.empty():
         show.blocks(Warnings(st.session_state.pop("notices", [])))
     with show.guard():
-        if (link := to_link(state.analysis())) != st.query_params.to_dict():
-            st.query_params.from_dict(link)
+        state.update_address()
         page.run()
     with show.guard():
         watch.after_page()

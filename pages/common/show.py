@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.common import keeper, state
+from pages.common import state
 from volcore.cautions import Remedy
 from volcore.charts.drawing import chart_config
 from volcore.errors import InputError
@@ -245,18 +245,3 @@ def guard() -> Iterator[None]:
     except Exception:
         logging.getLogger("volcore").exception("A page failed")
         error("Something went wrong here, and your analysis is unchanged. Try another model or period.")
-
-
-def fragment(draw: Callable[..., None]) -> Callable[..., None]:
-    """A guarded part of a page that redraws alone when its own controls move."""
-
-    @wraps(draw)
-    def guarded(*arguments: Any) -> None:
-        if st.session_state.pop("redraw all", False):  # A remedy changes more than this part.
-            st.rerun()
-        with guard():
-            draw(*arguments)
-        with guard():
-            keeper.catch_up()
-
-    return st.fragment(guarded)

@@ -12,7 +12,7 @@ from pages.common import jobs
 from pages.common.cache import SESSION_BUDGET, SHARED, SMALLEST_WEIGHT, Cache
 from volcore import topics
 from volcore.analysis import Analysis, Results, Selection, Setting, frozen
-from volcore.analysis.links import from_link
+from volcore.analysis.links import from_link, to_link
 from volcore.analysis.selection import example
 from volcore.errors import InputError
 from volcore.work import Progress
@@ -31,6 +31,11 @@ def analysis() -> Analysis:
         for problem in problems:
             notify(problem)
     return st.session_state["analysis"]
+
+
+def update_address() -> None:
+    if (link := to_link(analysis())) != st.query_params.to_dict():
+        st.query_params.from_dict(link)
 
 
 def has_work() -> bool:

@@ -1,0 +1,87 @@
+"""A click redraws no more than it must, and leaves nothing on the page out of date."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.server import served
+from tests.browser.test_sliders import hold
+from tests.browser.visitor import Tab
+
+pytestmark = pytest.mark.slow
+CHART = "document.querySelector('.js-plotly-plot')"
+FILLS_ITS_PLACE = f"{CHART}?.querySelector('svg')?.width.baseVal.value === {CHART}?.parentElement.clientWidth"
+
+
+@pytest.fixture(scope="module")
+def address():
+    with served() as (address, _):
+        yield address
+
+
+@pytest.fixture
+def forecast(browser, address):
+    tab = Tab(browser.new_page(viewport={"width": 1366, "height": 768}), f"{address}/forecast")
+    tab.shows("in 63 days")
+    tab.until(lambda: tab.page.evaluate(f"{CHART}?.layout?.width"))
+    return tab
+
+
+def test_a_chart_is_drawn_once_and_still_follows_its_width_and_the_theme(forecast):
+    page = forecast.page
+    assert page.evaluate(FILLS_ITS_PLACE)
+    assert page.evaluate(f"{CHART}._fullLayout.autosize")  # A second drawing would have been given a width.
+    before = page.evaluate(f"{CHART}.clientWidth")
+    page.set_viewport_size({"width": 1100, "height": 768})
+    forecast.until(lambda: page.evaluate(f"{CHART}.layout.width") < before and page.evaluate(FILLS_ITS_PLACE))
+    page.emulate_media(color_scheme="dark")
+    expect(page.locator(".main-svg").first).not_to_have_css("background-color", "rgb(255, 255, 255)")
+
+
+def test_a_highlight_changes_the_finding_the_address_and_the_frames_but_not_the_fans(forecast):
+    page = forecast.page
+    page.get_by_role("slider", name="What if").focus()
+    page.evaluate(f"{CHART}.marked = true")
+    link = page.url
+    page.locator(".st-key-highlight button").last.click()
+    expect(forecast.headline).to_have_text(re.compile(r"^EGARCH"))
+    expect(page).not_to_have_url(link)
+    expect(page.get_by_role("button", name="Start afresh")).to_be_enabled()
+    forecast.settle()
+    assert page.evaluate(f"{CHART}.marked")
+    at_rest = forecast.headline.inner_text()
+    hold(forecast, "What if", -5)
+    expect(forecast.headline).to_contain_text("If tomorrow is −5%, EGARCH")
+    hold(forecast, "What if", 0, pressed=True)
+    expect(forecast.headline).to_have_text(at_rest)
+    page.mouse.up()
+
+
+def test_a_number_typed_in_a_popover_outlasts_the_click_that_closes_it(forecast):
+    forecast.press("More")
+    forecast.page.get_by_role("spinbutton", name="Any horizon").fill("17")
+    forecast.headline.click()
+    forecast.shows("in 17 days")
+    forecast.has_stored('"forecast.horizon":17')
+
+
+def test_a_notice_and_the_sidebar_follow_a_change_made_on_the_page(forecast):
+    forecast.press("Edit")
+    forecast.choose("Model", "EGARCH")
+    forecast.says("is in the bar already")
+    forecast.page.keyboard.press("Escape")
+    forecast.follow("1 · Data", "S&P 500")
+    forecast.choose("Example", "NASDAQ")
+    expect(forecast.sidebar.get_by_role("combobox", name="Series")).to_have_value(re.compile("NASDAQ"))
+
+
+def test_the_menu_leads_on_while_a_popover_is_open(forecast):
+    forecast.press("Edit")
+    forecast.page.get_by_text("Lags, mean, regressors and more").click()
+    expect(forecast.page.get_by_label("Impose stationarity").first).to_be_checked()
+    forecast.follow("3 · Fit", "Volatility ends the sample")
+    forecast.press("Edit")
+    forecast.follow("News impact", "higher than")
+    forecast.page.wait_for_timeout(1000)  # A late report from the popover would lead back.
+    forecast.shows("higher than")
