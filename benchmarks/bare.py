@@ -1,13 +1,15 @@
-"""A Streamlit page with nothing but a button and a chart: the yardstick for `pages.py`.
+"""A Streamlit page with nothing but one control and charts: the yardstick for `pages.py`.
 
-The button swaps the two figures in the folder that VOLCORE_FIGURES names.
+The control swaps the two lists of figures in the folder that VOLCORE_FIGURES names. The address says whether
+it is a button, tabs or pills.
 """
 
 import argparse
+import json
 import os
 from pathlib import Path
 
-import plotly.io
+import plotly.graph_objects as go
 import streamlit as st
 
 from volcore.streamlit_internals import serve
@@ -16,11 +18,21 @@ from volcore.streamlit_internals import serve
 def page() -> None:
     if "figures" not in st.session_state:
         files = sorted(Path(os.environ["VOLCORE_FIGURES"]).glob("*.json"))
-        st.session_state["figures"] = [plotly.io.read_json(file, skip_invalid=True) for file in files]
+        st.session_state["figures"] = [
+            [go.Figure(each, skip_invalid=True) for each in json.loads(file.read_bytes())] for file in files
+        ]
     st.set_page_config(layout="wide")
-    st.button("Swap", on_click=st.session_state["figures"].reverse)
-    for figure in st.session_state["figures"][:1]:
-        st.plotly_chart(figure)
+    figures, control, place = st.session_state["figures"], st.query_params.get("control"), st.container()
+    if control == "tabs":
+        tabs = st.tabs(["0", "1"], default="1", key="tabs", on_change="rerun")
+        shown = int(bool(tabs[1].open))
+        place = tabs[shown]
+    elif control == "pills":
+        shown = place.pills("Show", [0, 1], default=1, required=True) or 0
+    else:
+        shown = st.session_state["shown"] = st.session_state.get("shown", 1) ^ place.button("Swap")
+    for figure in figures[shown]:
+        place.plotly_chart(figure)
 
 
 if st.runtime.exists():

@@ -1,7 +1,7 @@
-"""How long a visitor waits in Chromium, from a click or a move of the mouse until the chart is redrawn.
+"""How long a visitor waits in Chromium, after a click or a move of the mouse.
 
-Each click is timed in turn with one on a bare Streamlit page that has the same charts, so that the ratio
-holds on a busy machine too.
+Each click is timed in turn with one on a bare Streamlit page that has the same charts and the same kind
+of control, so that the ratio holds on a busy machine too.
 """
 
 import sys
@@ -11,43 +11,69 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
+import numpy as np
 import psutil
-from playwright.sync_api import Locator, Page, sync_playwright
+from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.server import BROWSER_FLAGS, find_browser, served
 
-ROUNDS, TARGET = 6, 1.5
+STEPS, ROUNDS, TARGET = 6, 20, 1.5
+_CHARTS = """[...document.querySelectorAll(".js-plotly-plot")]
+  .filter((chart) => chart.querySelector(".trace, .hm"))
+  .filter((chart) => chart.checkVisibility({ visibilityProperty: true }))"""
+# The page is at rest once its run is over and frames come on time again.
 _WATCH = """(event) => {
-  const drawn = () => document.querySelector('.js-plotly-plot:has(.scatterlayer path)')?.data;
-  const before = drawn();
-  let began;
-  document.addEventListener(event, () => { began = performance.now() }, {once: true, capture: true});
+  const drawn = () => CHARTS[0]?.data;
+  const before = drawn(), late = 40, calm = 150;
+  let began, seen, busy, last;
+  document.addEventListener(event, () => { began = performance.now() }, { once: true, capture: true });
   window.wait = new Promise((done, fail) => {
     setTimeout(() => fail(new Error("The chart did not change.")), 60000);
-    const look = () => began && drawn() && drawn() !== before
-      ? requestAnimationFrame(() => done(performance.now() - began)) : requestAnimationFrame(look);
+    const look = () => {
+      const now = performance.now();
+      if (!seen && began && drawn() && drawn() !== before) seen = busy = now;
+      if (now - last > late || !document.querySelector("[data-test-script-state=notRunning]")) busy = now;
+      last = now;
+      if (seen && now - busy > calm) done([seen - began, busy - began]);
+      else requestAnimationFrame(look);
+    };
     look();
   });
-}"""
-_FIGURE = """() => {
-  const { data, layout: { template, width, ...layout } } = document.querySelector('.js-plotly-plot');
-  const plain = (key, value) => value?._inputArray ? Array.from(value._inputArray) : value;
-  return JSON.stringify({ data, layout }, plain);
-}"""
+}""".replace("CHARTS", _CHARTS)
+_FIGURES = """() => {
+  const figures = CHARTS.map(({ data, layout: { template, width, ...layout } }) => ({ data, layout }));
+  return JSON.stringify(figures, (key, value) => value?._inputArray ? Array.from(value._inputArray) : value);
+}""".replace("CHARTS", _CHARTS)
+
+
+class Wait(NamedTuple):
+    """In seconds."""
+
+    chart: float  # until the frame that shows the new chart
+    whole: float  # until the page is at rest
+
+
+class Control(NamedTuple):
+    """Two things to click on each page, of which the second undoes the first."""
+
+    kind: str
+    ours: Sequence[str]
+    bare: Sequence[str]
 
 
 def settle(page: Page) -> None:
-    page.wait_for_selector(".js-plotly-plot .scatterlayer path")
+    page.wait_for_selector(".js-plotly-plot :is(.trace, .hm)", state="attached")
     page.wait_for_selector("[data-test-script-state=notRunning]")
-    page.wait_for_timeout(600)
+    page.wait_for_timeout(100)
 
 
-def redraw(page: Page, act: Callable[[], object], event: str = "pointerup") -> float:
+def redraw(page: Page, act: Callable[[], object], event: str = "pointerup") -> Wait:
     settle(page)
     page.evaluate(_WATCH, event)
     act()
-    return float(page.evaluate("window.wait")) / 1000
+    return Wait(*(milliseconds / 1000 for milliseconds in page.evaluate("window.wait")))
 
 
 def drag(page: Page, label: str) -> list[float]:
@@ -59,42 +85,55 @@ def drag(page: Page, label: str) -> list[float]:
         raise RuntimeError(f"The slider {label!r} is not on show.")
     x, y = thumb["x"] + thumb["width"] / 2, thumb["y"] + thumb["height"] / 2
     page.mouse.move(x, y)
+    page.wait_for_timeout(1000)  # The frames are made while the pointer is on its way.
     page.mouse.down()
-    moves = [partial(page.mouse.move, x - step * whole["width"] / 18, y) for step in range(1, ROUNDS + 1)]
-    waits = [redraw(page, move, "pointermove") for move in moves]
+    moves = [partial(page.mouse.move, x - step * whole["width"] / 18, y) for step in range(1, STEPS + 1)]
+    waits = [redraw(page, move, "pointermove").chart for move in moves]
     page.mouse.up()
     return waits
 
 
-def against_bare(page: Page, bare: Page, folder: Path, there_and_back: Sequence[Locator]) -> str:
-    for number, control in enumerate(there_and_back):
-        redraw(page, control.click)
-        settle(page)
-        (folder / f"{number}.json").write_text(page.evaluate(_FIGURE), encoding="utf-8")
-    bare.reload()
+def against_bare(page: Page, visit_bare: Callable[[], Page], folder: Path, control: Control) -> str:
+    for number, selector in enumerate(control.ours):
+        redraw(page, page.locator(selector).click)
+        (folder / f"{number}.json").write_text(page.evaluate(_FIGURES), encoding="utf-8")
     ours, theirs = [], []
-    for number in range(ROUNDS):
-        ours.append(redraw(page, there_and_back[number % 2].click))
-        settle(page)
-        theirs.append(redraw(bare, bare.get_by_role("button", name="Swap").click))
-    ratio = median(ours) / median(theirs)
-    return f"{median(ours):.2f} s, bare {median(theirs):.2f} s: {ratio:.1f}x (at most {TARGET}x)"
+    with visit_bare() as bare:
+        for number in range(ROUNDS):
+            ours.append(redraw(page, page.locator(control.ours[number % 2]).click))
+            theirs.append(redraw(bare, bare.locator(control.bare[number % 2]).click))
+    (chart, whole), (bare_chart, bare_whole) = np.median(ours, axis=0), np.median(theirs, axis=0)
+    return (
+        f"{whole:.2f} s, bare {bare_whole:.2f} s: {whole / bare_whole:.2f}x (at most {TARGET}x); "
+        f"the chart alone {chart / bare_chart:.2f}x"
+    )
 
 
 def report(name: str, result: str) -> None:
     print(f"{name:<36}{result}; load {psutil.getloadavg()[0]:.1f}", flush=True)
 
 
-def _tab(name: str) -> str:
-    return f'role=tab[name="{name}"]'
+def _tabs(*names: str) -> Control:
+    ours, bare = ([f'role=tab[name="{name}"]' for name in each] for each in (names, "01"))
+    return Control("tabs", ours, bare)
 
 
-# Two controls each, of which the second undoes the first. None fits a model.
+def _pills(key: str, *numbers: int) -> Control:
+    bare = [f"[data-testid=stButtonGroup] button >> nth={number}" for number in (0, 1)]
+    return Control("pills", [f".st-key-{key} button >> nth={number}" for number in numbers], bare)
+
+
+# None fits a model, once it has been there and back.
 CLICKS = [
-    ("forecast", "a 5% fall", [".st-key-try-a-fall button"] * 2),
-    ("forecast", "another tab", [_tab("Price"), _tab("Volatility")]),
-    ("forecast", "another highlight", [f".st-key-highlight button >> nth={number}" for number in (0, 1)]),
-    ("backtest", "another tab", [_tab("VaR and ES"), _tab("Accuracy")]),
+    ("pretests", "another tab", _tabs("Autocorrelation", "Distribution")),
+    ("fit", "another highlight", _pills("highlight", 0, 1)),
+    ("forecast", "a 5% fall", Control("button", [".st-key-try-a-fall button"] * 2, ["text=Swap"] * 2)),
+    ("forecast", "another tab", _tabs("Price", "Volatility")),
+    ("backtest", "another tab", _tabs("VaR and ES", "Accuracy")),
+    ("realized", "another period", _pills("realized-period", 2, 1)),
+    ("events", "another tab", _tabs("When did it change?", "Before and after")),
+    ("portfolio", "another tab", _tabs("Residual correlations", "Frontiers")),
+    ("lab", "another tab", _tabs("Distributions", "Playground")),
 ]
 DRAGS = [("news_impact", "Size"), ("forecast", "Horizon"), ("forecast", "What if")]
 
@@ -119,8 +158,8 @@ def main() -> None:
                     waits = drag(page, label)
                 report(f"{path}: dragging {label}", f"median {median(waits):.2f} s, worst {max(waits):.2f} s")
             with served([sys.executable, "-m", "benchmarks.bare"], VOLCORE_FIGURES=folder) as (yardstick, _):
-                bare = visit(yardstick)
-                for path, name, controls in CLICKS:
+                for path, name, control in CLICKS:
+                    bare = partial(visit, yardstick, f"?control={control.kind}")
                     with visit(address, path) as page:
-                        found = against_bare(page, bare, Path(folder), [*map(page.locator, controls)])
+                        found = against_bare(page, bare, Path(folder), control)
                     report(f"{path}: {name}", found)
