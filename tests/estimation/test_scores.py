@@ -10,6 +10,7 @@ import volcore as vc
 from tests.references import returns, usable_spec
 from volcore.distributions import FAMILIES
 from volcore.estimation.likelihood import Likelihood
+from volcore.estimation.region import Region
 from volcore.models import MODELS, Equations
 from volcore.models.measure import LogMeasure
 from volcore.models.sample import Sample
@@ -107,3 +108,25 @@ def test_means_and_models_that_arch_lacks(spec):
         return found
 
     check_scores(spec, logliks)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"p": 2, "q": 1, "dist": "skewt", "stationary": False},
+        {"p": 1, "q": 2, "ar": 1, "ma": 1},
+        {"regressors": ("a",), "variance_regressors": ("b",)},
+        {"startup": "arch"},
+        {"in_mean": "volatility"},
+    ],
+    ids=str,
+)
+def test_the_slopes_of_egarchs_curved_limits_match_central_differences(options):
+    point = point_of(vc.Spec("egarch", **options))
+    region = Region(point.likelihood)
+    x = region.to_search(point.params)
+    steps = 1e-6 * np.eye(len(x))
+    expected = np.transpose([(region.margins_at(x + h) - region.margins_at(x - h)) / 2e-6 for h in steps])
+    assert "invertibility" in point.margins
+    assert_allclose(region.margin_derivatives(point), expected, rtol=1e-5, atol=2e-6)

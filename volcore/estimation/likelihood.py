@@ -132,17 +132,35 @@ class Point:
         by_mean = mean.residual_derivatives(process.coefs, sample, resids, None)
         return by_mean, backcast_slopes(process, sample, resids, by_mean, self.history.backcast)
 
+    def _pulled_back(self, derivatives: Derivatives, by_resid: Array, by_log_variance: Array) -> Array:
+        """The gradient of a sum over periods, from its terms' slopes in ε and ln σ². Not under a premium."""
+        by_params, through_variance, by_backcast = derivatives.pull_back(by_log_variance)
+        (by_mean, backcast_moves), model_at = self._plain_moves, self.process.equations.model_at
+        gradient = by_backcast * backcast_moves
+        gradient[:model_at] += np.einsum("it,t->i", by_mean, by_resid + through_variance)
+        gradient[model_at : model_at + len(by_params)] += by_params
+        return gradient
+
+    def forgetting_gradient(self) -> Array | None:
+        """That of the invertibility margin, or None where it must be found by differences."""
+        process, equations = self.process, self.process.equations
+        slopes = None if process.mean.premium_power else process.model.feedback_slopes(process.par, self.z)
+        if slopes is None or self.derivatives is None:
+            return None
+        by_params, by_z = slopes
+        weights = self.derivatives.forgetting_slopes()
+        by_z = weights * by_z
+        gradient = self._pulled_back(self.derivatives, by_z / self.sigma, -0.5 * by_z * self.z)
+        gradient[equations.model_at : equations.v_at] += np.einsum("it,t->i", by_params, weights)
+        return gradient
+
     @cached_property
     def gradient(self) -> Array:
         derivatives, equations = self.derivatives, self.process.equations
         if derivatives is None or equations.mean.premium_power or "scores" in self.__dict__:
             return self.scores.sum(axis=1)
         by_resid, by_log_variance, by_shape = self._density_derivatives
-        by_params, through_variance, by_backcast = derivatives.pull_back(by_log_variance)
-        by_mean, backcast_moves = self._plain_moves
-        gradient = by_backcast * backcast_moves
-        gradient[: equations.model_at] += np.einsum("it,t->i", by_mean, by_resid + through_variance)
-        gradient[equations.model_at : equations.model_at + len(by_params)] += by_params
+        gradient = self._pulled_back(derivatives, by_resid, by_log_variance)
         gradient[equations.shape_at :] += by_shape.sum(axis=1)
         if self.process.measured:
             gradient[equations.model_at : equations.v_at] += self._measure_scores.by_params.sum(axis=1)

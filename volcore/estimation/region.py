@@ -13,7 +13,9 @@ from volcore.inputs import Array
 from volcore.models import Process
 from volcore.models.base import OMEGA
 
-TOUCHING = 1e-6
+# Distances from a limit: within the first it is reached, and a point may be outside by the second.
+TOUCHING, ROUNDING = 1e-6, 1e-8
+PAST_A_CURVE = 1e-3  # A move along a curved limit leaves it, so `contains` allows this much.
 
 
 @dataclass(frozen=True)
@@ -83,31 +85,35 @@ class Region:
             return found @ differences(self.likelihood.with_fixed, self.to_params(x))
         return found
 
-    def margins_at(self, x: Array) -> Array:
+    def margins_at(self, x: Array, filtered: bool = True) -> Array:
+        """Invertibility comes last. It alone needs the data `filtered`, and is otherwise left out."""
         params = self.to_params(x)
-        found = margins(Process(self.equations, params), lambda: self.likelihood.at(params).derivatives)
-        return np.array(list(found.values()))
+        derivatives = (lambda: self.likelihood.at(params).derivatives) if filtered else lambda: None
+        return np.array(list(margins(Process(self.equations, params), derivatives).values()))
 
     def margin_derivatives(self, point: Point) -> Array:
-        """A row for each margin, by differences that step away from the upper bounds."""
-        x, here = self.to_search(point.params), np.array(list(point.margins.values()))
-        found = np.zeros((len(here), len(x)))
-        only_persistence = list(point.margins) == ["stationarity"]
-        for i in range(self.equations.model_at if only_persistence else 0, len(x)):
+        """A row for each margin. Those with no formula are differenced, away from the upper bounds."""
+        x, names = self.to_search(point.params), list(point.margins)
+        found, here = np.zeros((len(names), len(x))), np.array(list(point.margins.values()))
+        exact = point.forgetting_gradient() if "invertibility" in names else None
+        if exact is not None:
+            found[-1], names, here = self.jacobian(x) @ exact, names[:-1], here[:-1]
+        only_persistence = names == ["stationarity"]
+        for i in range(self.equations.model_at if only_persistence else 0, len(x) if names else 0):
             if not (only_persistence and self.equations.names[i] == "omega"):
                 step = 1e-8 if x[i] + 1e-8 < self.upper[i] else -1e-8
-                found[:, i] = (self.margins_at(x + step * self._identity[i]) - here) / step
+                moved = self.margins_at(x + step * self._identity[i], filtered=exact is None)
+                found[: len(names), i] = (moved - here) / step
         return np.where(np.abs(found) > 1e-6, found, 0)
 
     def allows(self, point: Point) -> bool:
-        return point.loglik > -np.inf and point.least_margin > -1e-8
+        return point.loglik > -np.inf and point.least_margin > -ROUNDING
 
     def contains(self, params: Array) -> bool:
-        """Allowing a little past a curved limit, since a move along one leaves it."""
         with np.errstate(all="ignore"):
             x = self.to_search(params)
             inside = (self.rows @ x - self.floors).min(initial=0) > -TOUCHING
-            return bool(inside and self.margins_at(x).min(initial=0) > -1e-3)
+            return bool(inside and self.margins_at(x).min(initial=0) > -PAST_A_CURVE)
 
     def start_at(self, params: Array) -> Point | None:
         """With any fixed values put in, and the rest moved as little as need be. None if not allowed."""
@@ -115,7 +121,7 @@ class Region:
             params = self.equations.with_values(params, self.equations.fixed)
             x = self.to_search(self.likelihood.with_fixed(params))
             x = x if self._slack(x).min(initial=0) >= 0 else self._nearest_inside(x)
-            if not self._slack(x).min(initial=0) > -1e-8:
+            if not self._slack(x).min(initial=0) > -ROUNDING:
                 return None
             params = self.to_params(x)
         return point if self.allows(point := self.likelihood.at(params)) else None

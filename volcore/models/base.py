@@ -199,6 +199,10 @@ class VarianceModel(ABC):
     def expected(self, par: Params, history: History, horizon: int, left_share: float) -> Array:
         return recursion.expected(self, par, history, horizon, left_share)
 
+    def feedback_slopes(self, par: Params, z: Array) -> tuple[Array, Array] | None:
+        """Of each period's feedback, in each parameter and in z. They speed a search along invertibility."""
+        return None
+
     def derivatives(self, par: Params, history: History) -> Derivatives | None:
         """With None, the estimator takes differences of `variance`."""
         return None

@@ -56,6 +56,11 @@ class Derivatives:
         """The mean rate at which the filter forgets its start: −E ln|∂s_t/∂s_{t−1}|, with lags pooled."""
         return float(-np.mean(np.log(np.abs(self.feedback.sum(axis=0)) + 1e-12)))
 
+    def forgetting_slopes(self) -> Array:
+        """Of `forgetting`, in each period's pooled feedback."""
+        pooled = self.feedback.sum(axis=0)
+        return -np.sign(pooled) / (np.abs(pooled) + 1e-12) / len(pooled)
+
     def through_params(self) -> Array:
         """d ln σ²_t/dθ_i with the residuals held."""
         total = self._solve(self.by_params) * self.gain

@@ -122,3 +122,9 @@ class Egarch(LogarithmicModel):
         feedback[:p] = by_z * z * -0.5
         feedback[: self.q] += par.beta[:, None]
         return Derivatives(by_params, by_z * precision, unexpired(par.beta) / history.backcast, feedback, 1.0)
+
+    def feedback_slopes(self, par: Params, z: Array) -> tuple[Array, Array]:
+        """Pooled over the lags, the feedback is Σβ − (Σα |z| + Σγ z)/2."""
+        rows = np.array([np.zeros_like(z), -np.abs(z) / 2, -z / 2, np.ones_like(z)])
+        by_z = -(par.alpha.sum() * np.sign(z) + par.gamma.sum()) / 2
+        return np.repeat(rows, [1, self.p, self.p, self.q], axis=0), by_z
