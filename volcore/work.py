@@ -33,6 +33,12 @@ _own = threading.local()
 _workers_idle_until = 0.0
 
 
+def stage(progress: Progress | None, start: int, stop: int) -> Progress:
+    """Progress through a part of some work, as that stretch of its percent."""
+    report = progress or (lambda done, total: None)
+    return lambda done, total: report(start + (stop - start) * done // max(total, 1), 100)
+
+
 def check_count(fits: int, limit: int, what: str) -> None:
     if fits > whole_number("max_fits", limit, 0, 10**12):
         raise InputError(

@@ -33,7 +33,7 @@ from volcore.inputs import (
 from volcore.models import MODELS, Equations, Spec
 from volcore.models.regressors import as_table, with_regressors
 from volcore.models.sample import as_measure
-from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work
+from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work, stage
 
 RISKMETRICS = Spec("ewma", mean="zero")
 MAX_STEPS_AHEAD = 66
@@ -109,7 +109,7 @@ def _run_specs(
     simulated = len(chosen) * sum(len(_pieces(each, horizon)) for each in windows) if horizon > 1 else 0
     total = len(chains) + simulated
 
-    def stage(before: int) -> Progress | None:
+    def counting_from(before: int) -> Progress | None:
         return progress and (lambda done, _: progress(before + done, total))
 
     faults: list[tuple[Spec, str]] = []
@@ -120,7 +120,7 @@ def _run_specs(
     def lost_refits(chain: tuple[Spec, list[Window]], why: str) -> list[Array | str | None]:
         return [why] * len(chain[1])
 
-    estimated = map_work(forecaster.estimate, chains, workers, stage(0), lost_refits)
+    estimated = map_work(forecaster.estimate, chains, workers, counting_from(0), lost_refits)
     estimates = (params for chain in estimated for params in chain)
     tasks: list[Task] = []
     refits = {}
@@ -140,7 +140,7 @@ def _run_specs(
     size = 1 if simulated else ONE_STEP_WINDOWS_A_TASK
     groups = [tasks[i : i + size] for i in range(0, len(tasks), size)]
     hold = progress and (lambda done, _: progress(len(chains), total))
-    how = (workers if len(groups) > 1 else 1, stage(len(chains)) if simulated else hold)
+    how = (workers if len(groups) > 1 else 1, counting_from(len(chains)) if simulated else hold)
     found, done = map_work(forecaster.forecasts, groups, *how, lost_forecasts), []
     for (spec, _, piece), rows in zip(tasks, (rows for group in found for rows in group), strict=True):
         if isinstance(rows, str):
@@ -149,20 +149,6 @@ def _run_specs(
 
     blocks = dict(zip(refits, np.split(np.vstack(done), len(chosen)), strict=True))
     return blocks, refits, [Caution(f"{spec}: {why}", "task_failed") for spec, why in dict.fromkeys(faults)]
-
-
-def _in_turn(progress: Progress | None, later: int) -> tuple[Progress | None, Progress | None]:
-    """One count for two stages of work, the second of which has `later` steps."""
-    if progress is None:
-        return None, None
-    earlier = 0
-
-    def first(done: int, total: int) -> None:
-        nonlocal earlier
-        earlier = total
-        progress(done, total + later)
-
-    return first, lambda done, _: progress(earlier + done, earlier + later)
 
 
 def backtest(
@@ -254,7 +240,9 @@ def backtest(
     hars = HarForecaster.of(forecaster, measure, forms, windows[0])
 
     pieces = [piece for each in windows for piece in _pieces(each, horizon)]
-    during_specs, during_hars = _in_turn(progress, len(forms) * len(pieces))
+    during_specs, during_hars = (
+        (stage(progress, 0, 90), stage(progress, 90, 100)) if forms else (progress, None)
+    )
     blocks, refits, lost = _run_specs(forecaster, chosen, windows, workers, during_specs)
     har_blocks, har_refits, har_notes = hars.run(pieces, workers, during_hars)
     first = windows[0].targets.start

@@ -16,10 +16,9 @@ from volcore.models.spec import MAX_ARMA
 from volcore.printing import printable
 from volcore.studies.frontier import POINTS, Frontier, frontier
 from volcore.studies.markets.covariance import dcc_covariances
-from volcore.studies.markets.margins import stage
 from volcore.studies.panel import aligned, check_invertible, named
 from volcore.studies.regressions import Regressions, StockFit, constant_variance, garch, standing_in
-from volcore.work import Progress, Workers, map_work
+from volcore.work import Progress, Workers, map_work, stage
 
 
 class CovarianceModel(NamedTuple):

@@ -16,10 +16,10 @@ from volcore.models import Spec
 from volcore.printing import printable
 from volcore.studies.markets.dynamics import Dynamics
 from volcore.studies.markets.estimation import estimate
-from volcore.studies.markets.margins import stage, usable_fit
+from volcore.studies.markets.margins import usable_fit
 from volcore.studies.markets.risk import as_weights, tails
 from volcore.wording import count
-from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work
+from volcore.work import MAX_FITS, Progress, Workers, check_count, map_work, stage
 
 MOST_NUMBERS = 50_000_000  # in the covariances that are kept
 

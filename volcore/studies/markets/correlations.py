@@ -19,9 +19,9 @@ from volcore.studies.markets import estimation
 from volcore.studies.markets.alignment import Aligned, align, as_markets, closing_hours, names_of
 from volcore.studies.markets.backtest import PortfolioBacktest, backtest
 from volcore.studies.markets.dynamics import Dynamics, unit_diagonal
-from volcore.studies.markets.margins import doubts, fit_each, left_out, margin_spec, stage
+from volcore.studies.markets.margins import doubts, fit_each, left_out, margin_spec
 from volcore.studies.markets.risk import PortfolioRisk, portfolio_risk
-from volcore.work import Progress, Workers
+from volcore.work import Progress, Workers, stage
 
 DISTS = ("normal", "t")
 MAX_HORIZON = 1_000

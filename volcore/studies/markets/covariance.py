@@ -8,8 +8,8 @@ import pandas as pd
 from volcore.models import Spec
 from volcore.studies.markets.alignment import as_markets
 from volcore.studies.markets.estimation import estimate
-from volcore.studies.markets.margins import fit_each, stage
-from volcore.work import Progress, Workers
+from volcore.studies.markets.margins import fit_each
+from volcore.work import Progress, Workers, stage
 
 
 def dcc_covariances(

@@ -83,9 +83,3 @@ def doubts(fits: Mapping[Any, Fit]) -> list[Caution]:
         if names := [name for name in fits if code in codes[name]]:
             found.append(Caution(f"{listed(names)}: {words}", code))
     return found
-
-
-def stage(progress: Progress | None, start: int, stop: int) -> Progress:
-    """Progress through a part of some work, as that stretch of its percent."""
-    report = progress or (lambda done, total: None)
-    return lambda done, total: report(start + (stop - start) * done // max(total, 1), 100)

@@ -13,8 +13,8 @@ from volcore.forecasting import Forecast
 from volcore.inputs import listed, place
 from volcore.models import Spec
 from volcore.studies.markets.alignment import BEHIND
-from volcore.studies.markets.margins import doubts, fit_each, left_out, margin_spec, stage
-from volcore.work import Progress, Workers
+from volcore.studies.markets.margins import doubts, fit_each, left_out, margin_spec
+from volcore.work import Progress, Workers, stage
 
 LEVEL = 0.01
 
