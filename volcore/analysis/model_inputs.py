@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from volcore.analysis.drivers import Driver
-from volcore.cautions import Caution, Remedy
+from volcore.cautions import NO_REGRESSORS, Caution
 from volcore.errors import InputError
 from volcore.inputs import as_returns, listed
 from volcore.reading import Dataset
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 
 # The `Spec` options that name columns, by the equation that they enter.
 EQUATIONS = {"mean": "regressors", "variance": "variance_regressors"}
-_DROP = Remedy("Drop the regressors", dict.fromkeys(EQUATIONS.values(), ()))
 AHEAD = 1_000  # periods after the sample for which an event's values are written out
 
 
@@ -52,7 +51,7 @@ def _driven(data: Dataset, returns: pd.Series, drivers: list[Driver]) -> pd.Data
             columns.append(driver.beside(data, returns, later))
         except InputError as problem:
             remedies = [remedy for caution in problem.cautions for remedy in caution.remedies]
-            cause = Caution(str(problem), "unusable_regressor", *remedies, _DROP)
+            cause = Caution(str(problem), "unusable_regressor", *remedies, NO_REGRESSORS)
             raise InputError(str(problem), cautions=[cause]) from None
     return pd.concat(columns, axis=1)
 

@@ -6,7 +6,7 @@ import pandas as pd
 from volcore.cautions import (
     GARCH,
     GJR,
-    NO_REGRESSORS,
+    NO_MEAN_REGRESSORS,
     NO_VARIANCE_REGRESSORS,
     NORMAL_ERRORS,
     UNRESTRICTED,
@@ -133,7 +133,7 @@ def few_observations(process: Process, sparse: Sparse) -> Caution | None:
         "compares the returns on those dates with the volatility expected for them, so it is only as good as "
         "the model of volatility.",
         "few_observations",
-        NO_REGRESSORS,
+        NO_MEAN_REGRESSORS,
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from volcore.cautions import GJR, Caution, Remedy
+from volcore.cautions import GJR, NO_REGRESSORS, Caution
 from volcore.errors import InputError
 from volcore.estimation import Fit, fit
 from volcore.evaluation.doubts import warnings_by_series
@@ -17,7 +17,6 @@ from volcore.models.spec import as_spec
 from volcore.stale import hardly_moves
 from volcore.work import Progress, Workers, map_work
 
-_NO_REGRESSORS = Remedy("Drop the regressors", {"regressors": (), "variance_regressors": ()})
 # Doubts about a fit that reach its volatility, beside those about its sample
 _DOUBTS = {
     "explosive": "The fitted variance is explosive, so its forecasts grow without limit.",
@@ -40,7 +39,7 @@ def margin_spec(given: Spec | str | None) -> Spec:
             f"{spec} needs {listed(columns)} as a regressor, and each market here has only its own returns. "
             "Choose a model without regressors."
         )
-        raise InputError(text, "spec", [Caution(text, "model_left_out", _NO_REGRESSORS)])
+        raise InputError(text, "spec", [Caution(text, "model_left_out", NO_REGRESSORS)])
     return spec
 
 
