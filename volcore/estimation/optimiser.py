@@ -23,6 +23,7 @@ AT_TOP, NEAR_TOP = 2e-5, 0.02
 RADIUS = 0.5, 10
 # A run is given up if it is this far below the best peak, even after this many more steps like its last.
 HOPELESS, STEPS_AHEAD = 3, 100
+TIED, NEARLY_TIED = 1e-6, 1e-3  # gaps in log-likelihood between two optima
 COLLAPSE = 1e-6  # the least variance, as a share of the sample's, that a usable fit may have
 
 
@@ -39,6 +40,14 @@ class Optimum:
     level: float = 1.0  # the geometric mean of its volatility
     collapsed: bool = False
     basis: Array | None = None  # of a refit, for the next one
+
+
+def highest(optima: list[Optimum]) -> Optimum:
+    """The first to reach the top, so that rounding does not choose between equals."""
+    top = max(optimum.loglik for optimum in optima)
+    tied = [optimum for optimum in optima if optimum.loglik >= top - TIED]
+    near = [optimum for optimum in optima if optimum.loglik >= top - NEARLY_TIED]
+    return next((optimum for optimum in tied + near if optimum.converged), tied[0])
 
 
 class _NothingNewError(Exception):

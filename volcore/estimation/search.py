@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from heapq import nlargest
 from itertools import chain, islice
 
 import numpy as np
 
 from volcore.cautions import UNRESTRICTED, Caution
 from volcore.errors import InputError
+from volcore.estimation.cusps import maximise_over_cusps
 from volcore.estimation.likelihood import Likelihood
-from volcore.estimation.optimiser import VAST_SAMPLE, Optimiser, Optimum
-from volcore.estimation.starts import across_zero, embedded, on_cusps, sharpened, with_dynamics
+from volcore.estimation.optimiser import VAST_SAMPLE, Optimiser, Optimum, highest
+from volcore.estimation.starts import across_zero, embedded, with_dynamics
 from volcore.inputs import Array
 from volcore.models import Equations, Process, Spec
 from volcore.models.base import LOG
@@ -33,9 +33,7 @@ RIVAL, MOST_RIVALS = 10, 3
 # Where clustering is not weak, the search ends after this many starts in a row have found nothing new.
 PATIENCE = 5
 SHORT_MEMORY, LONG_MEMORY = 0.9, 0.98  # persistence
-# Cusps are scanned from each optimum within CUSP_GAIN of the best, unless one within SCANNED of it has been.
-CUSP_GAIN, SCANNED, MOST_SCANS, BEST_CUSPS = 2, 0.2, 3, 3
-TIED, NEARLY_TIED, DISTINCT = 1e-6, 1e-3, 0.01  # gaps in log-likelihood between two optima
+DISTINCT = 0.01  # the least gap in log-likelihood between two optima
 
 
 class Search:
@@ -106,7 +104,7 @@ class Search:
                 optimiser.maximise(start, optimiser.newton_basis(start) if basis is None else basis)
         if optimiser.optima and not previous.equations.profiled and not self._in_doubt(optimiser.optima[0]):
             return optimiser.optima[0]
-        return _highest([self.best(spec), *optimiser.optima])
+        return highest([self.best(spec), *optimiser.optima])
 
     def _search(self, optimiser: Optimiser) -> list[Optimum]:
         likelihood, equations = optimiser.likelihood, optimiser.likelihood.equations
@@ -130,7 +128,7 @@ class Search:
             return [_without_a_start(likelihood, usual)]
         if not optimiser.optima[0].collapsed:
             self._look_further(optimiser, untried, spread)
-            _maximise_over_cusps(optimiser)
+            maximise_over_cusps(optimiser, highest(optimiser.optima).clustering < STRONG_CLUSTERING)
             _maximise_over_grids(optimiser)
         return _highest_and_rivals(optimiser.optima)
 
@@ -218,27 +216,6 @@ def _from_a_tenth(whole: Likelihood, start: Array) -> list[Array]:
     return [each.params for each in optimiser.optima if each.converged]
 
 
-def _maximise_over_cusps(optimiser: Optimiser) -> None:
-    """Each move to a better cusp can lower δ, and so favour yet another."""
-    first, scanned = _highest(optimiser.optima), [np.inf]
-    if first.clustering < STRONG_CLUSTERING:
-        for params in sharpened(optimiser.likelihood.equations, first.params):
-            _maximise_from_cusps(optimiser, params)
-    while len(scanned) <= MOST_SCANS and not optimiser.spent:
-        floor = _highest(optimiser.optima).loglik - CUSP_GAIN
-        near = (each for each in optimiser.optima if each.loglik > floor)
-        if not (new := [each for each in near if np.abs(np.subtract(scanned, each.loglik)).min() > SCANNED]):
-            return
-        scanned.append(_highest(new).loglik)
-        _maximise_from_cusps(optimiser, _highest(new).params)
-
-
-def _maximise_from_cusps(optimiser: Optimiser, params: Array) -> None:
-    points = filter(None, map(optimiser.region.start_at, on_cusps(optimiser.likelihood, params)))
-    for point in nlargest(BEST_CUSPS, points, key=lambda point: point.loglik):
-        optimiser.maximise(point, hold_mean=True)
-
-
 def _maximise_from_best(optimiser: Optimiser, starts: list[Array]) -> list[Array]:
     """From the most likely start that is allowed. Returns the less likely ones."""
     points = sorted(filter(None, map(optimiser.region.start_at, starts)), key=lambda point: -point.loglik)
@@ -266,7 +243,7 @@ def _without_a_start(likelihood: Likelihood, usual: Array) -> Optimum:
 def _maximise_over_grids(optimiser: Optimiser) -> None:
     equations = optimiser.likelihood.equations
     for name in equations.profiled:
-        best, here = _highest(optimiser.optima).params, np.array(equations.names) == name
+        best, here = highest(optimiser.optima).params, np.array(equations.names) == name
         _maximise_from(optimiser, (np.where(here, x, best) for x in equations.model.parameters[name].grid))
 
 
@@ -277,14 +254,6 @@ def _is_refinement(equations: Equations) -> bool:
 
 
 def _highest_and_rivals(optima: list[Optimum]) -> list[Optimum]:
-    top = _highest(optima)
+    top = highest(optima)
     rivals = [each for each in optima if top.loglik - RIVAL < each.loglik < top.loglik - DISTINCT]
     return [top, *sorted(rivals, key=lambda each: -each.loglik)[:MOST_RIVALS]]
-
-
-def _highest(optima: list[Optimum]) -> Optimum:
-    """The first to reach the top, so that rounding does not choose between equals."""
-    top = max(optimum.loglik for optimum in optima)
-    tied = [optimum for optimum in optima if optimum.loglik >= top - TIED]
-    near = [optimum for optimum in optima if optimum.loglik >= top - NEARLY_TIED]
-    return next((optimum for optimum in tied + near if optimum.converged), tied[0])
