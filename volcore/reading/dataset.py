@@ -15,9 +15,9 @@ from volcore.errors import InputError
 from volcore.inputs import listed, place
 from volcore.printing import printable
 from volcore.reading import merging, storage
-from volcore.reading.frequency import PERIODS, RESAMPLED, buckets, followed, infer, rounded
+from volcore.reading.frequency import PERIODS, RESAMPLED, infer, rounded
 from volcore.reading.meaning import indicators
-from volcore.reading.sessions import trading_days
+from volcore.reading.thinning import coarser
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -161,7 +161,10 @@ class Dataset:
             notes=(*self.notes, *(f"The rows from {a} to {b} were left out on request." for a, b in omit)),
         )
         if frequency not in (None, self.frequency) and len(chosen.table):
-            chosen = chosen._resampled(str(frequency))
+            plan = coarser(
+                chosen.table.index, chosen.kind, chosen.frequency, chosen.periods_per_year, str(frequency)
+            )
+            chosen = chosen._merged(plan.labels, str(frequency), plan.periods_per_year, plan.note)
         if traded and len(chosen.table):
             chosen = chosen._traded(None if traded is True else traded)
         if len(chosen.table) < 2:
@@ -302,26 +305,6 @@ class Dataset:
             return moment.tz_localize(None).as_unit("us")
         except (TypeError, ValueError) as error:
             raise InputError(f"{option} must be a date such as 2008-09-15, not {value!r}.", option) from error
-
-    def _resampled(self, frequency: str) -> "Dataset":
-        index = self.table.index
-        if not self.dated:
-            size = max(round(self.periods_per_year / 52), 5)
-            labels = merging.blocks(index, size)
-            labels = labels if self.kind == "prices" else labels.iloc[len(index) % size :]
-            note = f"There are no dates, so each {size} rows, counted back from the last, make a week."
-            return self._merged(labels, frequency, rounded(self.periods_per_year / size), note)
-        days, hours = trading_days(index) if self.frequency == "intraday" else (index, "")
-        evening = days > index[-1]  # Data that end at midnight hold the opening hours of one more day.
-        if 0 < evening.sum() < len(days) / days.nunique() / 2:
-            index, days = index[~evening], days[~evening]
-            hours += " The last evening, which only opens a day, is left out."
-        labels = pd.Series(buckets(days, frequency), index=index)
-        kept = pd.DatetimeIndex(labels.unique())
-        usual = {"weekly": 52, "monthly": 12}.get(frequency)
-        note = f"Thinned to one observation a {PERIODS[frequency]}, dated by its last day in the data."
-        note = f"{note} {hours}".strip()
-        return self._merged(labels, frequency, followed(kept, usual) if usual else infer(kept)[1], note)
 
     def _traded(self, series: str | None) -> "Dataset":
         returns, values = self.returns(series), self._series(series)
