@@ -19,7 +19,11 @@ NAMES = (
 )
 # These start a server, and the first needs Chromium, so they run only when named.
 SERVED = ("pages", "classroom")
-SIMULATIONS = ("period_size", "contest")  # These take minutes, so they too run only when named.
+SIMULATIONS = (
+    "period_size",
+    "calibration",
+    "contest",
+)  # These take minutes, so they too run only when named.
 
 if __name__ == "__main__":
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
