@@ -168,3 +168,12 @@ def test_a_columns_rise_is_stated_in_its_own_unit():
     squares = VIX.data.prices("VIX")[:-1] ** 2
     low, high = np.sqrt([squares.mean(), squares.mean() + squares.std(ddof=0)])
     assert f"in VIX from {low:.2f} to {high:.2f}" in effects.in_words(results, results.fit(spec), "robust")
+
+
+@pytest.mark.parametrize(("model", "warned"), [("garch", True), ("arch", False)])
+def test_an_events_interval_is_doubted_where_volatility_is_very_persistent(model, warned):
+    chosen = Selection(example("sp500"), events=(vc.Event("crisis", "2008-09-15", "2009-06-30"),))
+    results = asking(chosen=chosen, spec=(spec := vc.Spec(model, variance_regressors=["crisis"])))
+    fit = results.fit(spec)
+    assert (fit.persistence > 0.975) == warned
+    assert ("often too narrow" in effects.in_words(results, fit, "robust")) == warned

@@ -25,6 +25,7 @@ from volcore.topics.common.text import Statement, sentences
 from volcore.wording import formatted
 
 MOST_SENTENCES = 2
+PERSISTENT = 0.975  # Above this, a slow swing of volatility can pass for an event's effect.
 TEST_NOTE = (
     "The likelihood-ratio test trusts the error distribution, and rejects too often if the tails are heavier "
     "than it allows. Dates chosen by looking at the chart flatter both the test and the interval."
@@ -113,6 +114,9 @@ def _words(results: Results, fit: Fit, found: pd.DataFrame) -> Iterator[str]:
         # The model's own memory can explain the same turbulence, and the interval does not show that.
         if row.p < LEVEL and (test := ratio_test(results, fit, [str(name)])) is not None and test.p >= LEVEL:
             yield "Yet the model fits about as well without it."
+    of_events = found["lower"].notna() & (found.get("basis") == SWITCHED_OFF)
+    if of_events.any() and fit.persistence > PERSISTENT:
+        yield "With volatility this persistent, an event's interval is often too narrow."
 
 
 def in_words(results: Results, fit: Fit, kind: str, names: Sequence[str] | None = None) -> str:
