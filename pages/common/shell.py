@@ -11,21 +11,24 @@ from volcore.topics.common.text import Warnings
 
 ICON = Path(__file__).with_name("icon.svg")
 # First, contrast that the theme cannot set: no one blue is legible both on the dark page and under white.
-# Then what charts.js and `show.table` need.
+# Then what the scripts and `show.table` need.
 _STYLE = """<style>
 [data-testid="stCaptionContainer"] {opacity: 0.75}
 [data-testid="stBaseButton-primary"]:enabled {background-color: #146cad; border-color: #146cad}
 .js-plotly-plot {visibility: visible !important}
-.st-key-drawn-once {display: none}
+.st-key-script-charts, .st-key-script-links {display: none}
 .short-table {overflow-x: auto}
 .short-table table {width: 100%; border-collapse: collapse; font-size: 0.875rem}
 .short-table :is(th, td) {padding: 0.25rem 0.375rem; text-align: left; vertical-align: middle}
 .short-table th {font-weight: 400; opacity: 0.75}
 .short-table td {border-top: 1px solid #80808033}
 </style>"""
-_draw_charts_once = st.components.v2.component(
-    "volcore_charts", js=Path(__file__).with_name("charts.js").read_text(encoding="utf-8")
-)
+_SCRIPTS = {
+    name: st.components.v2.component(
+        f"volcore_{name}", js=Path(__file__).with_name(f"{name}.js").read_text(encoding="utf-8")
+    )
+    for name in ("charts", "links")
+}
 
 
 def start_if_run_directly(module: str) -> None:
@@ -43,7 +46,8 @@ def run(page: Any, pages: dict[str, Any]) -> None:
     title = page.title.rpartition("· ")[2]
     st.set_page_config(page_title=f"{title} · Volcore")
     st.html(_STYLE)
-    _draw_charts_once(key="drawn-once")
+    for name, mount in _SCRIPTS.items():
+        mount(key=f"script-{name}")
     st.session_state.pop("redraw all", None)
     state.analysis()
     sweeper.start()

@@ -5,6 +5,7 @@ const received = new Map(); // What each mounted component was sent, and how to 
 const drawn = new WeakMap(); // For a chart that shows a frame: { frame, data, served }.
 let written = null; // The finding that was last put on the page.
 let waiting = false;
+let leaving = false; // A link to another page has been clicked.
 
 const selector = (slider) => `.st-key-${slider.replace(/[^\w-]/g, "-")}`;
 
@@ -86,6 +87,7 @@ function soon() {
 
 // Frames take the server some time, so it is asked only for those of a slider that is about to be used.
 function prepare() {
+  if (leaving) return; // The request would take the place of the next page, and leave it blank.
   for (const each of received.values()) {
     const near = document.querySelector(`${selector(each.slider)}:is(:hover, :has(:focus-visible))`);
     if (near && !each.frames && !each.asked) each.ask();
@@ -93,11 +95,18 @@ function prepare() {
   }
 }
 
+function noteLeaving({ target }) {
+  const link = target.closest?.("a[data-testid*=Nav]");
+  if (link) leaving = link.pathname !== location.pathname;
+}
+
 const watcher = new MutationObserver(soon);
 document.addEventListener("pointerover", prepare);
 document.addEventListener("focusin", prepare);
+document.addEventListener("click", noteLeaving, true);
 
 export default function ({ key, data, setTriggerValue }) {
+  if (!received.has(key)) leaving = false;
   const earlier = received.get(key)?.edition === data.edition ? received.get(key) : {};
   const frames = earlier.frames ?? (data.frames && JSON.parse(data.frames));
   const ask = () => setTriggerValue("wanted", data.edition);

@@ -85,3 +85,27 @@ def test_the_menu_leads_on_while_a_popover_is_open(forecast):
     forecast.follow("News impact", "higher than")
     forecast.page.wait_for_timeout(1000)  # A late report from the popover would lead back.
     forecast.shows("higher than")
+
+
+def tap(tab, link):
+    """With no time between press and release, as on a touchpad."""
+    place = tab.page.get_by_role("link", name=link).first.bounding_box()
+    tab.page.mouse.click(place["x"] + 20, place["y"] + 10)
+
+
+def test_a_number_typed_just_before_a_tap_on_the_menu_is_kept(forecast):
+    for days in (17, 18, 19):  # It is a race, which one try might win by luck.
+        forecast.press("More")
+        forecast.page.get_by_role("spinbutton", name="Any horizon").fill(str(days))
+        tap(forecast, "3 · Fit")
+        forecast.shows("Volatility ends the sample")
+        forecast.follow("5 · Forecast", f"in {days} days")
+
+
+def test_crossing_a_slider_just_after_a_tap_on_the_menu_still_leads_on(forecast):
+    slider = forecast.page.get_by_test_id("stSlider").first.bounding_box()
+    tap(forecast, "News impact")
+    forecast.page.mouse.move(slider["x"] + 50, slider["y"] + 40)
+    forecast.shows("2.41% fall")
+    hold(forecast, "Size of the shock", 4)
+    expect(forecast.headline).to_contain_text("4.82% fall")
