@@ -30,8 +30,8 @@ class _Surroundings:
 
 
 def _needs_full_runs() -> bool:
-    """Only those stop a job's timer, mark its file as outdated, or renew the offer to save unstored work."""
-    return bool(jobs.current() or keeper.current().failure)
+    """Only those clear a notice, stop a job's timer, mark its file as outdated, or renew an offer to save."""
+    return bool(st.session_state.get("notices on show") or jobs.current() or keeper.current().failure)
 
 
 def _redraw_alone(draw: Callable[[], None], around: _Surroundings) -> None:

@@ -64,8 +64,9 @@ def run(page: Any, pages: dict[str, Any]) -> None:
     # Always one element, so that a notice does not move everything below it and reset its tabs.
     with st.empty(), show.guard():
         recovery.notices(title)
+    st.session_state["notices on show"] = st.session_state.pop("notices", [])
     with st.empty():
-        show.blocks(Warnings(st.session_state.pop("notices", [])))
+        show.blocks(Warnings(st.session_state["notices on show"]))
     with show.guard():
         state.update_address()
         page.run()

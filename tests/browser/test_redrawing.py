@@ -109,3 +109,13 @@ def test_crossing_a_slider_just_after_a_tap_on_the_menu_still_leads_on(forecast)
     forecast.shows("2.41% fall")
     hold(forecast, "Size of the shock", 4)
     expect(forecast.headline).to_contain_text("4.82% fall")
+
+
+def test_a_notice_goes_with_the_next_change(forecast):
+    forecast.follow("3 · Fit", "Volatility ends the sample")
+    forecast.press("Edit")
+    forecast.choose("Model", "EGARCH")
+    forecast.says("is in the bar already")
+    forecast.choose("Model", "TGARCH")
+    forecast.says("TGARCH(1,1)")
+    expect(forecast.page.get_by_text("is in the bar already")).to_have_count(0)
