@@ -30,6 +30,9 @@ def forecast(browser, address):
 
 def test_a_chart_is_drawn_once_and_still_follows_its_width_and_the_theme(forecast):
     page = forecast.page
+    forecast.follow("News impact", "higher than")  # A tab's first chart may come before charts.js has loaded.
+    expect(page.locator(".st-key-chart-news-impact .js-plotly-plot")).to_be_visible()
+    forecast.until(lambda: page.evaluate(f"{CHART}.layout?.width"))
     assert page.evaluate(FILLS_ITS_PLACE)
     assert page.evaluate(f"{CHART}._fullLayout.autosize")  # A second drawing would have been given a width.
     before = page.evaluate(f"{CHART}.clientWidth")
