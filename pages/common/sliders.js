@@ -95,7 +95,8 @@ function prepare() {
   }
 }
 
-function noteLeaving({ target }) {
+function noteLeaving({ target, ctrlKey, metaKey, shiftKey }) {
+  if (ctrlKey || metaKey || shiftKey) return; // The link opens elsewhere.
   const link = target.closest?.("a[data-testid*=Nav]");
   if (link) leaving = link.pathname !== location.pathname;
 }
