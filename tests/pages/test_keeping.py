@@ -27,7 +27,8 @@ def test_an_untouched_analysis_is_never_sent():
 def test_the_data_are_sent_once_and_each_change_opens_with_them():
     app = upload(visit("data"), ("mine.csv", PRICES))
     tail = b64decode(messages(app)[0]["tail"])
-    *_, message = messages(add(go(app, "fit"), "GJR, t"))
+    at_top, message = messages(add(go(app, "fit"), "GJR, t"))  # The page's own run, then its fragment's.
+    assert at_top["tail"] is None
     assert message["tail"] is None
     assert len(json.dumps(message)) < 2000
     opened = load(b64decode(message["work"]["head"]) + tail)
