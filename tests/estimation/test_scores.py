@@ -127,6 +127,7 @@ def test_the_slopes_of_egarchs_curved_limits_match_central_differences(options):
     region = Region(point.likelihood)
     x = region.to_search(point.params)
     steps = 1e-6 * np.eye(len(x))
-    expected = np.transpose([(region.margins_at(x + h) - region.margins_at(x - h)) / 2e-6 for h in steps])
+    moved = [(region.margins_at(x + h), region.margins_at(x - h)) for h in steps]
+    expected = [[(above[name] - below[name]) / 2e-6 for above, below in moved] for name in point.margins]
     assert "invertibility" in point.margins
     assert_allclose(region.margin_derivatives(point), expected, rtol=1e-5, atol=2e-6)

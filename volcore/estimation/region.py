@@ -66,7 +66,7 @@ class Region:
 
     def to_search(self, params: Array) -> Array:
         at = self.equations.shape_at
-        return np.append(params[:at], self.equations.family.to_search(params[at:]))
+        return np.concatenate([params[:at], self.equations.family.to_search(params[at:])])
 
     def to_params(self, x: Array) -> Array:
         """Rounding can leave a step a hair off a bound, on either side; it is put on the bound."""
@@ -85,25 +85,29 @@ class Region:
             return found @ differences(self.likelihood.with_fixed, self.to_params(x))
         return found
 
-    def margins_at(self, x: Array, filtered: bool = True) -> Array:
-        """Invertibility comes last. It alone needs the data `filtered`, and is otherwise left out."""
+    def margins_at(self, x: Array, filtered: bool = True) -> dict[str, float]:
+        """Invertibility alone needs the data `filtered`, and is otherwise left out."""
         params = self.to_params(x)
         derivatives = (lambda: self.likelihood.at(params).derivatives) if filtered else lambda: None
-        return np.array(list(margins(Process(self.equations, params), derivatives).values()))
+        return margins(Process(self.equations, params), derivatives)
+
+    @cached_property
+    def _persistence_movers(self) -> list[int]:
+        names = self.equations.names
+        return [i for i in range(self.equations.model_at, len(names)) if names[i] != "omega"]
 
     def margin_derivatives(self, point: Point) -> Array:
         """A row for each margin. Those with no formula are differenced, away from the upper bounds."""
-        x, names = self.to_search(point.params), list(point.margins)
-        found, here = np.zeros((len(names), len(x))), np.array(list(point.margins.values()))
-        exact = point.forgetting_gradient() if "invertibility" in names else None
-        if exact is not None:
-            found[-1], names, here = self.jacobian(x) @ exact, names[:-1], here[:-1]
-        only_persistence = names == ["stationarity"]
-        for i in range(self.equations.model_at if only_persistence else 0, len(x) if names else 0):
-            if not (only_persistence and self.equations.names[i] == "omega"):
-                step = 1e-8 if x[i] + 1e-8 < self.upper[i] else -1e-8
-                moved = self.margins_at(x + step * self._identity[i], filtered=exact is None)
-                found[: len(names), i] = (moved - here) / step
+        x, slopes = self.to_search(point.params), {}
+        if "invertibility" in point.margins and (exact := point.forgetting_gradient()) is not None:
+            slopes["invertibility"] = self.jacobian(x) @ exact
+        differenced = {name: np.zeros(len(x)) for name in point.margins if name not in slopes}
+        for i in self._persistence_movers if differenced.keys() <= {"stationarity"} else range(len(x)):
+            step = 1e-8 if x[i] + 1e-8 < self.upper[i] else -1e-8
+            moved = self.margins_at(x + step * self._identity[i], filtered="invertibility" in differenced)
+            for name, row in differenced.items():
+                row[i] = (moved[name] - point.margins[name]) / step
+        found = np.array([(slopes | differenced)[name] for name in point.margins])
         return np.where(np.abs(found) > 1e-6, found, 0)
 
     def allows(self, point: Point) -> bool:
@@ -113,7 +117,7 @@ class Region:
         with np.errstate(all="ignore"):
             x = self.to_search(params)
             inside = (self.rows @ x - self.floors).min(initial=0) > -TOUCHING
-            return bool(inside and self.margins_at(x).min(initial=0) > -PAST_A_CURVE)
+            return bool(inside and min(self.margins_at(x).values(), default=0) > -PAST_A_CURVE)
 
     def start_at(self, params: Array) -> Point | None:
         """With any fixed values put in, and the rest moved as little as need be. None if not allowed."""
@@ -127,7 +131,7 @@ class Region:
         return point if self.allows(point := self.likelihood.at(params)) else None
 
     def _slack(self, x: Array) -> Array:
-        return np.append(self.rows @ x - self.floors, self.margins_at(x))
+        return np.append(self.rows @ x - self.floors, list(self.margins_at(x).values()))
 
     def _nearest_inside(self, x: Array) -> Array:
         inside = {"type": "ineq", "fun": lambda move: self._slack(x + self.free @ move)}
