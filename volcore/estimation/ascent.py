@@ -6,6 +6,7 @@ SciPy's SLSQP takes twice the steps here, since it cannot be given the scores, a
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import isfinite, sqrt
 
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri
@@ -32,8 +33,8 @@ class Step:
 
 def _outer_product(point: Point) -> Array:
     """Of the scores. A rare outlier adds more to it than to the curvature, and would shorten each step."""
-    product, outliers = point.scores @ point.scores.T, np.flatnonzero(np.abs(point.z) > OUTLIER)
-    if 0 < len(outliers) < RARE * len(point.z):
+    product, most = point.scores @ point.scores.T, RARE * len(point.z)
+    if most > 1 and 0 < len(outliers := np.flatnonzero(np.abs(point.z) > OUTLIER)) < most:
         scores, kept = point.scores[:, outliers], 1 / np.abs(point.z[outliers])
         product -= (1 - kept) * scores @ scores.T
     return product
@@ -60,11 +61,13 @@ def nearest_allowed(wanted: Array, rows: Array, slack: Array) -> tuple[Array, Ar
         return wanted, np.zeros(len(rows))
     lengths = np.sqrt((rows * rows).sum(axis=1))
     lengths[lengths < 1e-13] = np.inf  # No move affects these rows.
-    system = np.vstack([rows.T, short]) / lengths
+    system = np.concatenate([rows.T, short[None]]) / lengths
     if not (np.isfinite(system).all() and (size := system[-1].max()) > 0):
         return wanted, np.zeros(len(rows))
     system[-1] /= size
-    weights = nnls(system, np.eye(len(system))[-1], maxiter=1000)[0]
+    target = np.zeros(len(system))
+    target[-1] = 1
+    weights = nnls(system, target, maxiter=1000)[0]
     multipliers = size * weights / lengths / max(1 - system[-1] @ weights, 1e-12)
     return wanted + multipliers @ rows, multipliers
 
@@ -81,15 +84,15 @@ class _Subproblem:
             self._add_curves()
 
     def _add_curves(self) -> None:
-        self.normals = np.vstack([self.normals, self.region.margin_derivatives(self.point)])
-        self.slack = np.append(self.slack, np.maximum(list(self.point.margins.values()), 0))
+        self.normals = np.concatenate([self.normals, self.region.margin_derivatives(self.point)])
+        self.slack = np.concatenate([self.slack, np.maximum(list(self.point.margins.values()), 0)])
 
     def solve(self, basis: Array) -> float:
         """Finds the best move, were the Hessian the identity in `basis`, and returns its gain."""
         self.basis, self.gradient, self.rows = basis, self.derivatives @ basis, self.normals @ basis
         self.move, self.multipliers = nearest_allowed(self.gradient, self.rows, self.slack)
         promised = float(self.move @ (self.gradient - self.move / 2))
-        return promised if np.isfinite(promised) else np.inf
+        return promised if isfinite(promised) else np.inf
 
     def fall_to(self, after: "_Subproblem") -> Array:
         """How far the Lagrangian's gradient falls on the way to another point."""
@@ -131,12 +134,12 @@ class _Subproblem:
 def _bfgs(basis: Array, move: Array, fall: Array) -> Array:
     """The basis in which the updated Hessian is the identity. `fall` is the gradient's along `move`."""
     length, curvature = move @ move, move @ fall
-    if not (np.isfinite(curvature) and length > 0):
+    if not (isfinite(curvature) and length > 0):
         return basis
     if curvature < 0.1 * length:  # Powell's damping keeps the Hessian positive definite.
         share = 0.9 * length / (length - curvature)
         fall, curvature = share * fall + (1 - share) * move, 0.1 * length
-    return basis + np.outer(basis @ move, move / np.sqrt(length * curvature) - fall / curvature)
+    return basis + (basis @ move)[:, None] * (move / sqrt(length * curvature) - fall / curvature)
 
 
 def shortfall(region: Region, point: Point, basis: Array) -> float:

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 from arch.univariate import APARCH
-from scipy.signal import lfilter
 
 from volcore.inputs import Array
 from volcore.models import notation
@@ -12,7 +11,7 @@ from volcore.models.base import OMEGA, Lagged, Parameter, Params, VarianceModel,
 from volcore.models.derivatives import Derivatives, fill_lags, unexpired
 from volcore.models.garch import NEWS_AND_MEMORY, Garch
 from volcore.models.options import Restriction
-from volcore.models.recursion import History
+from volcore.models.recursion import History, accumulated
 
 MAX_GAMMA = 0.9997
 
@@ -98,7 +97,7 @@ class Aparch(VarianceModel):
             shocks = resids[:-lag]
             drive[lag:] += alpha * np.exp(par.delta * np.log(np.abs(shocks) - gamma * shocks + 1e-300))
         drive[: self.lags] += unexpired(par.alpha, par.beta) * backcast ** (par.delta / 2)
-        return np.exp(2 / par.delta * np.log(lfilter([1.0], np.append(1.0, -par.beta), drive)))
+        return np.exp(2 / par.delta * np.log(accumulated(par, drive)))
 
     def derivatives(self, par: Params, history: History) -> Derivatives:
         resids, p, delta = history.resids, self.p, par.delta

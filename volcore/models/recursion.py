@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from volcore.models.base import Params, VarianceModel
 
 FLOOR = 0.01  # the least that shifts can make a future variance, as a share of the lowest so far
+_ONE = np.ones(1)
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ def variance(model: "VarianceModel", par: "Params", resids: Array, backcast: flo
 
 def accumulated(par: "Params", shifts: Array) -> Array:
     """What shifts of the intercept add to the state through its own memory: g = shift + Σ β g."""
-    return lfilter([1.0], np.append(1.0, -par.beta), shifts)
+    return lfilter(_ONE, np.concatenate([_ONE, -par.beta]), shifts)
 
 
 def shifted_variance(
