@@ -4,6 +4,7 @@ import ast
 import tomllib
 from pathlib import Path
 from pkgutil import resolve_name
+from types import SimpleNamespace
 
 import pytest
 from arch.univariate import GARCH, ConstantMean, Normal
@@ -13,6 +14,7 @@ from streamlit.runtime import Runtime, RuntimeConfig
 from streamlit.runtime.app_session import AppSession
 from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
+from streamlit.runtime.scriptrunner_utils.script_requests import RerunData, ScriptRequests
 
 from tests.references import returns
 from volcore import arch_internals, streamlit_internals
@@ -123,6 +125,15 @@ def test_streamlit_still_keeps_sessions_where_we_look(monkeypatch):
     assert {"_session_state", "_fragment_storage", "_client_state"} <= set(
         AppSession.__init__.__code__.co_names
     )
+
+
+@pytest.mark.parametrize(("timer", "waiting"), [(False, True), (True, False)])
+def test_a_click_in_a_fragment_is_seen_waiting_and_a_timer_is_not(monkeypatch, timer, waiting):
+    context = SimpleNamespace(script_requests=ScriptRequests())
+    monkeypatch.setattr(streamlit_internals, "get_script_run_ctx", lambda **_: context)
+    assert not streamlit_internals.click_is_waiting()
+    context.script_requests.request_rerun(RerunData(fragment_id="page", is_auto_rerun=timer))
+    assert streamlit_internals.click_is_waiting() == waiting
 
 
 def test_every_dependency_stops_before_its_next_major_version():

@@ -28,6 +28,14 @@ def presence() -> Callable[[], bool]:
     return partial(running.is_active_session, context.session_id) if running and context else lambda: True
 
 
+def click_is_waiting() -> bool:
+    """Whether the visitor has used a control in a fragment, which Streamlit holds until this run ends."""
+    context = get_script_run_ctx(suppress_warning=True)
+    if not (requests := context and context.script_requests):
+        return False
+    return requests._state.name == "RERUN" and not requests._rerun_data.is_auto_rerun
+
+
 def set_server_option(name: str, value: Any) -> None:
     """`st.set_option` refuses the server's options."""
     config.set_option(name, value)

@@ -27,10 +27,6 @@ class Cache:
         self.budget, self._weight, self._lock = budget, 0, Lock()
         self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
 
-    def __contains__(self, key: Hashable) -> bool:
-        entry = self._entries.get(key)
-        return entry is not None and entry.value is not _UNSET
-
     def get(self, key: Hashable, compute: Callable[[], T], weight: int) -> T:
         with self._lock:
             if (entry := self._entries.get(key)) is None:

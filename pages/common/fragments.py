@@ -1,7 +1,7 @@
 """Redrawing only a page, or a part of one, for as long as nothing around it has changed.
 
-A full run also sends the menu and the sidebar, which takes the browser about as long as a chart does. But a
-click within a fragment waits for the run before it to end, so a page with very long work is not one.
+A full run also sends the menu and the sidebar, which takes the browser about as long as a chart does. A
+click within a fragment waits for the run before it to end, so long work must look for one: see `state.py`.
 """
 
 from collections.abc import Callable

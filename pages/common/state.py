@@ -1,7 +1,7 @@
 """One visitor's analysis, and the results that follow from it."""
 
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -10,7 +10,7 @@ import streamlit as st
 
 from pages.common import jobs
 from pages.common.cache import SESSION_BUDGET, SHARED, SMALLEST_WEIGHT, Cache
-from volcore import topics
+from volcore import streamlit_internals, topics
 from volcore.analysis import Analysis, Results, Selection, Setting, frozen
 from volcore.analysis.links import from_link, to_link
 from volcore.analysis.selection import example
@@ -176,6 +176,12 @@ def remembering(chosen: Selection, key: Hashable, copies: int) -> Callable[[Call
     return partial(_store(chosen).get, (chosen.key, key), weight=weight)
 
 
+def _give_way() -> None:
+    """Stops the work if the visitor has moved on. The new run takes up the click that was waiting."""
+    if streamlit_internals.click_is_waiting():
+        st.rerun()
+
+
 class _VisitorResults(Results):
     def remember(
         self, key: Hashable, compute: Callable[[], T], copies: int = 1, of: Selection | None = None
@@ -184,10 +190,10 @@ class _VisitorResults(Results):
 
     @contextmanager
     def progress(self, label: str) -> Iterator[Progress]:
-        """Each update is also Streamlit's chance to stop the work, when the visitor has moved on."""
         place = st.empty()
 
         def report(done: int, total: int) -> None:
+            _give_way()
             place.progress(done / max(total, 1), f"{label} {done / max(total, 1):.0%}")
 
         try:
@@ -197,10 +203,10 @@ class _VisitorResults(Results):
             raise
         place.empty()
 
-    def fit(self, spec: "Spec") -> "Fit":
-        ready = (self.selection.key, ("fit", spec)) in _store(self.selection)
-        with nullcontext() if ready else st.spinner("Fitting…"):  # A spinner costs a thread and a message.
-            return super().fit(spec)
+    def _estimate(self, spec: "Spec") -> "Fit":
+        _give_way()
+        with st.spinner("Fitting…"):
+            return super()._estimate(spec)
 
 
 def results() -> Results:

@@ -49,9 +49,12 @@ class Results:
     def progress(self, label: str) -> AbstractContextManager[Progress | None]:
         return nullcontext(self.watch)
 
+    def _estimate(self, spec: "Spec") -> "Fit":
+        return self.selection.fit(spec)
+
     def fit(self, spec: "Spec") -> "Fit":
         """A fit that failed is an InputError, which carries its warnings."""
-        fit = self.remember(("fit", spec), lambda: self.selection.fit(spec))
+        fit = self.remember(("fit", spec), lambda: self._estimate(spec))
         if fit.status == "failed":
             raise InputError(f"The fit of {spec} failed. {' '.join(fit.warnings)}", cautions=fit.warnings)
         return fit
