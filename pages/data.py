@@ -6,6 +6,7 @@ import streamlit as st
 
 import volcore as vc
 from pages.common import controls, limits, shell, show, state, tickers, uploads
+from pages.common.fragments import fragment
 from volcore.analysis import Results, Selection
 from volcore.analysis.measure import measures_for
 from volcore.analysis.selection import LONGEST_TITLE, example
@@ -137,6 +138,7 @@ def _intraday_offer(chosen: Selection) -> None:
             shell.go_to("fit")
 
 
+@fragment
 def render() -> None:
     results = state.results()
     show.blocks(topic.finding(results))

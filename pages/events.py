@@ -5,6 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from pages.common import controls, driver_editor, model_bar, runs, shell, show, state
+from pages.common.fragments import fragment
 from volcore.analysis import Analysis, Results
 from volcore.stats.breaks import Breaks
 from volcore.topics import events as topic
@@ -102,6 +103,7 @@ def _stability(results: Results) -> None:
         show.blocks(stability.charts(results, rolling))
 
 
+@fragment
 def render() -> None:
     model_bar.render()
     state.set_setting(topic.SEEN.key, True)

@@ -122,6 +122,7 @@ def _monte_carlo() -> None:
         show.explainer(MONTE_CARLO_HELP)
 
 
+@fragment
 def render() -> None:
     show.tabs(
         "lab view", {"Playground": _playground, "Distributions": _distributions, "Monte Carlo": _monte_carlo}

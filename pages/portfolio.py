@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 from pages.common import controls, runs, shell, show, state
+from pages.common.fragments import fragment
 from pages.common.jobs import Job
 from volcore.analysis import Results, Selection
 from volcore.topics import portfolio as topic
@@ -79,6 +80,7 @@ def _frontiers(results: Results, found: topic.Portfolios) -> Blocks:
     return topic.weights(results, found)
 
 
+@fragment
 def render() -> None:
     results = state.results()
     panel, headline = topic.panel_of(results.analysis), st.container()

@@ -9,6 +9,7 @@ import sys
 import time
 from pathlib import Path
 
+import volcore as vc
 from pages.common.jobs import Job
 from volcore.cli import main
 
@@ -40,6 +41,19 @@ def start_gated(job, work):
     start(job, gated)
 
 
+def gated_regimes(returns, count, progress, regimes=vc.regimes):
+    """A page does this work itself, not as a job."""
+    try:
+        while (FOLDER / "hold").exists():
+            progress(1, 4)
+            time.sleep(0.05)
+    except BaseException:
+        log(f"{count} regimes stopped")
+        raise
+    return regimes(returns, count)
+
+
 if __name__ == "__main__":
     Job.start = start_gated
+    vc.regimes = gated_regimes
     sys.exit(main())

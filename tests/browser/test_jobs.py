@@ -151,3 +151,16 @@ def test_exports_arrive_in_the_dialog_or_after_it_has_closed(desk):
     desk.follow("3 · Fit", "Volatility ends the sample")
     assert desk.download("Download the report") == downloads[1].path().read_bytes()
     assert [each.suggested_filename.split(".")[-1] for each in downloads] == ["xlsx", "html", "html"]
+
+
+def test_a_click_on_the_page_stops_the_pages_own_work_and_is_not_lost(desk):
+    desk.open("events?start=2016-01-01", "Volatility was")
+    desk.hold.touch()
+    desk.page.get_by_role("tab", name="Calm or turbulent?").click()
+    expect(desk.main).to_contain_text("regimes… 25%")
+    desk.page.get_by_role("radio", name="3").click()
+    desk.logs("2 regimes stopped")
+    desk.has_stored('"events.regimes":3')
+    desk.page.get_by_role("tab", name="When did it change?").click()
+    desk.logs("3 regimes stopped")
+    desk.says("κ₂ finds")
