@@ -1,7 +1,8 @@
 // Streamlit draws each new chart twice: hidden, before it has measured the width, and then again. Plotly finds
 // the width by itself, so shell.py shows the first drawing, and this leaves out any that would only repeat it.
 
-const described = ({ data, layout: { width, ...layout } }) => JSON.stringify([data, layout]);
+const alike = (one, other) => one === other || JSON.stringify(one) === JSON.stringify(other);
+const butForWidth = ({ width, ...layout }) => layout;
 
 function drawOnce(plotly) {
   const react = plotly.react;
@@ -9,8 +10,9 @@ function drawOnce(plotly) {
 
   function repeats(chart, figure) {
     if (!chart.layout || !figure.layout || configs.get(chart) !== figure.config) return false;
-    const width = chart.layout.width ?? chart.clientWidth;
-    return figure.layout.width === width && described(figure) === described(chart);
+    const width = chart.layout.width ?? chart.clientWidth; // This one is rounded, and a column's is not.
+    if (!(Math.abs(figure.layout.width - width) < 1)) return false;
+    return alike(butForWidth(figure.layout), butForWidth(chart.layout)) && alike(figure.data, chart.data);
   }
 
   plotly.react = (chart, figure, ...rest) => {

@@ -42,6 +42,16 @@ def test_a_chart_is_drawn_once_and_still_follows_its_width_and_the_theme(forecas
     expect(page.locator(".main-svg").first).not_to_have_css("background-color", "rgb(255, 255, 255)")
 
 
+def test_a_chart_in_a_column_is_drawn_once_too(forecast):
+    """A column's width is seldom a whole number of pixels."""
+    forecast.press("Go further")
+    forecast.page.locator("a", has_text="Lab").first.click()
+    forecast.shows("Persistence is")
+    chart = forecast.page.locator(".st-key-chart-simulated-path .js-plotly-plot")
+    forecast.until(lambda: chart.evaluate("chart => chart.layout?.width"))
+    assert chart.evaluate("chart => chart.layout.width % 1 > 0 && chart._fullLayout.autosize")
+
+
 def test_a_highlight_changes_the_finding_the_address_and_the_frames_but_not_the_fans(forecast):
     page = forecast.page
     page.get_by_role("slider", name="What if").focus()
