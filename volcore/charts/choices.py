@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -10,17 +11,20 @@ from volcore.wording import formatted
 
 BEST_IS_DARK = [[0, "#3d9be0"], [0.1, "#8cc4ec"], [1, "#f1f6fa"]]
 MARKERS = {"circle-open": 2.5, "diamond": 0, "star": 0}  # with the width of each one's outline
+_CELL = ("model", "order", "mean", "dist", "distance")
 
 
 def comparison_map(table: pd.DataFrame, criterion: str) -> go.Figure:
     """Model by distribution. A cell that several rows share shows the best of them."""
-    model = table["model"] + table["order"] + (", " + table["mean"]).where(table["mean"] != "constant", "")
-    distances = table["distance"].groupby([model, table["dist"]]).min().unstack()
-    distances = distances.loc[model.unique(), table["dist"].unique()]
+    cells: dict[str, dict[str, float]] = {}
+    for model, order, mean, dist, distance in zip(*(table[name].tolist() for name in _CELL), strict=True):
+        row = cells.setdefault(model + order + f", {mean}" * (mean != "constant"), {})
+        row[dist] = np.fmin(row.get(dist, np.nan), distance)
+    distances = pd.DataFrame(cells.values(), list(cells))
     title = f"{criterion} above the best (lower is better)"
     text = distances.map(formatted, style=",.1f").to_numpy()
-    cells = {"text": text, "texttemplate": "%{text}", "textfont": {"size": 15, "color": "#10202e"}}
-    return heat_map(distances, title, title, 36, colorscale=BEST_IS_DARK, showscale=False, **cells)
+    labels = {"text": text, "texttemplate": "%{text}", "textfont": {"size": 15, "color": "#10202e"}}
+    return heat_map(distances, title, title, 36, colorscale=BEST_IS_DARK, showscale=False, **labels)
 
 
 def correlation_map(correlations: pd.DataFrame) -> go.Figure:
@@ -51,4 +55,5 @@ def frontier_chart(
         traces[-1]["marker"]["line"] = {"width": outline}
     # Plotly would fade everything but the point clicked, the marks included.
     traces = [trace | {"unselected": {"marker": {"opacity": 1}}} for trace in traces]
-    return figure(traces, "Volatility (% a year)", "Mean return (% a year)", 460)
+    clickable = {"clickmode": "event+select", "dragmode": "pan"}  # Streamlit would redraw it to set these.
+    return figure(traces, "Volatility (% a year)", "Mean return (% a year)", 460, None, **clickable)

@@ -169,9 +169,9 @@ def heat_map(table: pd.DataFrame, title: str, x_title: str, row_height: int, **s
         "xgap": 2,
         "ygap": 2,
     }
-    drawn = figure([trace | style], x_title, "", min(110 + row_height * len(table), 900))
     axis = {"type": "category", "showgrid": False}
-    return drawn.update_layout(xaxis=axis | {"side": "top"}, yaxis=axis | {"autorange": "reversed"})
+    axes = {"xaxis": axis | {"side": "top"}, "yaxis": axis | {"autorange": "reversed"}}
+    return figure([trace | style], x_title, "", min(110 + row_height * len(table), 900), axes)
 
 
 def chart_config(file_name: str) -> dict[str, Any]:
