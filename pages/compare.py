@@ -1,10 +1,12 @@
 """Fit a grid of models, to one series or to many, and rank them."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import streamlit as st
 
 from pages.common import controls, model_bar, runs, shell, show, state
+from pages.common.fragments import fragment
 from volcore.analysis import Results, Selection
 from volcore.analysis.selection import example
 from volcore.evaluation.comparison import Comparison
@@ -23,25 +25,41 @@ Backtest page tests that.
 """
 
 
-def _one_series(results: Results, comparison: Comparison) -> None:
+def _overlay(results: Results, comparison: Comparison, labels: Iterable[str], heading: str) -> None:
+    by_label = {spec.label: fit for spec, fit in comparison.fits.items()}
+    if fits := [by_label[label] for label in labels if label in by_label][:8]:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            show.blocks(Heading(heading))
+            specs = [fit.spec for fit in fits]
+            st.button("Keep these models", on_click=state.attempt, args=(model_bar.add, *specs))
+        show.blocks(topic.volatilities(results, fits))
+
+
+def _leaders(results: Results, comparison: Comparison) -> None:
+    leaders = topic.leaders(topic.league_table(comparison, results.analysis.setting(LIKE_R)))
+    show.table(leaders)
+    _overlay(results, comparison, leaders.frame["Model"].head(3), "The best three")
+
+
+def _league(results: Results, comparison: Comparison) -> None:
     league = topic.league_table(comparison, results.analysis.setting(LIKE_R))
-    show.blocks(Warnings(comparison.cautions))
-    show.blocks(topic.distance_map(comparison))
     key = f"league {hash(tuple(league.frame['Model']))}"
     ticked = show.table(
         league, key=key, on_select="rerun", column_order=topic.main_columns(league)
     ).selection.rows
-    downloads = "The downloads have every criterion and p-value. So does the eye icon above the table."
-    show.caption(topic.measure_note(results.analysis, comparison), downloads)
-    by_label = {spec.label: fit for spec, fit in comparison.fits.items()}
-    labels = league.frame["Model"].iloc[ticked or slice(3)]
-    if fits := [by_label[label] for label in labels if label in by_label][:8]:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            show.blocks(Heading("Selected models" if ticked else "The best three (tick rows to see others)"))
-            specs = [fit.spec for fit in fits]
-            st.button("Keep these models", on_click=state.attempt, args=(model_bar.add, *specs))
-        show.blocks(topic.volatilities(results, fits))
-    show.folded("Likelihood-ratio tests of nested pairs", "nested pairs", topic.nested_pairs, comparison)
+    show.caption(
+        "Tick rows to draw or keep them.",
+        "The downloads have every criterion and p-value. So does the eye icon above the table.",
+    )
+    _overlay(results, comparison, league.frame["Model"].iloc[ticked], "Selected models")
+
+
+def _one_series(results: Results, comparison: Comparison) -> None:
+    show.blocks(Warnings(comparison.cautions), topic.distance_map(comparison))
+    show.caption(topic.measure_note(results.analysis, comparison))
+    views: dict[str, show.View] = {"The best": _leaders, "Every model": _league}
+    views["Tests of nested pairs"] = lambda results, comparison: topic.nested_pairs(comparison)
+    show.tabs("compare view", views, results, comparison)
 
 
 def _panel(request: dict[str, Any]) -> Any:
@@ -56,6 +74,7 @@ def _panel(request: dict[str, Any]) -> Any:
     return None
 
 
+@fragment
 def render() -> None:
     results, headline = state.results(), st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -66,5 +66,8 @@ def test_the_report(browser, tmp_path):
 
 def test_the_league_table_fits_across_a_laptops_screen(browser, address):
     with browser.new_context(viewport=TALL) as context:
-        grid = drawn(context, address, "compare").locator(".dvn-scroller")
+        page = drawn(context, address, "compare")
+        assert page.locator(".short-table").evaluate("table => table.scrollWidth - table.clientWidth") == 0
+        page.get_by_role("tab", name="Every model").click()
+        grid = page.locator(".dvn-scroller")
         assert grid.evaluate("grid => grid.scrollWidth - grid.clientWidth") == 0

@@ -26,7 +26,7 @@ PAGES = {
         "forecast view",
         ["Volatility", "Cumulative return", "Price", "In one chart", "VaR and ES", "Paths"],
     ),
-    "compare": ("", []),
+    "compare": ("compare view", ["The best", "Every model", "Tests of nested pairs"]),
     "backtest": ("backtest view", ["Accuracy", "Losses", "VaR and ES", "Parameters"]),
     "events": (
         "events view",

@@ -195,7 +195,7 @@ def test_a_suspect_price_is_dropped_only_on_request_and_the_script_follows(tmp_p
     app.date_input(key="start").set_value(date(1999, 6, 1)).run()
     shown = estimates(app) | metrics(go(app, "forecast"))
     risk = tables(go(app, "forecast", "VaR and ES"))[0]
-    league = go(app, "compare").dataframe[0].value
+    league = go(app, "compare", "Every model").dataframe[0].value
     losses = tables(go(app, "backtest", "Losses"))[0]
 
     monkeypatch.chdir(tmp_path)
@@ -209,7 +209,8 @@ def test_a_suspect_price_is_dropped_only_on_request_and_the_script_follows(tmp_p
 
 def test_the_best_of_a_comparison_go_to_the_bar_and_into_the_backtest():
     app = press(visit("compare"), "Keep these models")
-    best = app.dataframe[0].value["Model"][:3]
+    best = tables(app)[0]["Model"][:3]
+    assert list(best) == list(go(app, "compare", "Every model").dataframe[0].value["Model"][:3])
     assert [spec.label for spec in app.session_state["analysis"].models][3:] == list(best)
     go(app, "backtest")
     assert set(best) < set(tables(press(app, "Run the backtest"))[0]["Model"])

@@ -30,6 +30,7 @@ from volcore.topics.fit import LIKE_R
 
 SCOPE = Setting("compare.scope", "Compare on", "compare", {"compare": "This series", "panel": "Every series"})
 CRITERION = Setting("compare.criterion", "Rank by", "bic", CRITERIA)
+LEADERS = 8
 POPULAR = (["garch", "gjr", "tgarch", "egarch", "aparch"], ["normal", "t", "ged", "skewt"])
 SHELF = "The shelf"  # as saved files name the models in the bar
 _CHECKS = {"clustering": "Clustering left", "clustering_p": "Clustering p", "others": "Other checks failed"}
@@ -176,6 +177,12 @@ def main_columns(league: Table) -> list[str]:
     last = "Status" if (frame["Status"] == "failed").any() else "Persistence"
     more = [_CHECKS["others"]] if _CHECKS["others"] in frame else ["Clustering p", "Log-likelihood"]
     return [*frame.columns[:4], *more, last]
+
+
+def leaders(league: Table) -> Table:
+    """Its first rows and main columns."""
+    frame = league.frame[main_columns(league)].head(LEADERS)
+    return replace(league, title="Top of the league table", frame=frame, sortable=False)
 
 
 def distance_map(comparison: Comparison) -> Chart:
