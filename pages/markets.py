@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from pages.common import controls, jobs, model_bar, runs, shell, show, state
+from pages.common.fragments import fragment
 from pages.common.jobs import Job
 from volcore.analysis import Results
 from volcore.studies.markets.alignment import MAX_MARKETS
@@ -63,10 +64,8 @@ def _result(results: Results, panel: Panel, work: Work) -> Any:
 
 
 def _choose_markets(panel: Panel, model: bool = True) -> None:
-    with (
-        st.popover("Markets and model" if model else "Markets", icon=":material/tune:"),
-        st.container(width=540),
-    ):
+    label = ("Markets" if panel.own else "Example markets") + " and model" * model
+    with st.popover(label, icon=":material/tune:"), st.container(width=540):
         chosen = controls.setting(panel.choice, max_selections=MAX_MARKETS)
         if model:
             with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -155,6 +154,8 @@ def _correlations(results: Results, panel: Panel) -> None:
         controls.setting(correlations.pair_setting(panel), max_selections=correlations.MOST_PAIRS)
     if not (found := _result(results, panel, panel.dcc())):
         return
+    # Made first, so that they reach the browser together and it lays the page out once.
+    paths, day_map = correlations.paths(panel, found), [*correlations.day_map(panel, found)]
     with row:
         index = found.returns.index
         controls.day(topic.DAY, correlations.day(panel.analysis, index), index, width=160)
@@ -163,9 +164,9 @@ def _correlations(results: Results, panel: Panel) -> None:
     _warn(panel, panel.warnings(found.warnings))
     left, right = _side_by_side(panel, [3, 2])
     with left:
-        show.blocks(correlations.paths(panel, found))
+        show.blocks(paths)
     with right:
-        show.blocks(correlations.day_map(panel, found))
+        show.blocks(day_map)
     show.caption(correlations.about(panel, found))
     views: dict[str, show.View] = {
         "Estimates": lambda panel, found: correlations.estimates(found),
@@ -187,15 +188,16 @@ def _spillovers(results: Results, panel: Panel) -> None:
     if (work := spillovers.needs(panel)) and not _result(results, panel, work):
         return
     found, note, warnings = spillovers.compute(results, panel)
+    shares, table = spillovers.shares_map(found), spillovers.table(found)
     with headline:
         show.blocks(spillovers.finding(panel, found))
     _warn(panel, warnings)
     left, right = _side_by_side(panel, [2, 3])
     with left:
-        show.blocks(spillovers.shares_map(found))
+        show.blocks(shares)
     with right:
         show.blocks(spillovers.rolling(results, panel, found))
-    show.blocks(note, spillovers.table(found))
+    show.blocks(note, table)
 
 
 def _weights(panel: Panel, row: Any) -> None:
@@ -232,11 +234,8 @@ def _guarded(view: Callable[[Results, Panel], None], results: Results, panel: Pa
         view(results, panel)
 
 
-def render() -> None:
-    if st.session_state.pop("market opened", False):
-        st.session_state.pop("news page", None)  # The way back to any earlier work then stays on show.
-        shell.go_to("fit")
-    model_bar.render()
+@fragment
+def _markets() -> None:
     state.set_setting(topic.SEEN.key, True)
     panel = Panel(state.analysis())
     views = {
@@ -253,6 +252,15 @@ def render() -> None:
     )
     if not panel.own:
         controls.setting(topic.EXAMPLE, help=APART)
+
+
+@fragment
+def render() -> None:
+    if st.session_state.pop("market opened", False):
+        st.session_state.pop("news page", None)  # The way back to any earlier work then stays on show.
+        shell.go_to("fit")
+    model_bar.render()
+    _markets()
     show.explainer(HELP)
 
 

@@ -12,6 +12,7 @@ from volcore.charts.history import history_chart
 from volcore.charts.markets import correlations_chart, lines_chart, matrix_map
 from volcore.inputs import place
 from volcore.stats.hypothesis import LEVEL
+from volcore.studies.markets.alignment import is_daily
 from volcore.studies.markets.correlations import MAX_HORIZON, Dcc
 from volcore.topics.common import code
 from volcore.topics.common.blocks import Blocks, Chart, Columns
@@ -98,7 +99,7 @@ def day_map(panel: Panel, found: Dcc) -> Blocks:
 def about(panel: Panel, found: Dcc) -> str:
     model = f"{'Asymmetric ' * found.asymmetric}DCC with {found.dist} errors, over {panel.analysis.model}."
     hours = "If the markets close at different hours, daily returns understate their correlation."
-    return sentences(model, *found.notes, hours * panel.aligned.daily)
+    return sentences(model, *found.notes, hours * is_daily(panel.data))
 
 
 def hedge(panel: Panel, found: Dcc) -> Blocks:

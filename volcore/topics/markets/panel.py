@@ -105,6 +105,11 @@ class Panel:
     def returns(self) -> pd.DataFrame:
         return self.aligned.table
 
+    @cached_property
+    def rows(self) -> int:
+        """Of `returns`, without the checks that `align` takes time over."""
+        return len(self.data.aligned_returns(self.names))
+
     def span(self, aligned: pd.DataFrame) -> float:
         """How many of the first market's own periods an aligned return covers, on average."""
         return len(self.data.returns(aligned.columns[0]).loc[aligned.index[0] : aligned.index[-1]]) / len(

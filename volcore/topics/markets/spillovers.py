@@ -1,6 +1,8 @@
 """Who gives surprises to whom, and how that has changed."""
 
+from collections.abc import Callable, Hashable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,14 +31,14 @@ _STILL = "Without clear clustering, the fitted volatility has no surprises to sh
 
 
 def window(panel: Panel) -> Setting:
-    fewest, rows = fewest_rows(len(panel.names), panel.analysis.setting(LAGS)), len(panel.returns)
+    fewest, rows = fewest_rows(len(panel.names), panel.analysis.setting(LAGS)), panel.rows
     usual = max(min(USUAL_WINDOW, rows // 2), fewest)
     return WINDOW.given(default=usual, limits=(fewest, max(rows, fewest + 1)))
 
 
 def _rolling_options(panel: Panel) -> dict[str, int]:
     length = panel.analysis.setting(window(panel))
-    return {"window": length, "step": max((len(panel.returns) - length) // MOST_WINDOWS, 1)}
+    return {"window": length, "step": max((panel.rows - length) // MOST_WINDOWS, 1)}
 
 
 def needs(panel: Panel) -> Work | None:
@@ -44,18 +46,29 @@ def needs(panel: Panel) -> Work | None:
     return panel.dcc() if panel.analysis.setting(SPILLED) == "volatility" else None
 
 
+def _key(panel: Panel) -> Hashable:
+    source = needs(panel)
+    return panel.key, panel.weekly, source and source.key, *map(panel.analysis.setting, (LAGS, STEPS))
+
+
+def _remembered(results: Results, panel: Panel, series: Callable[[], Any]) -> Spillovers:
+    lags, steps = map(panel.analysis.setting, (LAGS, STEPS))
+    key, copies = ("spillovers", _key(panel)), len(panel.names)
+    return results.remember(key, lambda: vc.spillovers(series(), lags, steps), copies, panel.selection)
+
+
 def compute(results: Results, panel: Panel) -> tuple[Spillovers, str, Warnings]:
     """The table, a note on what it is of, and any doubts."""
     lags, steps = map(panel.analysis.setting, (LAGS, STEPS))
     method = f"From a VAR({lags}), {count(steps, panel.data.period)} ahead."
     if not (work := needs(panel)):
-        found = vc.spillovers(panel.data, lags, steps)
+        found = _remembered(results, panel, lambda: panel.data)
         return found, sentences("Of log returns.", method, *found.notes), panel.warnings(found.warnings)
     fitted = obtain(results, panel, work)
     still = {name: _STILL for name, fit in fitted.margins.items() if not fit.persistence_identified}
     if len(fitted.margins) - len(still) < 2:
         raise InputError("Fewer than two markets show clear clustering of volatility. Choose Returns.")
-    found = vc.spillovers(np.log(fitted.volatility.drop(columns=list(still))), lags, steps)
+    found = _remembered(results, panel, lambda: np.log(fitted.volatility.drop(columns=list(still))))
     relevant = [
         x for x in fitted.warnings if x.code not in ("no_clustering", "constant_correlation", "integrated")
     ]
@@ -80,11 +93,10 @@ def shares_map(found: Spillovers) -> Chart:
 
 def rolling(results: Results, panel: Panel, found: Spillovers) -> Blocks:
     options = _rolling_options(panel)
-    if options["window"] >= len(panel.returns):
+    if options["window"] >= panel.rows:
         yield Notice("A rolling total needs a window shorter than the sample.")
         return
-    source = needs(panel)
-    key = (panel.key, panel.weekly, source and source.key, found.lags, found.horizon, *options.values())
+    key = _key(panel), *options.values()
     compute = partial(found.rolling, options["window"], options["step"])
     total = obtain(
         results, panel, Work("rolling total", key, lambda progress, workers: compute(workers, progress), 0)
