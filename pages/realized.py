@@ -10,7 +10,7 @@ from pages.common.fragments import fragment
 from volcore.analysis import Results
 from volcore.errors import InputError
 from volcore.topics import realized as topic
-from volcore.topics.common.blocks import Blocks
+from volcore.topics.common.blocks import Block, Blocks
 from volcore.topics.common.text import Finding, Notice, Statement, Warnings
 from volcore.topics.realized import har, intraday, periods
 
@@ -41,10 +41,16 @@ def _by_period(view: Callable[[Results, str], Blocks], results: Results) -> Bloc
     return view(results, controls.setting(topic.PERIOD, buttons=True))
 
 
+def _remembered(results: Results, view: Callable[[Results, str], Blocks], period: str) -> list[Block]:
+    analysis = results.analysis
+    key = view, period, analysis.model, *analysis.models.items()
+    return results.remember(key, lambda: list(view(results, period)))
+
+
 def _history(results: Results, period: str) -> Blocks:
     if intraday.applies(results.selection):  # The headline is then of days.
         yield Statement(periods.finding(results, period))
-    *shown, numbers = periods.history(results, period)
+    *shown, numbers = _remembered(results, periods.history, period)
     yield from shown
     show.folded(f"The numbers, {period} by {period}", "realized numbers", show.blocks, numbers)
 
