@@ -126,3 +126,9 @@ def test_realised_garch_takes_its_measure_into_each_period_and_window():
     assert (list(found.fits[1].params), len(found.tests)) == (pytest.approx(expected), 1)
     rolling = vc.rolling_estimates(SP500["2014":], "realgarch", len(late), 200, measure=measure)
     assert list(rolling.estimates.iloc[-1][:-1]) == pytest.approx(expected, abs=2e-3)
+
+
+def test_progress_counts_the_periods():
+    seen = []
+    vc.compare_periods(SP500, "garch", [2000, 3000], progress=lambda *done: seen.append(done))
+    assert seen == [(0, 3), (1, 3), (2, 3), (3, 3)]

@@ -18,6 +18,7 @@ from volcore.models import Spec
 from volcore.printing import printable
 from volcore.stats.hypothesis import TestResult
 from volcore.studies.equal_periods import likelihood_ratio_test, score_test
+from volcore.work import Progress
 
 SHORTEST_PERIOD = 100
 SHOCK = 2.0  # standard deviations, at which asymmetry is measured
@@ -152,6 +153,7 @@ def compare_periods(
     *,
     regressors: pd.DataFrame | pd.Series | None = None,
     measure: Any = None,
+    progress: Progress | None = None,
 ) -> PeriodComparison:
     """Fit a model to each period, and test whether it differs between them.
 
@@ -164,6 +166,7 @@ def compare_periods(
         dates: One or several, each of which opens a period of at least 100 returns. A whole number is a
             position: that many returns come before the period.
         regressors, measure: As in `fit`.
+        progress: As in `compare`, counting periods. One of a year or less can cost several whole fits.
 
     Returns:
         A `PeriodComparison`.
@@ -181,12 +184,15 @@ def compare_periods(
     edges = period_edges(series.index, dates)
     _check_lengths(series.index, edges)
     whole = usable(fit(series, spec, regressors=regressors, measure=measure))
-    tests, fits = [score_test(whole, edges)], []
+    tests, report = [score_test(whole, edges)], progress or (lambda *_: None)
+    fits: list[Fit] = []
     for start, stop in pairwise(edges):
+        report(len(fits), len(edges) - 1)
         try:
             fits.append(refit(whole, start, stop))
         except InputError as error:
             raise InputError(f"In the period {_span(series.index[start:stop])}: {error}") from error
+    report(len(fits), len(fits))
     # With a measure, the fits maximise a joint likelihood, for which the ratio's scaling does not hold.
     if whole.measure is None and all(each.status != "failed" for each in fits):
         tests.append(likelihood_ratio_test(whole, fits))

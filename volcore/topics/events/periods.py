@@ -134,7 +134,11 @@ def view(results: Results) -> tuple[Finding, Blocks]:
     returns = as_returns(inputs["returns"])
     dates = _dates(results.analysis, returns)
     edges, verdict = period_edges(returns.index, dates), ""
-    compare = partial(vc.compare_periods, spec=spec, dates=dates, **inputs)
+
+    def compare() -> PeriodComparison:
+        with results.progress("Fitting each period…") as progress:
+            return vc.compare_periods(spec=spec, dates=dates, progress=progress, **inputs)
+
     compared = partial(results.remember, ("periods", spec, *edges), compare, 3)
     with suppress(InputError):  # It is raised again beneath the chart.
         verdict = _verdict(compared())
