@@ -1,7 +1,7 @@
 """A Streamlit page with nothing but one control and charts: the yardstick for `pages.py`.
 
 The control swaps the two lists of figures in the folder that VOLCORE_FIGURES names. The address says whether
-it is a button, tabs or pills.
+it is a button, tabs, pills or a list.
 """
 
 import argparse
@@ -24,13 +24,16 @@ def page() -> None:
     st.set_page_config(layout="wide")
     figures, control, place = st.session_state["figures"], st.query_params.get("control"), st.container()
     if control == "tabs":
-        tabs = st.tabs(["0", "1"], default="1", key="tabs", on_change="rerun")
-        shown = int(bool(tabs[1].open))
-        place = tabs[shown]
+        one, zero = st.tabs(["1", "0"], key="tabs", on_change="rerun")
+        shown, place = (1, one) if one.open else (0, zero)
     elif control == "pills":
         shown = place.pills("Show", [0, 1], default=1, required=True) or 0
+    elif control == "list":
+        shown = place.selectbox("Show", [0, 1], index=1)
     else:
-        shown = st.session_state["shown"] = st.session_state.get("shown", 1) ^ place.button("Swap")
+        if place.button("Swap"):
+            st.session_state["swapped"] = not st.session_state.get("swapped")
+        shown = 0 if st.session_state.get("swapped") else 1
     for figure in figures[shown]:
         place.plotly_chart(figure)
 

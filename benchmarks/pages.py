@@ -25,7 +25,7 @@ _CHARTS = """[...document.querySelectorAll(".js-plotly-plot")]
   .filter((chart) => chart.checkVisibility({ visibilityProperty: true }))"""
 # The page is at rest once its run is over and frames come on time again.
 _WATCH = """(event) => {
-  const drawn = () => CHARTS[0]?.data;
+  const drawn = () => CHARTS.map((chart) => chart.data);
   const before = drawn(), late = 40, calm = 150;
   let began, seen, busy, last;
   document.addEventListener(event, () => { began = performance.now() }, { once: true, capture: true });
@@ -33,7 +33,7 @@ _WATCH = """(event) => {
     setTimeout(() => fail(new Error("The chart did not change.")), 60000);
     const look = () => {
       const now = performance.now();
-      if (!seen && began && drawn() && drawn() !== before) seen = busy = now;
+      if (!seen && began && drawn().some((data) => !before.includes(data))) seen = busy = now;
       if (now - last > late || !document.querySelector("[data-test-script-state=notRunning]")) busy = now;
       last = now;
       if (seen && now - busy > calm) done([seen - began, busy - began]);
@@ -61,6 +61,7 @@ class Control(NamedTuple):
     kind: str
     ours: Sequence[str]
     bare: Sequence[str]
+    openers: Sequence[str] = ("", "")  # ours and the bare page's, where a list must be opened first
 
 
 def settle(page: Page) -> None:
@@ -93,16 +94,29 @@ def drag(page: Page, label: str) -> list[float]:
     return waits
 
 
+def click(page: Page, selector: str, opener: str) -> Wait:
+    if opener:
+        settle(page)
+        page.click(opener)
+        page.wait_for_timeout(300)
+    return redraw(page, page.locator(selector).click)
+
+
+def _typical(waits: list[Wait]) -> np.ndarray:
+    """There and back can differ much, so each has its own median."""
+    return (np.median(waits[::2], axis=0) + np.median(waits[1::2], axis=0)) / 2
+
+
 def against_bare(page: Page, visit_bare: Callable[[], Page], folder: Path, control: Control) -> str:
     for number, selector in enumerate(control.ours):
-        redraw(page, page.locator(selector).click)
+        click(page, selector, control.openers[0])
         (folder / f"{number}.json").write_text(page.evaluate(_FIGURES), encoding="utf-8")
     ours, theirs = [], []
     with visit_bare() as bare:
         for number in range(ROUNDS):
-            ours.append(redraw(page, page.locator(control.ours[number % 2]).click))
-            theirs.append(redraw(bare, bare.locator(control.bare[number % 2]).click))
-    (chart, whole), (bare_chart, bare_whole) = np.median(ours, axis=0), np.median(theirs, axis=0)
+            ours.append(click(page, control.ours[number % 2], control.openers[0]))
+            theirs.append(click(bare, control.bare[number % 2], control.openers[1]))
+    (chart, whole), (bare_chart, bare_whole) = _typical(ours), _typical(theirs)
     return (
         f"{whole:.2f} s, bare {bare_whole:.2f} s: {whole / bare_whole:.2f}x (at most {TARGET}x); "
         f"the chart alone {chart / bare_chart:.2f}x"
@@ -118,6 +132,11 @@ def _tabs(*names: str) -> Control:
     return Control("tabs", ours, bare)
 
 
+def _list(label: str, *names: str) -> Control:
+    ours, bare = ([f'role=option[name="{name}"]' for name in each] for each in (names, "01"))
+    return Control("list", ours, bare, [f"role=combobox[name=/{label}/]", "role=combobox"])
+
+
 def _pills(key: str, *numbers: int) -> Control:
     bare = [f"[data-testid=stButtonGroup] button >> nth={number}" for number in (0, 1)]
     return Control("pills", [f".st-key-{key} button >> nth={number}" for number in numbers], bare)
@@ -125,13 +144,16 @@ def _pills(key: str, *numbers: int) -> Control:
 
 # None fits a model, once it has been there and back.
 CLICKS = [
+    ("", "another frequency", _list("Frequency", "Weekly", "Daily")),
     ("pretests", "another tab", _tabs("Autocorrelation", "Distribution")),
     ("fit", "another highlight", _pills("highlight", 0, 1)),
     ("forecast", "a 5% fall", Control("button", [".st-key-try-a-fall button"] * 2, ["text=Swap"] * 2)),
     ("forecast", "another tab", _tabs("Price", "Volatility")),
+    ("compare", "another criterion", _list("Rank by", "AIC", "BIC")),
     ("backtest", "another tab", _tabs("VaR and ES", "Accuracy")),
     ("realized", "another period", _pills("realized-period", 2, 1)),
     ("events", "another tab", _tabs("When did it change?", "Before and after")),
+    ("markets", "another tab", _tabs("Spillovers", "Correlations")),
     ("portfolio", "another tab", _tabs("Residual correlations", "Frontiers")),
     ("lab", "another tab", _tabs("Distributions", "Playground")),
 ]
