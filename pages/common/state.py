@@ -177,8 +177,11 @@ def remembering(chosen: Selection, key: Hashable, copies: int) -> Callable[[Call
 
 
 def _give_way() -> None:
-    """Stops the work if the visitor has moved on. The new run takes up the click that was waiting."""
-    if streamlit_internals.click_is_waiting():
+    """Stops the work if the visitor has moved on. The new run takes up the click that was waiting.
+
+    A click in a dialog is left to wait, since a rerun would close the dialog.
+    """
+    if streamlit_internals.click_is_waiting() and not st.session_state.get("dialog is open"):
         st.rerun()
 
 

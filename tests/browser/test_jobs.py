@@ -164,3 +164,16 @@ def test_a_click_on_the_page_stops_the_pages_own_work_and_is_not_lost(desk):
     desk.page.get_by_role("tab", name="When did it change?").click()
     desk.logs("3 regimes stopped")
     desk.says("κ₂ finds")
+
+
+def test_a_click_in_a_dialog_waits_for_the_pages_own_work(desk):
+    desk.open("events?start=2015-01-01", "Volatility was")
+    desk.hold.touch()
+    desk.page.get_by_role("tab", name="Calm or turbulent?").click()
+    expect(desk.main).to_contain_text("regimes… 25%")
+    desk.press("Report, save, share")
+    with desk.page.expect_download():
+        desk.press("Workbook (Excel)")
+        desk.page.wait_for_timeout(500)  # for the click to reach the server while the page is at work
+        desk.hold.unlink()
+    expect(desk.dialog).to_contain_text("Download the workbook", timeout=5_000)
