@@ -1,6 +1,7 @@
 """The button that starts a page's long work as a job, and the result of that work."""
 
 import os
+import time
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -25,6 +26,13 @@ def how(limit: int = MAX_FITS) -> dict[str, Any]:
     return {"workers": scheduler, "max_fits": CLUSTER_FITS if scheduler else limit}
 
 
+def _wait(job: Job, seconds: float) -> None:
+    """A click ends the wait, and the job goes on."""
+    deadline = time.monotonic() + seconds
+    while not job.ended.wait(0.05) and time.monotonic() < deadline:
+        state.give_way()
+
+
 def offer(
     job: Job, work: Callable[[Job], Any], label: str, *caption: str, unasked: bool = False, **style: Any
 ) -> None:
@@ -41,7 +49,7 @@ def offer(
         if clicked or (unasked and not last):
             job.start(work)
             with st.spinner("Fitting…"):
-                job.ended.wait(WAIT_ASKED if clicked else WAIT_UNASKED)
+                _wait(job, WAIT_ASKED if clicked else WAIT_UNASKED)
             jobs.collect(state.selection().key)
             if clicked:
                 st.rerun()  # The button and its caption were drawn before the work.

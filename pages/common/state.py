@@ -176,7 +176,7 @@ def remembering(chosen: Selection, key: Hashable, copies: int) -> Callable[[Call
     return partial(_store(chosen).get, (chosen.key, key), weight=weight)
 
 
-def _give_way() -> None:
+def give_way() -> None:
     """Stops the work if the visitor has moved on. The new run takes up the click that was waiting.
 
     A click in a dialog is left to wait, since a rerun would close the dialog.
@@ -196,7 +196,7 @@ class _VisitorResults(Results):
         place = st.empty()
 
         def report(done: int, total: int) -> None:
-            _give_way()
+            give_way()
             place.progress(done / max(total, 1), f"{label} {done / max(total, 1):.0%}")
 
         try:
@@ -207,7 +207,7 @@ class _VisitorResults(Results):
         place.empty()
 
     def _estimate(self, spec: "Spec") -> "Fit":
-        _give_way()
+        give_way()
         with st.spinner("Fitting…"):
             return super()._estimate(spec)
 

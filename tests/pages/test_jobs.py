@@ -1,5 +1,6 @@
 """Jobs and the data that they ran on. tests/browser/test_jobs.py has the rest."""
 
+import threading
 from dataclasses import replace
 
 import pytest
@@ -7,6 +8,7 @@ import pytest
 import volcore as vc
 from pages.common import runs
 from tests.pages.driver import charts, go, press, text, visit
+from volcore import streamlit_internals
 
 
 def test_a_quick_run_arrives_with_its_page(monkeypatch):
@@ -15,6 +17,22 @@ def test_a_quick_run_arrives_with_its_page(monkeypatch):
     app = visit("compare", link={"start": "2016-01-01"})
     assert charts(app)
     assert not app.get("progress")
+
+
+@pytest.mark.slow
+def test_a_click_ends_the_wait_for_a_quick_run_but_not_the_run(monkeypatch):
+    gate, start, clicks = threading.Event(), runs.Job.start, iter([True])
+    monkeypatch.setattr(runs, "WAIT_UNASKED", 100)
+    monkeypatch.setattr(
+        runs.Job, "start", lambda job, work: start(job, lambda _: (gate.wait(10), work(job))[1])
+    )
+    monkeypatch.setattr(streamlit_internals, "click_is_waiting", lambda: next(clicks, False))
+    with monkeypatch.context() as patch:
+        patch.setattr("tests.pages.driver.finish", lambda app, tabs: app)
+        app = visit("compare", link={"start": "2016-01-01"})
+    assert app.get("progress")
+    gate.set()
+    assert charts(go(app, "compare"))
 
 
 @pytest.mark.parametrize("other_data", [False, True])
