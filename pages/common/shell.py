@@ -49,6 +49,7 @@ def run(page: Any, pages: dict[str, Any]) -> None:
     for name, mount in _SCRIPTS.items():
         mount(key=f"script-{name}")
     st.session_state.pop("redraw all", None)
+    turned = st.session_state.get("page drawn", title) != title
     state.analysis()
     sweeper.start()
     with show.guard():
@@ -74,3 +75,6 @@ def run(page: Any, pages: dict[str, Any]) -> None:
         watch.after_page()
     with show.guard():
         keeper.catch_up()
+    st.session_state["page drawn"] = title
+    if turned:  # A late click on the last page would run a fragment that is gone, and leave this one blank.
+        state.give_way()

@@ -132,3 +132,12 @@ def test_a_notice_goes_with_the_next_change(forecast):
     forecast.choose("Model", "TGARCH")
     forecast.says("TGARCH(1,1)")
     expect(forecast.page.get_by_text("is in the bar already")).to_have_count(0)
+
+
+def test_a_click_on_the_page_just_left_does_not_blank_the_next(forecast):
+    forecast.page.get_by_role("link", name="2 · Pre-tests").evaluate(
+        "link => { link.click(); setTimeout(() => document.querySelectorAll('[role=tab]')[1]?.click()); }"
+    )
+    forecast.shows("The returns are stationary")
+    forecast.page.wait_for_timeout(1_000)  # The click's own run comes after the page's.
+    expect(forecast.headline).to_be_visible(timeout=5_000)
