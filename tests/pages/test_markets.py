@@ -147,6 +147,7 @@ def test_risk_says_how_long_its_period_is_and_a_failed_market_costs_it_no_dates(
     [
         (lambda table: table.assign(CAC=2 * table["DAX"]), "DAX and CAC are duplicates"),
         (lambda table: table.assign(CAC=table["CAC"].iloc[:20]), "tightest limit is CAC"),
+        (lambda table: table.assign(CAC=table["CAC"].iloc[:300], SMI=table["SMI"].iloc[300:]), "dates: 0,"),
     ],
 )
 def test_a_bad_panel_gets_its_cause_and_keeps_the_way_out(change, message):

@@ -16,6 +16,7 @@ from volcore.reading import Dataset
 from volcore.reading.meaning import indicators
 from volcore.studies.markets.alignment import MAX_MARKETS, Aligned, align, is_daily
 from volcore.studies.markets.margins import margin_spec
+from volcore.studies.panel import shared_dates
 from volcore.topics.common import code
 from volcore.topics.common.text import Warnings
 from volcore.work import Progress, Workers
@@ -108,6 +109,7 @@ class Panel:
     @cached_property
     def rows(self) -> int:
         """Of `returns`, without the checks that `align` takes time over."""
+        shared_dates(self.data.table)  # Its error names the market to drop.
         return len(self.data.aligned_returns(self.names))
 
     def span(self, aligned: pd.DataFrame) -> float:
