@@ -227,8 +227,9 @@ def folded(label: str, key: str, view: View, *arguments: Any) -> None:
 
 
 def explainer(markdown: str) -> None:
-    with st.expander("How to read this"):
-        st.markdown(markdown)
+    """Sent only when opened: the browser would typeset it, formulas and all, even while it is folded."""
+    if (place := st.expander("How to read this", key="explainer", on_change="rerun")).open:
+        place.markdown(markdown)
 
 
 def next_step(page: str, label: str) -> None:
