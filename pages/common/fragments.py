@@ -15,6 +15,11 @@ from pages.common import jobs, keeper, show, state
 from volcore.analysis import Selection
 
 
+def _jobs_left() -> dict[str, bool]:
+    """Those with a file or an error on show, and whether each is still of the analysis as it stands."""
+    return {job.token: job.request == state.fingerprint() for job in jobs.current().values()}
+
+
 @dataclass
 class _Surroundings:
     """What the sidebar and the notices were drawn for."""
@@ -22,6 +27,7 @@ class _Surroundings:
     selection: Selection = field(default_factory=state.selection)
     line: int = field(default_factory=state.line)
     had_work: bool = field(default_factory=state.has_work)
+    jobs_left: dict[str, bool] = field(default_factory=_jobs_left)
     drawn: bool = False  # The fragment has been drawn with them, so any further run is its own.
 
     def outdated(self) -> bool:
@@ -30,8 +36,9 @@ class _Surroundings:
 
 
 def _needs_full_runs() -> bool:
-    """Only those clear a notice, stop a job's timer, mark its file as outdated, or renew an offer to save."""
-    return bool(st.session_state.get("notices on show") or jobs.current() or keeper.current().failure)
+    """Only those clear a notice, stop a job's timer, or renew an offer to save."""
+    watched = any(job.running or (job.succeeded and job.deliver) for job in jobs.current().values())
+    return bool(st.session_state.get("notices on show") or watched or keeper.current().failure)
 
 
 def _redraw_alone(draw: Callable[[], None], around: _Surroundings) -> None:
@@ -44,7 +51,8 @@ def _redraw_alone(draw: Callable[[], None], around: _Surroundings) -> None:
     with show.guard():
         draw()
     # These wait until now, since a rerun forgets that a button was pressed.
-    if needed or _needs_full_runs() or around.outdated() or state.has_work() != around.had_work:
+    moved = state.has_work() != around.had_work or _jobs_left() != around.jobs_left
+    if needed or moved or _needs_full_runs() or around.outdated():
         st.rerun()
     if state.analysis() is not analysis:
         with show.guard():

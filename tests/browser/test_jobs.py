@@ -153,6 +153,19 @@ def test_exports_arrive_in_the_dialog_or_after_it_has_closed(desk):
     assert [each.suggested_filename.split(".")[-1] for each in downloads] == ["xlsx", "html", "html"]
 
 
+def test_a_change_on_the_page_marks_the_sidebars_file_as_outdated(desk):
+    desk.open("fit", "Volatility ends the sample")
+    desk.page.locator(".st-key-highlight button").last.click()  # A first change redraws the sidebar anyway.
+    expect(desk.page.get_by_role("button", name="Start afresh")).to_be_enabled()
+    desk.press("Report, save, share")
+    desk.download("Report (HTML)")
+    desk.page.keyboard.press("Escape")
+    desk.says("Download the report")
+    expect(desk.sidebar).not_to_contain_text("From before")
+    desk.page.locator(".st-key-highlight button").first.click()
+    expect(desk.sidebar).to_contain_text("From before your latest changes.")
+
+
 def test_a_click_on_the_page_stops_the_pages_own_work_and_is_not_lost(desk):
     desk.open("events?start=2016-01-01", "Volatility was")
     desk.hold.touch()
