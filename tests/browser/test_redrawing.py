@@ -71,6 +71,14 @@ def test_a_highlight_changes_the_finding_the_address_and_the_frames_but_not_the_
     page.mouse.up()
 
 
+def test_the_help_opens_and_follows_the_highlight(forecast):
+    forecast.follow("3 · Fit", "Volatility ends the sample")
+    forecast.page.get_by_text("How to read this").click()
+    forecast.says("GARCH in which a fall raises variance more")
+    forecast.page.locator(".st-key-highlight button").last.click()
+    forecast.says("Models the logarithm of variance")
+
+
 def test_a_number_typed_in_a_popover_outlasts_the_click_that_closes_it(forecast):
     forecast.press("More")
     forecast.page.get_by_role("spinbutton", name="Any horizon").fill("17")
