@@ -23,10 +23,10 @@ STEPS, ROUNDS, TARGET = 6, 20, 1.5
 _CHARTS = """[...document.querySelectorAll(".js-plotly-plot")]
   .filter((chart) => chart.querySelector(".trace, .hm"))
   .filter((chart) => chart.checkVisibility({ visibilityProperty: true }))"""
-# The page is at rest once its run is over and frames come on time again.
+# The page is at rest once its run is over and no frame is dropped. They are due every 17 ms.
 _WATCH = """(event) => {
   const drawn = () => CHARTS.map((chart) => chart.data);
-  const before = drawn(), late = 40, calm = 150;
+  const before = drawn(), late = 25, calm = 150;
   let began, seen, busy, last;
   document.addEventListener(event, () => { began = performance.now() }, { once: true, capture: true });
   window.wait = new Promise((done, fail) => {
@@ -184,4 +184,4 @@ def main() -> None:
                     bare = partial(visit, yardstick, f"?control={control.kind}")
                     with visit(address, path) as page:
                         found = against_bare(page, bare, Path(folder), control)
-                    report(f"{path}: {name}", found)
+                    report(f"{path or 'data'}: {name}", found)
