@@ -1,7 +1,8 @@
 """Fit a grid of models, to one series or to many, and rank them."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable
+from functools import partial
+from typing import Any, TypeVar
 
 import streamlit as st
 
@@ -11,9 +12,11 @@ from volcore.analysis import Results, Selection
 from volcore.analysis.selection import example
 from volcore.evaluation.comparison import Comparison
 from volcore.topics import compare as topic
+from volcore.topics.common.tables import Table
 from volcore.topics.common.text import Finding, Heading, Warnings
 from volcore.topics.fit import LIKE_R
 
+T = TypeVar("T")
 HELP = """
 An information criterion is minus twice the log-likelihood, plus a penalty for each parameter. **Lower is
 better.** A gap under 2 is a tie, and one over 10 is decisive. BIC penalises most, so it prefers simple
@@ -25,6 +28,15 @@ Backtest page tests that.
 """
 
 
+def _remembered(results: Results, view: Callable[..., T], comparison: Comparison, *arguments: Hashable) -> T:
+    key = view, comparison.specs, comparison.criterion, *arguments
+    return results.remember(key, partial(view, comparison, *arguments))
+
+
+def _table(results: Results, comparison: Comparison) -> Table:
+    return _remembered(results, topic.league_table, comparison, results.analysis.setting(LIKE_R))
+
+
 def _overlay(results: Results, comparison: Comparison, labels: Iterable[str], heading: str) -> None:
     by_label = {spec.label: fit for spec, fit in comparison.fits.items()}
     if fits := [by_label[label] for label in labels if label in by_label][:8]:
@@ -32,17 +44,18 @@ def _overlay(results: Results, comparison: Comparison, labels: Iterable[str], he
             show.blocks(Heading(heading))
             specs = [fit.spec for fit in fits]
             st.button("Keep these models", on_click=state.attempt, args=(model_bar.add, *specs))
-        show.blocks(topic.volatilities(results, fits))
+        drawn_for = ("compared", *specs, *results.analysis.models.items())
+        show.blocks(results.remember(drawn_for, partial(topic.volatilities, results, fits), len(fits)))
 
 
 def _leaders(results: Results, comparison: Comparison) -> None:
-    leaders = topic.leaders(topic.league_table(comparison, results.analysis.setting(LIKE_R)))
+    leaders = topic.leaders(_table(results, comparison))
     show.table(leaders)
     _overlay(results, comparison, leaders.frame["Model"].head(3), "The best three")
 
 
 def _league(results: Results, comparison: Comparison) -> None:
-    league = topic.league_table(comparison, results.analysis.setting(LIKE_R))
+    league = _table(results, comparison)
     key = f"league {hash(tuple(league.frame['Model']))}"
     ticked = show.table(
         league, key=key, on_select="rerun", column_order=topic.main_columns(league)
@@ -55,7 +68,7 @@ def _league(results: Results, comparison: Comparison) -> None:
 
 
 def _one_series(results: Results, comparison: Comparison) -> None:
-    show.blocks(Warnings(comparison.cautions), topic.distance_map(comparison))
+    show.blocks(Warnings(comparison.cautions), _remembered(results, topic.distance_map, comparison))
     show.caption(topic.measure_note(results.analysis, comparison))
     views: dict[str, show.View] = {"The best": _leaders, "Every model": _league}
     views["Tests of nested pairs"] = lambda results, comparison: topic.nested_pairs(comparison)
