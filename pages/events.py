@@ -34,10 +34,11 @@ def _periods(results: Results) -> None:
             show.caption("This is the middle of the sample. Give the date of your own event.")
         else:
             st.button("Split in the middle", type="tertiary", on_click=_split_at, args=(None,))
-    finding, body = periods.view(results)
+    finding, body, details = periods.view(results)
     with headline:
         show.blocks(finding)
     show.blocks(body)
+    show.folded("Each period's estimates, and the tests", "period details", show.blocks, details)
 
 
 def _split_at(day: str | int | None) -> None:
@@ -104,14 +105,21 @@ def _stability(results: Results) -> None:
 
 
 @fragment
-def render() -> None:
-    model_bar.render()
+def _events(in_bar: Analysis) -> None:
     state.set_setting(topic.SEEN.key, True)
     views: dict[str, show.View] = {_PERIODS: _periods, "When did it change?": _breaks}
     views |= {"Calm or turbulent?": _regimes, "Are the parameters stable?": _stability}
     views["Your events and columns"] = lambda results: driver_editor.render()
     with show.guard():
         show.tabs(_TABS, views, state.results())
+    if (state.analysis().model, state.analysis().models) != (in_bar.model, in_bar.models):
+        st.rerun()
+
+
+@fragment
+def render() -> None:
+    model_bar.render()
+    _events(state.analysis())
     show.explainer(HELP)
 
 

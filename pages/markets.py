@@ -174,7 +174,8 @@ def _correlations(results: Results, panel: Panel) -> None:
         "Beta and hedge": _hedge,
         "Forecast": _forecasts,
     }
-    show.tabs("correlation view", views, panel, found)
+    label = "Estimates, hedges and forecasts"
+    show.folded(label, "correlation details", show.tabs, "correlation view", views, panel, found)
 
 
 def _spillovers(results: Results, panel: Panel) -> None:

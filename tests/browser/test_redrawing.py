@@ -149,3 +149,12 @@ def test_a_click_on_the_page_just_left_does_not_blank_the_next(forecast):
     forecast.shows("The returns are stationary")
     forecast.page.wait_for_timeout(1_000)  # The click's own run comes after the page's.
     expect(forecast.headline).to_be_visible(timeout=5_000)
+
+
+def test_a_model_kept_in_a_tab_of_events_reaches_the_bar(forecast):
+    forecast.press("Go further")
+    forecast.page.locator("a", has_text="Events").first.click()
+    forecast.page.get_by_role("tab", name="When did it change?").click()
+    forecast.press("Make this date into a dummy")
+    forecast.press("Keep this model")
+    expect(forecast.page.locator(".st-key-highlight button")).to_have_count(4)

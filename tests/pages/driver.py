@@ -48,7 +48,8 @@ PAGES = {
 def visit(page, data=None, link=None, **choices):
     app = AppTest.from_file(APP, default_timeout=120)
     app.query_params.update(link or {})
-    app.session_state["model options"] = True
+    for fold in ("model options", "correlation details", "period details"):
+        app.session_state[fold] = True
     if data is not None:
         source = data if isinstance(data, Source) else Source(data, files={"mine.csv": {}})
         app.session_state["analysis"] = Analysis(Selection(source), **choices)

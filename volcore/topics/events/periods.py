@@ -1,6 +1,6 @@
 """Before and after: the highlighted model, fitted to each side of a date."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import pairwise
@@ -113,12 +113,16 @@ def _estimates(found: PeriodComparison) -> Table:
     return Table("Estimates by period", headed(frame, "Parameter"), note=note, latex=True)
 
 
-def _details(results: Results, found: PeriodComparison) -> Blocks:
+def _overview(results: Results, found: PeriodComparison) -> Blocks:
     yield Statement(FLATTERY)
     if found.whole.spec != results.analysis.model:
         yield "The model's events are left out here, since a period that lacks one cannot estimate it."
     yield Warnings(found.warnings)
     yield _side_by_side(results, found)
+
+
+def _details(compared: Callable[[], PeriodComparison]) -> Blocks:
+    found = compared()
     yield _estimates(found)
     yield tests_table("Tests that the periods are alike", hypothesis.table(found.tests))
     if len(found.tests) > 1:
@@ -127,8 +131,8 @@ def _details(results: Results, found: PeriodComparison) -> Blocks:
         yield "Only the score test applies here. Alone, it rejects too often where a period is short."
 
 
-def view(results: Results) -> tuple[Finding, Blocks]:
-    """Where the model cannot be fitted to each period, their volatilities are still shown."""
+def view(results: Results) -> tuple[Finding, Blocks, Blocks]:
+    """The finding, body and details. Where a period cannot be fitted, volatilities are still shown."""
     spec = model(results.analysis)
     inputs = results.selection.inputs([spec])
     returns = as_returns(inputs["returns"])
@@ -146,15 +150,16 @@ def view(results: Results) -> tuple[Finding, Blocks]:
     def body() -> Blocks:
         colour = results.analysis.models[results.analysis.model]
         yield Chart("periods", stretches_chart(returns, edges[1:-1], results.units.period, colour))
-        yield from _details(results, compared())
+        yield from _overview(results, compared())
 
-    return Finding(sentences(_levels(results, returns, edges), verdict)), body()
+    return Finding(sentences(_levels(results, returns, edges), verdict)), body(), _details(compared)
 
 
 def report(results: Results) -> Blocks:
-    finding, body = view(results)
+    finding, body, details = view(results)
     yield finding
     yield from body
+    yield from details
 
 
 def script(analysis: Analysis) -> Iterator[str]:
