@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import TypeVar
 
 import streamlit as st
 
@@ -10,10 +11,11 @@ from pages.common.fragments import fragment
 from volcore.analysis import Results
 from volcore.errors import InputError
 from volcore.topics import realized as topic
-from volcore.topics.common.blocks import Block, Blocks
+from volcore.topics.common.blocks import Blocks
 from volcore.topics.common.text import Finding, Notice, Statement, Warnings
 from volcore.topics.realized import har, intraday, periods
 
+T = TypeVar("T")
 HELP = r"""
 Realised volatility is $\sqrt{n \times \text{variance}}$ of the $n$ returns in a period. It needs no
 model. GARCH volatility is put on the same scale by summing its variances over the period. Both are shown
@@ -41,16 +43,19 @@ def _by_period(view: Callable[[Results, str], Blocks], results: Results) -> Bloc
     return view(results, controls.setting(topic.PERIOD, buttons=True))
 
 
-def _remembered(results: Results, view: Callable[[Results, str], Blocks], period: str) -> list[Block]:
+def _remembered(results: Results, name: str, period: str, compute: Callable[[], T]) -> T:
     analysis = results.analysis
-    key = view, period, analysis.model, *analysis.models.items()
-    return results.remember(key, lambda: list(view(results, period)))
+    return results.remember(("realized", name, period, analysis.model, *analysis.models.items()), compute)
+
+
+def _finding(results: Results, period: str) -> Finding:
+    return _remembered(results, "finding", period, partial(periods.finding, results, period))
 
 
 def _history(results: Results, period: str) -> Blocks:
     if intraday.applies(results.selection):  # The headline is then of days.
-        yield Statement(periods.finding(results, period))
-    *shown, numbers = _remembered(results, periods.history, period)
+        yield Statement(_finding(results, period))
+    *shown, numbers = _remembered(results, "history", period, lambda: [*periods.history(results, period)])
     yield from shown
     show.folded(f"The numbers, {period} by {period}", "realized numbers", show.blocks, numbers)
 
@@ -85,7 +90,7 @@ def _realized() -> None:
     views |= {"History": partial(_by_period, _history), "ARMA forecast": _arma, "HAR forecast": _har}
     views["Range estimators"] = partial(_by_period, periods.ranges)
     try:
-        show.blocks(intraday.finding(results) if has_bars else periods.finding(results, period))
+        show.blocks(intraday.finding(results) if has_bars else _finding(results, period))
         measured = True
     except InputError:  # Each tab gives the reason, beside the control that may cure it.
         within = "day" if has_bars else period
