@@ -1,7 +1,7 @@
 """A Streamlit page with nothing but one control and charts: the yardstick for `pages.py`.
 
 The control swaps the two lists of figures in the folder that VOLCORE_FIGURES names. The address says whether
-it is a button, tabs, pills or a list.
+it is a button, tabs, pills or a list; if it does not, it is the menu.
 """
 
 import argparse
@@ -23,7 +23,10 @@ def page() -> None:
         ]
     st.set_page_config(layout="wide")
     figures, control, place = st.session_state["figures"], st.query_params.get("control"), st.container()
-    if control == "tabs":
+    if not control:  # The menu, since turning a page clears the address.
+        pages = [st.Page(lambda: None, title=name, url_path=name) for name in "10"]
+        shown = int(st.navigation(pages, position="top").title)
+    elif control == "tabs":
         one, zero = st.tabs(["1", "0"], key="tabs", on_change="rerun")
         shown, place = (1, one) if one.open else (0, zero)
     elif control == "pills":

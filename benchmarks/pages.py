@@ -137,6 +137,11 @@ def _list(label: str, *names: str) -> Control:
     return Control("list", ours, bare, [f"role=combobox[name=/{label}/]", "role=combobox"])
 
 
+def _menu(*names: str) -> Control:
+    ours, bare = ([f'role=link[name="{name}"]' for name in each] for each in (names, "01"))
+    return Control("", ours, bare)
+
+
 def _pills(key: str, *numbers: int) -> Control:
     bare = [f"[data-testid=stButtonGroup] button >> nth={number}" for number in (0, 1)]
     return Control("pills", [f".st-key-{key} button >> nth={number}" for number in numbers], bare)
@@ -149,6 +154,7 @@ CLICKS = [
     ("fit", "another highlight", _pills("highlight", 0, 1)),
     ("forecast", "a 5% fall", Control("button", [".st-key-try-a-fall button"] * 2, ["text=Swap"] * 2)),
     ("forecast", "another tab", _tabs("Price", "Volatility")),
+    ("fit", "another page", _menu("4 · News impact", "3 · Fit")),
     ("compare", "another criterion", _list("Rank by", "AIC", "BIC")),
     ("backtest", "another tab", _tabs("VaR and ES", "Accuracy")),
     ("realized", "another period", _pills("realized-period", 2, 1)),
