@@ -44,8 +44,9 @@ def _by_period(view: Callable[[Results, str], Blocks], results: Results) -> Bloc
 
 
 def _remembered(results: Results, name: str, period: str, compute: Callable[[], T]) -> T:
-    analysis = results.analysis
-    return results.remember(("realized", name, period, analysis.model, *analysis.models.items()), compute)
+    analysis, title = results.analysis, results.selection.title  # A model's warning can name the series.
+    key = "realized", name, period, title, analysis.model, *analysis.models.items()
+    return results.remember(key, compute)
 
 
 def _finding(results: Results, period: str) -> Finding:

@@ -134,3 +134,14 @@ def test_a_backtest_without_a_measure_offers_nothing_that_needs_one():
     assert set(backtest.RIVALS.choices) - set(backtest.design.rivals(analysis.selection).choices) == {
         vc.Spec("realgarch", dist="t").label
     }
+
+
+def test_one_visitors_name_for_an_example_is_not_shown_to_another():
+    def warnings(title):
+        app = visit("data", link={"data": "sp500_long", "start": "2010-01-01"})
+        analysis = app.session_state["analysis"].keeping(vc.Spec("realgarch"))
+        app.session_state["analysis"] = replace(analysis, selection=analysis.selection.titled(title))
+        return " ".join(each.value for each in go(app, "realized").warning)
+
+    assert "Hers has no highs and lows" in warnings("Hers")
+    assert "His has no highs and lows" in warnings("His")
