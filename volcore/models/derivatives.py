@@ -1,7 +1,6 @@
 """The derivative of a variance recursion, which is itself a linear recursion."""
 
 from dataclasses import dataclass, field, replace
-from itertools import accumulate, zip_longest
 
 import numpy as np
 from scipy.linalg.lapack import dtbtrs
@@ -18,8 +17,10 @@ def fill_lags(rows: Array, series: Array, before: float = 0.0) -> None:
 
 def unexpired(*groups: Array) -> Array:
     """For each early period, the total weight on lags, in all groups, that reach before the sample."""
-    by_lag = [*map(sum, zip_longest(*(weights.tolist() for weights in groups), fillvalue=0.0))]
-    return np.array([*accumulate(by_lag[::-1])][::-1])  # For so few, lists are faster than arrays.
+    by_lag = np.zeros(max(map(len, groups)))
+    for weights in groups:
+        by_lag[: len(weights)] += weights
+    return by_lag[::-1].cumsum()[::-1]
 
 
 @dataclass
