@@ -102,7 +102,8 @@ class Region:
         if "invertibility" in point.margins and (exact := point.forgetting_gradient()) is not None:
             slopes["invertibility"] = self.jacobian(x) @ exact
         differenced = {name: np.zeros(len(x)) for name in point.margins if name not in slopes}
-        for i in self._persistence_movers if differenced.keys() <= {"stationarity"} else range(len(x)):
+        movers = self._persistence_movers if list(differenced) == ["stationarity"] else range(len(x))
+        for i in movers if differenced else ():
             step = 1e-8 if x[i] + 1e-8 < self.upper[i] else -1e-8
             moved = self.margins_at(x + step * self._identity[i], filtered="invertibility" in differenced)
             for name, row in differenced.items():
