@@ -55,5 +55,6 @@ def frontier_chart(
         traces[-1]["marker"]["line"] = {"width": outline}
     # Plotly would fade everything but the point clicked, the marks included.
     traces = [trace | {"unselected": {"marker": {"opacity": 1}}} for trace in traces]
-    clickable = {"clickmode": "event+select", "dragmode": "pan"}  # Streamlit would redraw it to set these.
-    return figure(traces, "Volatility (% a year)", "Mean return (% a year)", 460, None, **clickable)
+    x, y = "Volatility (% a year)", "Mean return (% a year)"
+    # Streamlit would draw it again to set these two modes.
+    return figure(traces, x, y, 460, clickmode="event+select", dragmode="pan")
