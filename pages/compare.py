@@ -44,8 +44,9 @@ def _overlay(results: Results, comparison: Comparison, labels: Iterable[str], he
             show.blocks(Heading(heading))
             specs = [fit.spec for fit in fits]
             st.button("Keep these models", on_click=state.attempt, args=(model_bar.add, *specs))
-        drawn_for = ("compared", *specs, *results.analysis.models.items())
-        show.blocks(results.remember(drawn_for, partial(topic.volatilities, results, fits), len(fits)))
+        show.blocks(
+            results.drawn(("compared", *specs), partial(topic.volatilities, results, fits), len(fits))
+        )
 
 
 def _leaders(results: Results, comparison: Comparison) -> None:

@@ -63,8 +63,7 @@ def render() -> None:
     with st.empty():  # Always one element, so that the tabs below keep their place.
         kind, lead = results.analysis.setting(topic.STD_ERRORS), results.analysis.model
         show.blocks(effects.statement(results, fit, kind) for fit in fits if fit.spec == lead)
-    drawn_for = ("volatilities", results.analysis.model, *results.analysis.models.items())
-    show.blocks(results.remember(drawn_for, partial(side_by_side.volatilities, results, fits), len(fits)))
+    show.blocks(results.drawn("volatilities", partial(side_by_side.volatilities, results, fits), len(fits)))
     with st.container():
         show.blocks(topic.measure_note(results.analysis, fits), topic.doubts_of_all(fits), left_out(problems))
     details = {"Estimates": _estimates, "Report card": topic.report_card}

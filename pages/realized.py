@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TypeVar
 
 import streamlit as st
 
@@ -15,7 +14,6 @@ from volcore.topics.common.blocks import Blocks
 from volcore.topics.common.text import Finding, Notice, Statement, Warnings
 from volcore.topics.realized import har, intraday, periods
 
-T = TypeVar("T")
 HELP = r"""
 Realised volatility is $\sqrt{n \times \text{variance}}$ of the $n$ returns in a period. It needs no
 model. GARCH volatility is put on the same scale by summing its variances over the period. Both are shown
@@ -43,20 +41,14 @@ def _by_period(view: Callable[[Results, str], Blocks], results: Results) -> Bloc
     return view(results, controls.setting(topic.PERIOD, buttons=True))
 
 
-def _remembered(results: Results, name: str, period: str, compute: Callable[[], T]) -> T:
-    analysis, title = results.analysis, results.selection.title  # A model's warning can name the series.
-    key = "realized", name, period, title, analysis.model, *analysis.models.items()
-    return results.remember(key, compute)
-
-
 def _finding(results: Results, period: str) -> Finding:
-    return _remembered(results, "finding", period, partial(periods.finding, results, period))
+    return results.drawn(("realized finding", period), partial(periods.finding, results, period))
 
 
 def _history(results: Results, period: str) -> Blocks:
     if intraday.applies(results.selection):  # The headline is then of days.
         yield Statement(_finding(results, period))
-    *shown, numbers = _remembered(results, "history", period, lambda: [*periods.history(results, period)])
+    *shown, numbers = results.drawn(("realized history", period), lambda: [*periods.history(results, period)])
     yield from shown
     show.folded(f"The numbers, {period} by {period}", "realized numbers", show.blocks, numbers)
 

@@ -46,6 +46,12 @@ class Results:
             self._remembered[key, of] = compute()
         return self._remembered[key, of]
 
+    def drawn(self, key: Hashable, compute: Callable[[], T], copies: int = 1) -> T:
+        """As `remember`, for blocks, which may also show the models, their colours and the series' title."""
+        analysis = self.analysis
+        shown_with = self.selection.title, analysis.model, *analysis.models.items()
+        return self.remember((key, shown_with), compute, copies)
+
     def progress(self, label: str) -> AbstractContextManager[Progress | None]:
         return nullcontext(self.watch)
 
