@@ -57,6 +57,7 @@ def _redraw_alone(draw: Callable[[], None], around: _Surroundings) -> None:
     if state.analysis() is not analysis:
         with show.guard():
             keeper.catch_up()
+    state.trim_caches()
 
 
 def fragment(draw: Callable[..., None]) -> Callable[..., None]:

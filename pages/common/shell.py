@@ -75,6 +75,7 @@ def run(page: Any, pages: dict[str, Any]) -> None:
         watch.after_page()
     with show.guard():
         keeper.catch_up()
+    state.trim_caches()
     st.session_state["page drawn"] = title
     if turned:  # A late click on the last page would run a fragment that is gone, and leave this one blank.
         state.give_way()

@@ -164,6 +164,12 @@ def private_cache() -> Cache:
     return st.session_state.setdefault("cache", Cache(SESSION_BUDGET))
 
 
+def trim_caches() -> None:
+    """For the end of a run."""
+    private_cache().trim()
+    SHARED.trim()
+
+
 def _store(chosen: Selection) -> Cache:
     # A saved file only claims to hold an example; the example itself is the one that is shared.
     is_example = chosen.source.example and chosen.source is example(chosen.source.example)

@@ -2,6 +2,7 @@
 
 import json
 from datetime import date
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -10,8 +11,9 @@ import volcore as vc
 from pages.common.cache import Cache
 from tests.pages.driver import add, charts, go, highlight, press, sound, tables, text, upload, visit
 from tests.references import R, cases
-from volcore.analysis import saved
+from volcore.analysis import Selection, saved
 from volcore.analysis.links import to_link
+from volcore.analysis.selection import example
 from volcore.export.script import script
 from volcore.topics import load
 
@@ -276,7 +278,19 @@ def test_the_cache_computes_once_and_stays_within_its_budget():
     cache, calls = Cache(budget=20), []
     for key in [*range(30), 29, 0]:
         cache.get(key, lambda key=key: calls.append(key), weight=1)
+        cache.trim()
     assert calls == [*range(30), 0]
+
+
+@pytest.mark.parametrize("page", ["forecast", "realized"])
+def test_a_page_too_big_for_the_cache_is_not_fitted_again_at_each_click(monkeypatch, page):
+    monkeypatch.setattr("pages.common.state.SESSION_BUDGET", 1)
+    kinds = product(("garch", "gjr", "egarch"), ("normal", "t"))
+    shelf = {slot: {"model": name, "dist": dist} for slot, (name, dist) in enumerate(kinds)}
+    own = example("sp500").data.select(start="2016-01-01")
+    app = visit(page, own, model_choices=shelf[0], shelf_choices=shelf)
+    monkeypatch.setattr(Selection, "fit", None)
+    assert charts(go(go(app, page), page))
 
 
 def test_a_parameter_is_fixed_on_the_fit_page_and_travels_in_the_link():
