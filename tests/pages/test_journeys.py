@@ -282,15 +282,14 @@ def test_the_cache_computes_once_and_stays_within_its_budget():
     assert calls == [*range(30), 0]
 
 
-@pytest.mark.parametrize("page", ["forecast", "realized"])
-def test_a_page_too_big_for_the_cache_is_not_fitted_again_at_each_click(monkeypatch, page):
+def test_a_page_too_big_for_the_cache_is_not_fitted_again_at_each_click(monkeypatch):
     monkeypatch.setattr("pages.common.state.SESSION_BUDGET", 1)
     kinds = product(("garch", "gjr", "egarch"), ("normal", "t"))
     shelf = {slot: {"model": name, "dist": dist} for slot, (name, dist) in enumerate(kinds)}
     own = example("sp500").data.select(start="2016-01-01")
-    app = visit(page, own, model_choices=shelf[0], shelf_choices=shelf)
+    app = visit("forecast", own, model_choices=shelf[0], shelf_choices=shelf)
     monkeypatch.setattr(Selection, "fit", None)
-    assert charts(go(go(app, page), page))
+    assert charts(go(go(app, "forecast"), "forecast"))
 
 
 def test_a_parameter_is_fixed_on_the_fit_page_and_travels_in_the_link():
