@@ -1,5 +1,5 @@
 // Streamlit draws each new chart twice: hidden, before it has measured the width, and then again. Plotly finds
-// the width by itself, so shell.py shows the first drawing, and this leaves out any that would only repeat it.
+// the width by itself, so style.css shows the first drawing, and this leaves out any that would only repeat it.
 
 const alike = (one, other) => one === other || JSON.stringify(one) === JSON.stringify(other);
 const butForWidth = ({ width, ...layout }) => layout;
@@ -30,5 +30,3 @@ function drawOnce(plotly) {
 // Streamlit loads Plotly with the first chart.
 if (window.Plotly) drawOnce(window.Plotly);
 else Object.defineProperty(window, "Plotly", { set: drawOnce, configurable: true });
-
-export default function () {}

@@ -17,13 +17,19 @@ Store = Callable[[Any], None]
 def bound(
     widget: Callable[..., Any], label: str, key: str, value: Any, store: Store, /, **options: Any
 ) -> Any:
-    """Show `value`, and pass any change to `store`."""
+    """Show `value`, and pass any change to `store`.
+
+    With `settled=True` the browser has the value already, and is spared drawing the widget again.
+    """
     # A widget in a closed popover appears later and knows only the latest run, so every run carries the
     # value. Setting it would undo steps made during the run, so those that step get it as their default.
     steps = widget in (st.slider, st.number_input) and "value" not in options
-    if not steps or st.session_state.get(key, value) != value:
+    settled = options.pop("settled", False)
+    if not (steps or settled) or st.session_state.get(key, value) != value:
         st.session_state[key] = value
-    if steps:
+    if settled and widget is st.selectbox:
+        options["index"] = options["options"].index(value)
+    elif steps or settled:
         options["value"] = value
     options |= {"key": key, "on_change": lambda: state.attempt(store, st.session_state[key])}
     show.widget(widget, label, **options)

@@ -27,8 +27,6 @@ from volcore.home import NO_STORAGE_VARIABLE
 from volcore.wording import count
 
 MOST_KEPT = 10  # of a visitor's own data, and as many of examples
-# The component shows nothing, so it should not take a gap either.
-_HIDDEN = '<style>[class*="st-key-keeper"], div:has(> .st-key-keepers) {display: none}</style>'
 _component = st.components.v2.component(
     "volcore_keeper", js=Path(__file__).with_name("keeper.js").read_text(encoding="utf-8")
 )
@@ -244,7 +242,6 @@ def start() -> None:
     """At the top of every page, so that a change is kept before the work that follows from it."""
     current()
     if enabled():
-        st.html(_HIDDEN)
         with st.container(key="keepers"):
             _converse()
 

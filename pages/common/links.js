@@ -24,5 +24,3 @@ function holdBack(click) {
 window.addEventListener("input", ({ target }) => (typedIn = target), true);
 window.addEventListener("focusout", awaitReport, true);
 window.addEventListener("click", holdBack, true);
-
-export default function () {}

@@ -9,26 +9,11 @@ import streamlit as st
 from pages.common import keeper, recovery, show, sidebar, state, sweeper, watch
 from volcore.topics.common.text import Warnings
 
-ICON = Path(__file__).with_name("icon.svg")
-# First, contrast that the theme cannot set: no one blue is legible both on the dark page and under white.
-# Then what the scripts and `show.table` need.
-_STYLE = """<style>
-[data-testid="stCaptionContainer"] {opacity: 0.75}
-[data-testid="stBaseButton-primary"]:enabled {background-color: #146cad; border-color: #146cad}
-.js-plotly-plot {visibility: visible !important}
-.st-key-script-charts, .st-key-script-links {display: none}
-.short-table {overflow-x: auto}
-.short-table table {width: 100%; border-collapse: collapse; font-size: 0.875rem}
-.short-table :is(th, td) {padding: 0.25rem 0.375rem; text-align: left; vertical-align: middle}
-.short-table th {font-weight: 400; opacity: 0.75}
-.short-table td {border-top: 1px solid #80808033}
-</style>"""
-_SCRIPTS = {
-    name: st.components.v2.component(
-        f"volcore_{name}", js=Path(__file__).with_name(f"{name}.js").read_text(encoding="utf-8")
-    )
-    for name in ("charts", "links")
-}
+_HERE = Path(__file__).parent
+ICON = _HERE / "icon.svg"
+_STYLE, *_SOURCES = ((_HERE / name).read_text("utf-8") for name in ("style.css", "charts.js", "links.js"))
+# They do their work on being loaded.
+_scripts = st.components.v2.component("volcore_scripts", js="".join(_SOURCES) + "export default () => {}")
 
 
 def start_if_run_directly(module: str) -> None:
@@ -45,12 +30,12 @@ def run(page: Any, pages: dict[str, Any]) -> None:
     st.session_state["pages"] = pages
     title = page.title.rpartition("· ")[2]
     st.set_page_config(page_title=f"{title} · Volcore")
-    st.html(_STYLE)
-    for name, mount in _SCRIPTS.items():
-        mount(key=f"script-{name}")
+    st.html(f"<style>{_STYLE}</style>")
+    _scripts(key="scripts")
     st.session_state.pop("redraw all", None)
     turned = st.session_state.get("page drawn", title) != title
-    state.analysis()
+    chosen = state.selection()
+    settled = st.session_state.pop("sidebar drawn for", None) is chosen
     sweeper.start()
     with show.guard():
         keeper.start()
@@ -61,7 +46,7 @@ def run(page: Any, pages: dict[str, Any]) -> None:
         watch.before_page()
     with st.sidebar, st.container(gap="xsmall"), show.guard():
         st.title(f"Volcore :gray[{title}]", anchor=False)
-        sidebar.render()
+        sidebar.render(settled)
     # Always one element, so that a notice does not move everything below it and reset its tabs.
     with st.empty(), show.guard():
         recovery.notices(title)
@@ -76,6 +61,6 @@ def run(page: Any, pages: dict[str, Any]) -> None:
     with show.guard():
         keeper.catch_up()
     state.trim_caches()
-    st.session_state["page drawn"] = title
+    st.session_state["page drawn"], st.session_state["sidebar drawn for"] = title, chosen
     if turned:  # A late click on the last page would run a fragment that is gone, and leave this one blank.
         state.give_way()

@@ -22,7 +22,7 @@ def _change(field: str, value: Any) -> None:
     state.select(chosen)
 
 
-def _dates() -> None:
+def _dates(settled: bool) -> None:
     chosen = state.selection()
     first, last = chosen.source.data.table.index[[0, -1]]
     for label, field, edge in (("From", "start", first), ("To", "end", last)):
@@ -32,7 +32,7 @@ def _dates() -> None:
                 max(edge if value is None else pd.Timestamp(value).tz_localize(None), first), last
             ).date()
             limits = {"min_value": first.date(), "max_value": last.date(), "format": "YYYY-MM-DD"}
-            controls.bound(st.date_input, label, field, day, store, **limits)
+            controls.bound(st.date_input, label, field, day, store, settled=settled, **limits)
         else:
             row = int(min(max(edge if value is None else value, first), last))
             limits = {"min_value": int(first), "max_value": int(last)}
@@ -50,14 +50,22 @@ def _rows_left_out() -> None:
         st.button("Put those rows back", on_click=state.attempt, args=(_change, "omit", ()), width="stretch")
 
 
-def render() -> None:
+def render(settled: bool) -> None:
+    """`settled`: the last run drew this same selection."""
     chosen = state.selection()
     whole = chosen.source.data
     titles = {name: chosen.titles.get(name, name) for name in whole.table}
-    controls.pick("Series", "series", titles, chosen.name, partial(_change, "series"))
-    _dates()
+    controls.pick("Series", "series", titles, chosen.name, partial(_change, "series"), settled=settled)
+    _dates(settled)
     frequencies = {name: name.capitalize() for name in whole.frequencies}
-    controls.pick("Frequency", "frequency", frequencies, chosen.data.frequency, partial(_change, "frequency"))
+    controls.pick(
+        "Frequency",
+        "frequency",
+        frequencies,
+        chosen.data.frequency,
+        partial(_change, "frequency"),
+        settled=settled,
+    )
     _rows_left_out()
     show.caption(
         f"{len(chosen.returns):,} log returns in percent; {chosen.units.span(chosen.units.per_year)} a year."

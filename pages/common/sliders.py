@@ -17,12 +17,6 @@ from volcore.topics.common.blocks import Chart
 from volcore.topics.common.motion import Motion, to_json
 from volcore.topics.common.text import Finding
 
-# Two lines are kept for the finding, so that a longer one does not move the slider under the pointer.
-_STYLE = """<style>
-.st-key-finding h2 {min-height: 2.4em; padding: 0; box-sizing: content-box}
-.st-key-finding {margin-bottom: 0.6rem}
-div:has(> .st-key-frames), .st-key-frames {display: none}
-</style>"""
 _component = st.components.v2.component(
     "volcore_sliders", js=Path(__file__).with_name("sliders.js").read_text(encoding="utf-8")
 )
@@ -34,7 +28,6 @@ def _token(results: Results, motion: Motion) -> str:
 
 def finding_place() -> st.delta_generator.DeltaGenerator:
     """Where the finding goes, if it is to follow."""
-    st.html(_STYLE)
     return st.container(key="finding")
 
 
