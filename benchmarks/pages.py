@@ -154,7 +154,6 @@ CLICKS = [
     ("fit", "another highlight", _pills("highlight", 0, 1)),
     ("forecast", "a 5% fall", Control("button", [".st-key-try-a-fall button"] * 2, ["text=Swap"] * 2)),
     ("forecast", "another tab", _tabs("Price", "Volatility")),
-    ("fit", "another page", _menu("4 · News impact", "3 · Fit")),
     ("compare", "another criterion", _list("Rank by", "AIC", "BIC")),
     ("backtest", "another tab", _tabs("VaR and ES", "Accuracy")),
     ("realized", "another period", _pills("realized-period", 2, 1)),
@@ -162,6 +161,10 @@ CLICKS = [
     ("markets", "another tab", _tabs("Spillovers", "Correlations")),
     ("portfolio", "another tab", _tabs("Residual correlations", "Frontiers")),
     ("lab", "another tab", _tabs("Distributions", "Playground")),
+    ("", "the next page", _menu("2 · Pre-tests", "1 · Data")),
+    ("pretests", "the next page", _menu("3 · Fit", "2 · Pre-tests")),
+    ("fit", "the next page", _menu("4 · News impact", "3 · Fit")),
+    ("news_impact", "the next page", _menu("5 · Forecast", "4 · News impact")),
 ]
 DRAGS = [("news_impact", "Size"), ("forecast", "Horizon"), ("forecast", "What if")]
 
