@@ -7,12 +7,19 @@ it is a button, tabs, pills or a list; if it does not, it is the menu.
 import argparse
 import json
 import os
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
 
 from volcore.streamlit_internals import serve
+
+
+def _draw(figures: list[go.Figure], place: Any) -> None:
+    for figure in figures:
+        place.plotly_chart(figure)
 
 
 def page() -> None:
@@ -22,11 +29,12 @@ def page() -> None:
             [go.Figure(each, skip_invalid=True) for each in json.loads(file.read_bytes())] for file in files
         ]
     st.set_page_config(layout="wide")
-    figures, control, place = st.session_state["figures"], st.query_params.get("control"), st.container()
+    figures, control = st.session_state["figures"], st.query_params.get("control")
     if not control:  # The menu, since turning a page clears the address.
-        pages = [st.Page(lambda: None, title=name, url_path=name) for name in "10"]
-        shown = int(st.navigation(pages, position="top").title)
-    elif control == "tabs":
+        pages = [st.Page(partial(_draw, figures[int(name)], st), title=name, url_path=name) for name in "10"]
+        return st.navigation(pages, position="top").run()
+    place = st.container()
+    if control == "tabs":
         one, zero = st.tabs(["1", "0"], key="tabs", on_change="rerun")
         shown, place = (1, one) if one.open else (0, zero)
     elif control == "pills":
@@ -37,8 +45,7 @@ def page() -> None:
         if place.button("Swap"):
             st.session_state["swapped"] = not st.session_state.get("swapped")
         shown = 0 if st.session_state.get("swapped") else 1
-    for figure in figures[shown]:
-        place.plotly_chart(figure)
+    _draw(figures[shown], place)
 
 
 if st.runtime.exists():
