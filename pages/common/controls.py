@@ -19,7 +19,8 @@ def bound(
 ) -> Any:
     """Show `value`, and pass any change to `store`.
 
-    With `settled=True` the browser has the value already, and is spared drawing the widget again.
+    Setting a widget makes the browser draw it again. A list or a date that is always on show can be spared
+    that with `settled=True`, once a whole run has sent its value.
     """
     # A widget in a closed popover appears later and knows only the latest run, so every run carries the
     # value. Setting it would undo steps made during the run, so those that step get it as their default.

@@ -51,21 +51,14 @@ def _rows_left_out() -> None:
 
 
 def render(settled: bool) -> None:
-    """`settled`: the last run drew this same selection."""
-    chosen = state.selection()
+    """`settled` says that the last run drew this same selection."""
+    chosen, pick = state.selection(), partial(controls.pick, settled=settled)
     whole = chosen.source.data
     titles = {name: chosen.titles.get(name, name) for name in whole.table}
-    controls.pick("Series", "series", titles, chosen.name, partial(_change, "series"), settled=settled)
+    pick("Series", "series", titles, chosen.name, partial(_change, "series"))
     _dates(settled)
     frequencies = {name: name.capitalize() for name in whole.frequencies}
-    controls.pick(
-        "Frequency",
-        "frequency",
-        frequencies,
-        chosen.data.frequency,
-        partial(_change, "frequency"),
-        settled=settled,
-    )
+    pick("Frequency", "frequency", frequencies, chosen.data.frequency, partial(_change, "frequency"))
     _rows_left_out()
     show.caption(
         f"{len(chosen.returns):,} log returns in percent; {chosen.units.span(chosen.units.per_year)} a year."
