@@ -105,21 +105,18 @@ def _stability(results: Results) -> None:
 
 
 @fragment
-def _events(in_bar: Analysis) -> None:
+def _events() -> None:
     state.set_setting(topic.SEEN.key, True)
     views: dict[str, show.View] = {_PERIODS: _periods, "When did it change?": _breaks}
     views |= {"Calm or turbulent?": _regimes, "Are the parameters stable?": _stability}
     views["Your events and columns"] = lambda results: driver_editor.render()
-    with show.guard():
-        show.tabs(_TABS, views, state.results())
-    if (state.analysis().model, state.analysis().models) != (in_bar.model, in_bar.models):
-        st.rerun()
+    show.tabs(_TABS, views, state.results())
 
 
 @fragment
 def render() -> None:
     model_bar.render()
-    _events(state.analysis())
+    _events()
     show.explainer(HELP)
 
 

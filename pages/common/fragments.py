@@ -31,8 +31,8 @@ class _Surroundings:
     drawn: bool = False  # The fragment has been drawn with them, so any further run is its own.
 
     def outdated(self) -> bool:
-        asked = st.session_state.get("notices") or st.session_state.get("redraw all")
-        return bool(asked) or state.selection() is not self.selection or state.line() != self.line
+        to_tell = bool(st.session_state.get("notices"))
+        return to_tell or state.selection() is not self.selection or state.line() != self.line
 
 
 def _needs_full_runs() -> bool:
@@ -52,7 +52,7 @@ def _redraw_alone(draw: Callable[[], None], around: _Surroundings) -> None:
         draw()
     # These wait until now, since a rerun forgets that a button was pressed.
     moved = state.has_work() != around.had_work or _jobs_left() != around.jobs_left
-    if needed or moved or _needs_full_runs() or around.outdated():
+    if needed or moved or state.bar_is_outdated() or _needs_full_runs() or around.outdated():
         st.rerun()
     if state.analysis() is not analysis:
         with show.guard():

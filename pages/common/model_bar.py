@@ -70,7 +70,7 @@ def _editor(analysis: Analysis) -> None:
 
 
 def render() -> None:
-    analysis = state.analysis()
+    analysis = st.session_state["bar drawn for"] = state.analysis()
     offers = _offers(analysis)
     with st.container(horizontal=True, vertical_alignment="center", gap="small", key="model_bar"):
         _chips(analysis)

@@ -32,7 +32,7 @@ def run(page: Any, pages: dict[str, Any]) -> None:
     st.set_page_config(page_title=f"{title} · Volcore")
     st.html(f"<style>{_STYLE}</style>")
     _scripts(key="scripts")
-    st.session_state.pop("redraw all", None)
+    st.session_state.pop("bar drawn for", None)
     turned = st.session_state.get("page drawn", title) != title
     chosen = state.selection()
     settled = st.session_state.pop("sidebar drawn for", None) is chosen

@@ -75,7 +75,6 @@ def _apply(remedy: Remedy, spec: Any) -> None:
     if changed := state.analysis().remedied(remedy, spec):
         state.set_models(changed)
         state.select(changed.selection)
-        st.session_state["redraw all"] = True
 
 
 def _remedies(cautions: Sequence[str], spec: Any = None) -> None:

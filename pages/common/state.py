@@ -58,6 +58,12 @@ def selection() -> Selection:
     return analysis().selection
 
 
+def bar_is_outdated() -> bool:
+    """Whether the models have changed since the model bar was drawn. False on a page without one."""
+    now, drawn = analysis(), st.session_state.get("bar drawn for")
+    return drawn is not None and (drawn.model, drawn.models) != (now.model, now.models)
+
+
 def fingerprint() -> str:
     """Changes with the models, settings and runs."""
     now = analysis()
