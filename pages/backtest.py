@@ -1,6 +1,5 @@
 """Forecast a hold-out period with each model, and score the forecasts."""
 
-from datetime import date
 from functools import partial
 
 import streamlit as st
@@ -30,19 +29,13 @@ are always there as baselines.
 """
 
 
-def _store_day(day: date | None) -> None:
-    state.set_setting(topic.FIRST_DAY.key, day and day.isoformat())
-
-
 def _design() -> None:
     analysis, chosen = state.analysis(), state.selection()
     controls.setting(design.rivals(chosen))
     left, middle, right = st.columns(3)
     with left:
         if chosen.data.dated and controls.setting(topic.BY_DATE):
-            first, day, last = design.holdout_days(analysis)
-            limits = {"min_value": first, "max_value": last, "format": "YYYY-MM-DD"}
-            controls.bound(st.date_input, topic.FIRST_DAY.label, "holdout date", day, _store_day, **limits)
+            controls.day(topic.FIRST_DAY, design.first_held_out(analysis))
         else:
             controls.setting(design.holdout(analysis))
         controls.setting(topic.LOSS)

@@ -66,12 +66,12 @@ def holdout(analysis: Analysis) -> Setting:
     return HOLDOUT.given(default=max(min(500, n // 4), 2), limits=(2, n))
 
 
-def holdout_days(analysis: Analysis) -> tuple[date, date, date]:
-    """The sample's first day, the first that is held out, and the last."""
+def first_held_out(analysis: Analysis) -> str:
+    """An ISO date within the sample."""
     first, day, last = analysis.selection.returns.index[[0, -holdout(analysis).default, -1]].date
     with suppress(TypeError, ValueError):
         day = min(max(date.fromisoformat(analysis.setting(FIRST_DAY)), first), last)
-    return first, day, last
+    return day.isoformat()
 
 
 def rivals(chosen: Selection) -> Setting:
@@ -91,7 +91,7 @@ def request(analysis: Analysis, models: Iterable[Spec]) -> dict[str, Any]:
     by_date = chosen.data.dated and setting(BY_DATE)
     asked = {
         "specs": [spec.choices() for spec in models],
-        "test": holdout_days(analysis)[1].isoformat() if by_date else setting(holdout(analysis)),
+        "test": first_held_out(analysis) if by_date else setting(holdout(analysis)),
         "refit": None if setting(ONCE) else setting(REFIT),
         "window": setting(WINDOW),
         "horizon": setting(HORIZON),
