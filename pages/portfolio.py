@@ -47,8 +47,8 @@ def _controls(panel: Selection) -> None:
 
 def _may_start(panel: Selection) -> bool:
     """Many stocks of the user's own wait for a button."""
-    _, stocks, _ = design = topic.design(state.analysis(), panel)
-    asked = st.session_state.setdefault("portfolios asked", set())
+    design = topic.design(state.analysis(), panel)
+    stocks, asked = design.stocks, st.session_state.setdefault("portfolios asked", set())
     if panel.source.example or len(stocks) <= UNASKED_STOCKS or (panel.key, design) in asked:
         return True
     key = panel.key, design

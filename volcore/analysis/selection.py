@@ -124,6 +124,12 @@ class Selection:
         """For readers. Only `name` finds the series in the data, and only `name` reaches shared results."""
         return self.titles.get(self.name, self.name)
 
+    @property
+    def renamed(self) -> dict[str, str]:
+        """`titles`, for results of several series. Empty if they would make two series alike."""
+        titled = self.source.data.table.rename(columns=self.titles)
+        return dict(self.titles) if titled.columns.is_unique else {}
+
     def titled(self, title: str) -> "Selection":
         """With another title for this series. An empty one brings back its name."""
         title, others = " ".join(title.split())[:LONGEST_TITLE], dict(self.titles)

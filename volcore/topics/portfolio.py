@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -59,19 +59,30 @@ def _exported_panel(analysis: Analysis) -> Selection | None:
 
 def picks(analysis: Analysis, panel: Selection) -> tuple[Setting, Setting]:
     """The market and the stocks."""
-    names = list(panel.data.table)
-    market = MARKET.given(choices=names, default=names[0])
-    others = list(panel.data.table.columns.drop(analysis.setting(market)))
-    return market, STOCKS.given(choices=others, default=others[:20])
+    renamed = panel.renamed
+    titles = {column: renamed.get(column, column) for column in panel.data.table}
+    market = MARKET.given(choices=titles, default=next(iter(titles)))
+    index = analysis.setting(market)
+    others = {column: title for column, title in titles.items() if column != index}
+    return market, STOCKS.given(choices=others, default=list(others)[:20])
 
 
-def design(analysis: Analysis, panel: Selection) -> tuple[str, tuple[str, ...], int]:
-    """The market, the stocks and the AR order: all that the fits depend on."""
+class Design(NamedTuple):
+    """All that the fits depend on."""
+
+    market: str
+    stocks: tuple[str, ...]
+    ar: int
+    titles: tuple[str, ...]  # what results call the market, and then each stock
+
+
+def design(analysis: Analysis, panel: Selection) -> Design:
     market, stocks = map(analysis.setting, picks(analysis, panel))
     if len(stocks) < 2:
         raise InputError("Choose at least two stocks.")
-    shared_dates(panel.data.table[[market, *stocks]])
-    return market, tuple(stocks), analysis.setting(AR)
+    table = panel.data.table[[market, *stocks]].rename(columns=panel.renamed)
+    shared_dates(table)
+    return Design(market, tuple(stocks), analysis.setting(AR), tuple(table))
 
 
 def _limits(analysis: Analysis, units: Units) -> dict[str, Any]:
@@ -90,31 +101,30 @@ class Portfolios:
 
 def fit_stocks(
     panel: Selection,
-    chosen: tuple[str, tuple[str, ...], int],
+    chosen: Design,
     progress: Progress | None,
     workers: Workers,
     models: Iterable[str] = USUAL_MODELS,
 ) -> PortfolioStudy:
-    """`chosen` is a `design`."""
-    market, stocks, ar = chosen
     # Only simple returns add up across a portfolio.
-    simple = 100 * np.expm1(panel.data.aligned_returns([market, *stocks]) / 100)
+    simple = 100 * np.expm1(panel.data.aligned_returns([chosen.market, *chosen.stocks]) / 100)
+    simple.columns = list(chosen.titles)
     return vc.portfolio_study(
-        simple[list(stocks)], simple[market], ar=ar, models=models, progress=progress, workers=workers
+        simple.iloc[:, 1:], simple.iloc[:, 0], ar=chosen.ar, models=models, progress=progress, workers=workers
     )
 
 
 def compute(results: Results, panel: Selection) -> Portfolios:
-    _, stocks, _ = key = design(results.analysis, panel)
+    key = design(results.analysis, panel)
     made_for, study = results.finished.get(STUDY, (None, None))
     if made_for != (panel.key, key):
         with results.progress("Fitting each stock…") as progress:
             fit_all = partial(fit_stocks, panel, key, progress, results.workers)
-            study = results.remember((STUDY, key), fit_all, len(stocks), panel)
+            study = results.remember((STUDY, key), fit_all, len(key.stocks), panel)
     if results.analysis.setting(MODEL) == "dcc":
         with results.progress("Fitting the correlations…") as progress:
             fit_dcc = partial(fit_stocks, panel, key, progress, results.workers, ["dcc"])
-            study = with_dcc(study, results.remember((STUDY, key, "dcc"), fit_dcc, len(stocks), panel))
+            study = with_dcc(study, results.remember((STUDY, key, "dcc"), fit_dcc, len(key.stocks), panel))
     limits = _limits(results.analysis, panel.units)
     drawn = "frontiers", key, frozen(limits), *study.regressions
     curves = results.remember(drawn, lambda: study.frontiers(**limits), of=panel)
@@ -204,10 +214,12 @@ def script(analysis: Analysis) -> Iterator[str]:
         market, stocks, model, point, ar = map(analysis.setting, (*picks(analysis, panel), MODEL, POINT, AR))
         data = "data" if panel is analysis.selection else f"vc.example({panel.source.example!r})"
         models = f", models={list(MODELS)!r}" * (model == "dcc")
+        titles = [panel.renamed.get(column, column) for column in (market, *stocks)]
         yield "import numpy as np"
         yield from code.section(
             "Portfolio",
             f"simple = 100 * np.expm1({data}.aligned_returns({[market, *stocks]!r}) / 100)",
+            *[f"simple.columns = {titles!r}"] * (titles != [market, *stocks]),
             f"study = vc.portfolio_study(simple.iloc[:, 1:], simple.iloc[:, 0], ar={ar}{models})",
             code.call("frontiers = study.frontiers", **_limits(analysis, panel.units)),
             "for name, each in frontiers.items():  # the least volatility, in percent a year",

@@ -45,12 +45,6 @@ def _candidates(data: Dataset) -> list[str]:
     return [name for name in data.table if name not in dummies]
 
 
-def _renamed(chosen: Selection) -> dict[str, str]:
-    """The user's titles by column, unless they would make two series alike."""
-    titled = chosen.source.data.table.rename(columns=chosen.titles)
-    return dict(chosen.titles) if titled.columns.is_unique else {}
-
-
 class Panel:
     """The user's own series if there are several, or else the European indices."""
 
@@ -61,7 +55,7 @@ class Panel:
         if self.own and not chosen.traded:  # Results then outlast a change of the sidebar's series.
             self.selection = Selection(chosen.source, **chosen.keywords)
         every = _candidates(self.selection.source.data)
-        self.renamed = _renamed(chosen) if self.own else {}
+        self.renamed = chosen.renamed if self.own else {}
         titles = {column: self.renamed.get(column, column) for column in every}
         self.choice = NAMES.given(choices=titles, default=every[:FIRST_MARKETS])
         self.can_be_weekly = is_daily(self.selection.data)
