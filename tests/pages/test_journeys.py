@@ -1,6 +1,8 @@
 """What a visitor does, step by step."""
 
 import json
+from contextlib import nullcontext
+from dataclasses import replace
 from datetime import date
 from itertools import product
 from pathlib import Path
@@ -15,7 +17,7 @@ from volcore.analysis import Selection, saved
 from volcore.analysis.links import to_link
 from volcore.analysis.selection import example
 from volcore.export.script import script
-from volcore.topics import load
+from volcore.topics import load, portfolio
 
 FILES = Path(__file__).parents[1] / "reading" / "files"
 
@@ -220,13 +222,21 @@ def test_the_best_of_a_comparison_go_to_the_bar_and_into_the_backtest():
 
 @pytest.mark.slow
 def test_going_back_to_a_tab_of_the_backtest_recomputes_nothing(monkeypatch):
-    app = visit("backtest", settings={"backtest.once": True})
+    app = visit("backtest")
     tabs = ("Accuracy", "Losses", "VaR and ES", "Parameters")
     first = {tab: [table.to_dict() for table in tables(go(app, "backtest", tab))] for tab in tabs}
     assert [len(tables) for tables in first.values()] == [1, 2, 1, 0]
     for name in ("period_losses", "coverage", "forecasts", "parameters"):
         monkeypatch.delattr(f"volcore.evaluation.scorecard.Backtest.{name}")
     assert {tab: [table.to_dict() for table in tables(go(app, "backtest", tab))] for tab in tabs} == first
+
+
+def test_a_backtest_holds_out_from_a_date():
+    data = vc.example("sp500")
+    app = visit("backtest", data, settings={"backtest.once": True, "backtest.span.by_date": True})
+    sound(app.date_input(key="backtest.span.from").set_value(date(2018, 1, 2)).run())
+    run = press(app, "Run the backtest").session_state["results"]["backtest"]
+    assert run.proxy.index.equals(data.returns().loc["2018-01-02":].index)
 
 
 def test_too_large_a_backtest_is_refused_with_its_size():
@@ -245,6 +255,24 @@ def test_many_series_at_once():
     )
     assert "GJR wins for 4 of 4" in press(app, "Compare on 4 series").header[0].value
     assert list(app.dataframe[1].value["Series"]) == ["DAX", "SMI", "CAC", "FTSE"]
+
+
+def test_a_portfolio_goes_by_the_series_titles(capsys):
+    app = visit(
+        "portfolio", vc.example("us_stocks_monthly"), settings={"portfolio.pick.stocks": ["KO", "PG"]}
+    )
+    before, analysis = app.header[0].value, app.session_state["analysis"]
+    titles = {analysis.selection.name: "The market", "KO": "Coca-Cola"}
+    analysis = replace(analysis, selection=replace(analysis.selection, titles=titles))
+    app.session_state["analysis"] = analysis
+    assert list(go(app, "portfolio", "Each stock").dataframe[0].value["Stock"]) == ["Coca-Cola", "PG"]
+    assert "against The market" in text(app)
+    assert app.header[0].value == before
+    exec(
+        "\n".join(portfolio.script(analysis)),
+        {"data": analysis.selection.data, "vc": vc, "section": nullcontext},
+    )
+    assert "Coca-Cola" in capsys.readouterr().out
 
 
 def test_portfolios_open_on_the_example_and_respect_the_cap():
