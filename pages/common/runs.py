@@ -81,7 +81,7 @@ def result(run: Run, request: Mapping[str, Any], fits: int, label: str, quick: b
         "The results below are for earlier settings." * (done and changed),
         "A saved analysis keeps this run's settings: run it again." * saved,
         unasked=small and not done,
-        type="secondary" if done and not changed else "primary",
+        type="secondary" if (done or small) and not changed else "primary",
         disabled=not 0 < fits <= how()["max_fits"],
     )
     with show.guard():
