@@ -176,3 +176,35 @@ def test_a_model_kept_in_a_tab_of_events_reaches_the_bar(forecast):
     forecast.press("Make this date into a dummy")
     forecast.press("Keep this model")
     expect(forecast.page.locator(".st-key-highlight button")).to_have_count(4)
+
+
+def test_the_sidebar_shows_the_selection_in_use_and_never_puts_an_old_one_back(forecast):
+    page, sidebar = forecast.page, forecast.sidebar
+    year = sidebar.get_by_role("spinbutton", name="year, From")
+
+    def type_year(text):
+        year.click()
+        page.keyboard.type(text)
+        forecast.headline.click()
+
+    def holds(series, since, frequency):
+        """Also after page turns, which do not set the boxes."""
+        for link, words in (("2 · Pre-tests", "The returns are"), ("1 · Data", f"returns from {since}")):
+            forecast.follow(link, words)
+            expect(sidebar.get_by_role("combobox", name="Series")).to_have_value(series)
+            expect(year).to_have_text(since)
+            expect(sidebar.get_by_role("combobox", name="Frequency")).to_have_value(frequency)
+
+    page.goto(page.url.split("?")[0] + "?data=sp500&end=2012-12-31")
+    forecast.shows("in 63 days")
+    type_year("2005")
+    expect(page).to_have_url(re.compile("start=2005"))
+    forecast.choose("Frequency", "Weekly")
+    forecast.shows("weeks")
+    holds("S&P 500", "2005", "Weekly")
+    type_year("2015")
+    forecast.says("The first date must come before the last")
+    holds("S&P 500", "2005", "Weekly")
+    forecast.choose("Example", "NASDAQ")
+    forecast.shows("NASDAQ has")
+    holds("NASDAQ", "1999", "Daily")
