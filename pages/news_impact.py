@@ -4,7 +4,6 @@ import streamlit as st
 
 from pages.common import controls, model_bar, shell, show, sliders, state
 from pages.common.fragments import fragment
-from volcore.estimation import Fit
 from volcore.topics import news_impact as topic
 from volcore.topics.common.text import left_out
 from volcore.topics.fit import doubts_of_all
@@ -17,8 +16,9 @@ asymmetric model the left arm is steeper, and the **bad/good news ratio** is abo
 
 
 @fragment
-def _curves(fits: list[Fit]) -> None:
+def _curves() -> None:
     results = state.results()
+    fits, _ = results.fits()  # Asked for again, or the cache would drop them as the slider moves.
     finding, motion = topic.finding(results.analysis, fits), topic.motion(results.analysis, fits)
     with sliders.finding_place():
         show.blocks(finding)
@@ -35,7 +35,7 @@ def render() -> None:
     model_bar.render()
     fits, problems = state.results().fits()
     if fits:
-        _curves(fits)
+        _curves()
         show.blocks(doubts_of_all(fits))
     show.blocks(left_out(problems))
     show.explainer(HELP)

@@ -10,7 +10,8 @@ from pathlib import Path
 import pytest
 
 import volcore as vc
-from pages.common.cache import Cache
+from pages import news_impact
+from pages.common.cache import FEWEST_KEPT, Cache
 from tests.pages.driver import add, charts, go, highlight, press, sound, tables, text, upload, visit
 from tests.references import R, cases
 from volcore.analysis import Selection, saved
@@ -318,6 +319,17 @@ def test_a_page_too_big_for_the_cache_is_not_fitted_again_at_each_click(monkeypa
     app = visit("forecast", own, model_choices=shelf[0], shelf_choices=shelf)
     monkeypatch.setattr(Selection, "fit", None)
     assert charts(go(go(app, "forecast"), "forecast"))
+
+
+def test_moving_the_shock_does_not_push_the_fits_out_of_the_cache(monkeypatch):
+    monkeypatch.setattr("pages.common.state.SESSION_BUDGET", 1)
+    app = visit("news_impact", example("sp500").data.select(start="2016-01-01"))
+    with monkeypatch.context() as patch:
+        patch.setattr(news_impact, "render", news_impact._curves)  # A browser redraws only this part.
+        for step in range(FEWEST_KEPT + 1):
+            sound(app.slider[0].set_value(0.5 + step / 4).run())
+    monkeypatch.setattr(Selection, "fit", None)
+    assert charts(go(app, "fit"))
 
 
 def test_a_parameter_is_fixed_on_the_fit_page_and_travels_in_the_link():
