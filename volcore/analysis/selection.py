@@ -124,7 +124,7 @@ class Selection:
         """For readers. Only `name` finds the series in the data, and only `name` reaches shared results."""
         return self.titles.get(self.name, self.name)
 
-    @property
+    @cached_property
     def renamed(self) -> dict[str, str]:
         """`titles`, for results of several series. Empty if they would make two series alike."""
         titled = self.source.data.table.rename(columns=self.titles)

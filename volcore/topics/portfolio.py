@@ -59,8 +59,7 @@ def _exported_panel(analysis: Analysis) -> Selection | None:
 
 def picks(analysis: Analysis, panel: Selection) -> tuple[Setting, Setting]:
     """The market and the stocks."""
-    renamed = panel.renamed
-    titles = {column: renamed.get(column, column) for column in panel.data.table}
+    titles = {column: panel.renamed.get(column, column) for column in panel.data.table}
     market = MARKET.given(choices=titles, default=next(iter(titles)))
     index = analysis.setting(market)
     others = {column: title for column, title in titles.items() if column != index}
