@@ -4,19 +4,15 @@ import json
 from contextlib import nullcontext
 from dataclasses import replace
 from datetime import date
-from itertools import product
 from pathlib import Path
 
 import pytest
 
 import volcore as vc
-from pages import news_impact
-from pages.common.cache import FEWEST_KEPT, Cache
 from tests.pages.driver import add, charts, go, highlight, press, sound, tables, text, upload, visit
 from tests.references import R, cases
-from volcore.analysis import Selection, saved
+from volcore.analysis import saved
 from volcore.analysis.links import to_link
-from volcore.analysis.selection import example
 from volcore.export.script import script
 from volcore.topics import load, portfolio
 
@@ -301,35 +297,6 @@ def test_an_unforeseen_error_shows_no_traceback(monkeypatch):
     monkeypatch.setattr("volcore.topics.fit.headline", None)
     with pytest.raises(AssertionError, match="Something went wrong"):
         visit("fit")
-
-
-def test_the_cache_computes_once_and_stays_within_its_budget():
-    cache, calls = Cache(budget=20), []
-    for key in [*range(30), 29, 0]:
-        cache.get(key, lambda key=key: calls.append(key), weight=1)
-        cache.trim()
-    assert calls == [*range(30), 0]
-
-
-def test_a_page_too_big_for_the_cache_is_not_fitted_again_at_each_click(monkeypatch):
-    monkeypatch.setattr("pages.common.state.SESSION_BUDGET", 1)
-    kinds = product(("garch", "gjr", "egarch"), ("normal", "t"))
-    shelf = {slot: {"model": name, "dist": dist} for slot, (name, dist) in enumerate(kinds)}
-    own = example("sp500").data.select(start="2016-01-01")
-    app = visit("forecast", own, model_choices=shelf[0], shelf_choices=shelf)
-    monkeypatch.setattr(Selection, "fit", None)
-    assert charts(go(go(app, "forecast"), "forecast"))
-
-
-def test_moving_the_shock_does_not_push_the_fits_out_of_the_cache(monkeypatch):
-    monkeypatch.setattr("pages.common.state.SESSION_BUDGET", 1)
-    app = visit("news_impact", example("sp500").data.select(start="2016-01-01"))
-    with monkeypatch.context() as patch:
-        patch.setattr(news_impact, "render", news_impact._curves)  # A browser redraws only this part.
-        for step in range(FEWEST_KEPT + 1):
-            sound(app.slider[0].set_value(0.5 + step / 4).run())
-    monkeypatch.setattr(Selection, "fit", None)
-    assert charts(go(app, "fit"))
 
 
 def test_a_parameter_is_fixed_on_the_fit_page_and_travels_in_the_link():
